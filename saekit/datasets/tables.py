@@ -1,0 +1,81 @@
+"""Published tables and unit records."""
+
+from importlib.resources import files
+
+import pandas as pd
+
+from ..records.checks import one_of
+
+WORKING_PAPER = (
+    "a 2014 working paper of the Bureau of Economic and Business Research, University of Utah, "
+    "whose authors ask not to be cited without their permission"
+)
+
+
+def read_table(file: str, credit: str) -> pd.DataFrame:
+    with (files("saekit.datasets") / file).open(encoding="utf-8") as text:
+        frame = pd.read_csv(text, dtype={"area": str})
+    frame.attrs["credit"] = credit
+    return frame
+
+
+def california_schools() -> pd.DataFrame:
+    """All 6,194 California schools with 100 or more students: a population with a known truth.
+
+    Columns: `area` (the county), `school_type` (E, M or H, for elementary, middle or high),
+    `api_2000` and `api_1999` (Academic Performance Index, a test score from 200 to 1000),
+    `meals_pct` (students on subsidised meals), `english_learners_pct`, and `awards` (1 if
+    eligible).
+    """
+    credit = (
+        "California Department of Education, by way of apipop in Thomas Lumley's R package "
+        "survey 4.1.1 (GPL-2 or later)"
+    )
+    return read_table("california_schools.csv", credit)
+
+
+def salt_lake_pumas(*, table: int | None = None, year: int | None = None) -> pd.DataFrame:
+    """Mean household size in the seven PUMAs of Salt Lake County (lesson 5).
+
+    Parameters
+    ----------
+    table
+        5 for all households, 6 for multigenerational ones, or 7 for all households with printed
+        weights that rest on the 2010 census. By default all three.
+    year
+        2008 to 2011. By default all four.
+
+    Returns
+    -------
+    DataFrame
+        Each `area` has its `estimate`, `variance` and `n`, the county's `national`,
+        `national_variance` and `national_n`, and the source's results as `printed_…` columns.
+    """
+    credit = f"American Community Survey estimates, as tabulated in {WORKING_PAPER}"
+    return _rows(read_table("salt_lake_pumas.csv", credit), table=table, year=year)
+
+
+def five_districts(case: str | None = None) -> pd.DataFrame:
+    """Four simulated countries of five districts, with their printed results (lesson 4).
+
+    Parameters
+    ----------
+    case
+        "similar_large", "dissimilar_large", "similar_small" or "dissimilar_small": how alike the
+        districts' means are, and the variance within them. By default all four.
+
+    Returns
+    -------
+    DataFrame
+        Each `area` has its sample size `n`, true `mean` and within-area `sd`. The other columns
+        are the printed percentiles and MSEs of the direct, ideal and estimated composites.
+    """
+    return _rows(read_table("five_districts.csv", f"Tables 1–4 of {WORKING_PAPER}"), case=case)
+
+
+def _rows(frame: pd.DataFrame, **wanted: object) -> pd.DataFrame:
+    for column, value in wanted.items():
+        if value is not None:
+            one_of(value, column, frame[column].unique().tolist())
+            frame = frame[frame[column].isin([value])]
+    return frame.reset_index(drop=True)

@@ -1,0 +1,184 @@
+"""The two-way composite: each area's direct estimate, pulled toward the national one.
+
+The theory is from Longford (2005), Missing Data and Small-Area Estimation.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..records.arrays import Floats, per_survey
+from ..records.checks import PerArea, finite, not_negative, one_of, per_area
+from ..records.direct import DirectEstimates, require_direct
+from ..records.estimates import Estimates
+from ..records.events import Event, report
+from ..records.tables import extent
+from .curve import lowest_point
+from .national import National, national_estimate, too_few_areas, weighted_total
+from .squared_bias import FALLBACKS, METHODS, chosen_squared_bias, squared_biases
+from .variances import usable_variance
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class CompositeEstimates(Estimates):
+    """What `composite` returns: `Estimates`, and every step on the way to them.
+
+    Attributes
+    ----------
+    national, national_variance
+        θ̂ and v, one for each survey.
+    between_variance
+        The moment-matching σ̂0², one for each survey. It is not truncated, so may be negative.
+    variance, covariance, squared_bias
+        The v_d, c_d and B_d² behind each weight.
+    shares
+        u_d, each area's share in the national estimate.
+    """
+
+    national: Floats
+    national_variance: Floats
+    between_variance: Floats
+    variance: Floats
+    covariance: Floats
+    squared_bias: Floats
+    shares: Floats
+
+    def _caption(self) -> str:
+        return (
+            f"Composite estimates for {extent(self.estimate.shape)}. "
+            f"National estimate {np.ravel(self.national)[0]:z.4g}; "
+            f"estimated between-area variance {np.ravel(self.between_variance)[0]:z.3g}."
+        )
+
+
+def composite(
+    direct: DirectEstimates,
+    *,
+    squared_bias: Literal["moments", "naive", "unbiased"] | PerArea = "moments",
+    on_negative: Literal["zero", "naive"] = "zero",
+    national: ArrayLike | None = None,
+    national_variance: ArrayLike | None = None,
+    covariance: PerArea | None = None,
+    shares: PerArea | None = None,
+) -> CompositeEstimates:
+    """Estimate each area by (1 − b) θ̂_d + b θ̂, with b from `optimal_weight` (lessons 3 and 5).
+
+    Parameters
+    ----------
+    direct
+        One survey's direct estimates, or a batch of replications.
+    squared_bias
+        Where B_d² comes from. "naive" is (θ̂_d − θ̂)². "unbiased" takes the sampling noise
+        v_d + v − 2c_d off that. "moments" averages the unbiased values into one σ̂0² for all
+        areas. Or supply it: one number, such as a known σ0², or one for each area.
+    on_negative
+        What replaces a negative estimate of B_d²: zero, with a warning, or the naive estimate.
+    national, national_variance
+        θ̂ and v, if they are published. By default Σ u_d θ̂_d and Σ u_d² v_d.
+    covariance
+        c_d; by default u_d v_d. Pass 0 for a national estimate from a separate survey.
+    shares
+        u_d, on any scale. By default the sample sizes, or 1/v_d if there are none.
+
+    Returns
+    -------
+    CompositeEstimates
+        Its `mse` is v_d − b(v_d − c_d). That treats B_d² as known, so it runs low, and far too
+        low for an area that is unlike the rest.
+
+    Examples
+    --------
+    >>> direct = DirectEstimates([2, 4, 6], variance=1.5, n=10)
+    >>> composite(direct, squared_bias=1).estimate
+    array([3., 4., 5.])
+    """
+    require_direct(direct)
+    one_of(on_negative, "on_negative", FALLBACKS)
+    variance, events = usable_variance(direct)
+    nation = national_estimate(
+        direct,
+        variance,
+        shares=shares,
+        national=national,
+        national_variance=national_variance,
+        covariance=covariance,
+    )
+    candidates = squared_biases(direct, variance, nation)
+    if isinstance(squared_bias, str):
+        one_of(squared_bias, "squared_bias", METHODS)
+        bias, negatives = chosen_squared_bias(candidates, direct, squared_bias, on_negative)
+        events += negatives
+    else:
+        bias = per_area(squared_bias, "squared_bias", direct.names, variance.shape)
+        not_negative(bias, "squared_bias", direct.names)
+    events.insert(0, too_few_areas(direct, needed=2 if national is None else 1))
+    return _compose(direct, variance, nation, bias, candidates.moments, events)
+
+
+def ideal_composite(
+    direct: DirectEstimates, truth: PerArea, *, shares: PerArea | None = None
+) -> CompositeEstimates:
+    """The composite with the ideal weight b*, which needs each area's true value (lesson 4).
+
+    No real survey can use it. In a simulation it shows what estimating the weight costs.
+    """
+    require_direct(direct)
+    theta = per_area(truth, "truth", direct.names, direct.estimate.shape)
+    finite(theta, "truth", direct.names)
+    variance, events = usable_variance(direct)
+    nation = national_estimate(direct, variance, shares=shares)
+    bias = (weighted_total(nation.shares, theta) - theta) ** 2
+    events.insert(0, too_few_areas(direct))
+    moments = squared_biases(direct, variance, nation).moments
+    return _compose(direct, variance, nation, bias, moments, events)
+
+
+def direct_only(direct: DirectEstimates) -> DirectEstimates:
+    """The estimator that borrows nothing: the yardstick in a `simulate` study."""
+    require_direct(direct)
+    return direct
+
+
+def between_variance(direct: DirectEstimates, *, shares: PerArea | None = None) -> Floats:
+    """σ̂0² by moment matching: the spread of the direct estimates, less their noise (lesson 5).
+
+    σ̂0² = Σ u_d {(θ̂_d − θ̂)² − (v_d + v − 2c_d)}, one for each survey. It is unbiased for
+    Σ u_d (θ_d − θ)², and so is sometimes negative.
+    """
+    require_direct(direct)
+    variance, events = usable_variance(direct)
+    nation = national_estimate(direct, variance, shares=shares)
+    report([too_few_areas(direct), *events], direct.names)
+    return per_survey(squared_biases(direct, variance, nation).moments)
+
+
+def _compose(
+    direct: DirectEstimates,
+    variance: Floats,
+    nation: National,
+    squared_bias: Floats,
+    moments: Floats,
+    events: list[Event],
+) -> CompositeEstimates:
+    unsampled = direct.unsampled
+    flags = report([Event("no sample", unsampled, severity="note"), *events], direct.names)
+
+    b = lowest_point(variance, squared_bias, nation.variance, nation.covariance)
+    estimate = (1 - b) * direct.estimate + b * nation.estimate
+    mse = np.maximum(variance - b * (variance - nation.covariance), 0)  # rounding can undershoot
+    return CompositeEstimates(
+        direct=direct,
+        estimate=np.where(unsampled, nation.estimate, estimate),
+        mse=np.where(unsampled, nation.variance + squared_bias, mse),
+        weight=np.where(unsampled, 1.0, b),
+        flags=flags,
+        national=per_survey(nation.estimate),
+        national_variance=per_survey(nation.variance),
+        between_variance=per_survey(moments),
+        variance=variance,
+        covariance=np.where(unsampled, 0.0, nation.covariance),
+        squared_bias=squared_bias,
+        shares=nation.shares,
+    )

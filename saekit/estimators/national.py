@@ -1,0 +1,93 @@
+"""The national estimate that areas borrow from, and its link to each area's own."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ..records.arrays import Floats, ratio, total
+from ..records.checks import PerArea, as_numbers, finite, not_negative, per_area, refuse, spread
+from ..records.direct import DirectEstimates
+from ..records.events import Event
+
+
+@dataclass(frozen=True)
+class National:
+    """θ̂ and v have shape ``(..., 1)``; the shares u_d and covariances c_d ``(..., D)``."""
+
+    estimate: Floats
+    variance: Floats
+    shares: Floats
+    covariance: Floats
+
+
+def weighted_total(shares: Floats, values: Floats) -> Floats:
+    """Σ u_d x_d over the areas that have a share; the others may hold NaN."""
+    return total(np.where(shares == 0, 0.0, shares * values))
+
+
+def too_few_areas(direct: DirectEstimates, needed: int = 2) -> Event:
+    message = (
+        "Too few areas have a direct estimate. Borrowing takes two, or one and a supplied "
+        "national estimate."
+    )
+    return Event("too few sampled areas", total(~direct.unsampled) < needed, message, "error")
+
+
+def area_shares(direct: DirectEstimates, variance: Floats, given: PerArea | None) -> Floats:
+    """u_d, summing to 1 over the sampled areas: as given, or by sample size, or by precision."""
+    if given is not None:
+        amounts = per_area(given, "shares", direct.names, direct.estimate.shape)
+        not_negative(amounts, "shares", direct.names)
+        sampled = ~direct.unsampled
+        if np.any(sampled.any(axis=-1) & ~(amounts * sampled).any(axis=-1)):
+            raise InputError("shares are zero for every sampled area. Give some of them a share.")
+    elif direct.n is not None:
+        amounts = direct.n
+    else:
+        amounts = 1 / variance  # proportional to n_d, if units vary alike in every area
+    amounts = np.where(direct.unsampled, 0.0, amounts)
+    return ratio(amounts, total(amounts))
+
+
+def national_estimate(
+    direct: DirectEstimates,
+    variance: Floats,
+    *,
+    shares: PerArea | None = None,
+    national: ArrayLike | None = None,
+    national_variance: ArrayLike | None = None,
+    covariance: PerArea | None = None,
+) -> National:
+    """θ̂ = Σ u_d θ̂_d, v = Σ u_d² v_d and c_d = u_d v_d, except for those supplied."""
+    u = area_shares(direct, variance, shares)
+    if national is None:
+        estimate = weighted_total(u, direct.estimate)
+    else:
+        estimate = finite(_per_survey(national, "national", direct), "national")[..., None]
+    if national_variance is None:
+        v = weighted_total(u**2, variance)
+    else:
+        supplied = _per_survey(national_variance, "national_variance", direct)
+        v = not_negative(supplied, "national_variance")[..., None]
+
+    # No covariance can pass this, so a national value known exactly covaries with nothing.
+    largest = np.sqrt(variance * v)
+    if covariance is None:
+        return National(estimate, v, u, np.minimum(u * variance, largest))
+    c = finite(
+        per_area(covariance, "covariance", direct.names, u.shape), "covariance", direct.names
+    )
+    advice = "Its square cannot exceed variance × national_variance."
+    refuse(np.abs(c) > largest * (1 + 1e-9), direct.names, "covariance is too large", advice)
+    return National(estimate, v, u, c)
+
+
+def _per_survey(values: ArrayLike, label: str, direct: DirectEstimates) -> Floats:
+    numbers = as_numbers(values, label)
+    if numbers.size > 1 and direct.estimate.ndim == 1:
+        raise InputError(f"{label} must be one number for the whole survey, not {numbers.size}.")
+    return spread(
+        numbers.reshape(()) if numbers.size == 1 else numbers, label, direct.estimate.shape[:-1]
+    )

@@ -1,0 +1,55 @@
+"""Sampling variances fit to weight by: a zero or missing one is not certainty."""
+
+import numpy as np
+
+from ..records.arrays import Floats, ratio, total
+from ..records.direct import DirectEstimates
+from ..records.events import Event
+
+
+def usable_variance(direct: DirectEstimates) -> tuple[Floats, list[Event]]:
+    """The variances, with a pooled one wherever an estimate's own is zero or missing.
+
+    One respondent, or several who gave the same answer, yield no variance. Taken at face value
+    that would make the weakest estimate look the strongest. Only a full count is exact.
+    """
+    trusted = direct.variance > 0
+    doubtful = ~trusted & ~direct.unsampled
+    if not doubtful.any():
+        return direct.variance, []
+
+    per_unit_variance = _variance_per_unit_variance(direct)
+    counted = doubtful & (per_unit_variance == 0)
+    doubtful &= ~counted
+    informative = trusted & (per_unit_variance > 0)
+
+    # Pool with n_d − 1 degrees of freedom, or equally if sample sizes cannot supply them.
+    freedom = informative * (1.0 if direct.n is None else np.maximum(direct.n - 1, 0))
+    freedom = np.where(total(freedom) > 0, freedom, informative)
+    unit_variance = np.where(informative, ratio(direct.variance, per_unit_variance), 0)
+    pooled = ratio(total(freedom * unit_variance), total(freedom))
+
+    variance = np.select([doubtful, counted], [pooled * per_unit_variance, 0.0], direct.variance)
+    return variance, [
+        Event(
+            "no variance to pool",
+            doubtful & np.isnan(pooled),
+            "The variance is zero or missing for {areas}, and no other area has one to pool. "
+            "Supply sampling variances; for a full count, give n equal to size.",
+            severity="error",
+        ),
+        Event(
+            "pooled variance",
+            doubtful & ~np.isnan(pooled),
+            "The variance is zero or missing for {areas}, so a pooled one stands in.",
+        ),
+    ]
+
+
+def _variance_per_unit_variance(direct: DirectEstimates) -> Floats:
+    """1/n_d − 1/N_d, or as much of it as is known."""
+    if direct.n is None:
+        return np.ones(direct.estimate.shape)
+    if direct.size is None or direct.replace:
+        return ratio(1, direct.n)
+    return ratio(1, direct.n) - 1 / direct.size

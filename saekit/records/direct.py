@@ -1,0 +1,146 @@
+"""Direct estimates: what each area's own sample says, and how precisely."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from .arrays import Floats, Mask, freeze
+from .checks import PerArea, in_order, names_among, not_negative, per_area, positive, refuse
+from .names import Names
+from .tables import Table, area_frame, extent, first_survey
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class DirectEstimates(Table):
+    """Direct estimates θ̂_d and their sampling variances v_d (lesson 1).
+
+    Parameters
+    ----------
+    estimate : (..., D)
+        One estimate an area, NaN where there is no sample. Leading axes are replications.
+    variance : number, (D,) or (..., D)
+        Sampling variances: squared standard errors.
+    n : number, (D,) or (..., D), optional
+        Sample sizes n_d.
+    size : number or (D,), optional
+        Population sizes N_d.
+    names : sequence, optional
+        Area names, kept as text. By default, those on the first Series or dict among the other
+        arguments. Every Series and dict is matched to the names.
+    replace : bool
+        Whether units were drawn with replacement. Then n may exceed size, and an area with
+        n equal to size has not been fully counted.
+
+    Examples
+    --------
+    >>> DirectEstimates([3.0, 2.5], [0.04, 0.25], names=["North", "South"]).standard_error
+    array([0.2, 0.5])
+    """
+
+    estimate: Floats
+    variance: Floats
+    n: Floats | None
+    size: Floats | None
+    names: Names | None
+    replace: bool
+
+    def __init__(
+        self,
+        estimate: PerArea,
+        variance: PerArea,
+        n: PerArea | None = None,
+        size: PerArea | None = None,
+        names: Iterable[Any] | None = None,
+        *,
+        replace: bool = False,
+    ) -> None:
+        names = names_among(names, estimate=estimate, variance=variance, n=n, size=size)
+        estimate = _checked_estimate(estimate, names)
+        unsampled = np.isnan(estimate)
+
+        variance = np.where(
+            unsampled, np.nan, per_area(variance, "variance", names, estimate.shape)
+        )
+        refuse(
+            variance < 0, names, "variance is negative", "A variance is a squared standard error."
+        )
+        refuse(np.isinf(variance), names, "variance is infinite", "No sample is a NaN estimate.")
+
+        if n is not None:
+            n = per_area(n, "n", names, estimate.shape)
+            n = not_negative(np.where(unsampled & np.isnan(n), 0.0, n), "n", names)
+            problem = "n is 0 beside an estimate"
+            refuse((n == 0) & ~unsampled, names, problem, "No sample is a NaN estimate.")
+        if size is not None:
+            size = positive(per_area(size, "size", names, estimate.shape[-1:]), "size", names)
+        if n is not None and size is not None and not replace:
+            advice = "n counts the sample and size the population; or pass replace=True."
+            refuse(n > size, names, "n exceeds size", advice)
+
+        vars(self).update(
+            estimate=estimate, variance=variance, n=n, size=size, names=names, replace=replace
+        )
+        freeze(self)
+
+    @property
+    def standard_error(self) -> Floats:
+        return np.sqrt(self.variance)
+
+    @property
+    def unsampled(self) -> Mask:
+        """True for the areas with no estimate."""
+        return np.isnan(self.estimate)
+
+    @property
+    def mse(self) -> Floats:
+        """A direct estimate is unbiased, so its mean squared error is its variance."""
+        return self.variance
+
+    @property
+    def weight(self) -> Floats:
+        """A direct estimate borrows nothing: b is 0."""
+        return np.zeros(self.estimate.shape)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Estimate, variance, standard error and any sizes, a row an area."""
+        return area_frame(self._columns(), self.names)
+
+    def _columns(self) -> dict[str, Floats]:
+        columns = {
+            "estimate": self.estimate,
+            "variance": self.variance,
+            "standard_error": self.standard_error,
+            "n": self.n,
+            "size": self.size,
+        }
+        return {name: column for name, column in columns.items() if column is not None}
+
+    def _shown(self) -> pd.DataFrame:
+        first = {name: first_survey(column) for name, column in self._columns().items()}
+        note = np.where(first_survey(self.unsampled), "no sample", "")
+        return area_frame({**first, "note": note}, self.names)
+
+    def _caption(self) -> str:
+        return f"Direct estimates for {extent(self.estimate.shape)}"
+
+
+def _checked_estimate(values: PerArea, names: Names | None) -> Floats:
+    estimate = in_order(values, "estimate", names)
+    if estimate.ndim == 0 or estimate.size == 0:
+        raise InputError("estimate must hold one value for each area, such as [3.1, 2.8, 2.9].")
+    if names is not None and len(names) != estimate.shape[-1]:
+        raise InputError(f"There are {len(names)} names for {estimate.shape[-1]} estimates.")
+    refuse(np.isinf(estimate), names, "estimate is infinite", "No sample is a NaN estimate.")
+    return estimate
+
+
+def require_direct(direct: object) -> None:
+    if not isinstance(direct, DirectEstimates):
+        raise InputError(
+            f"Expected DirectEstimates, not {type(direct).__name__}. "
+            "Wrap your numbers first: saekit.DirectEstimates(estimate, variance)."
+        )

@@ -1,0 +1,1 @@
+"""Populations with a known truth, surveys drawn from them, and studies of estimators."""

@@ -1,0 +1,53 @@
+"""A stratified design, with the areas as strata, and the seeded chunks it is drawn in."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from ..errors import InputError
+from ..records.arrays import Floats
+
+Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
+Variances: TypeAlias = Literal["known", "estimated", "pooled"]
+SampleSizes: TypeAlias = Literal["fixed", "binomial"]
+
+# Changing either limit changes the draws that a seed gives.
+ESTIMATES_PER_CHUNK = 2**16
+UNITS_PER_CHUNK = 2**20
+
+
+@dataclass(frozen=True)
+class Design:
+    n: Floats  # each area's sample size, or its expected one
+    sample_sizes: SampleSizes
+    replace: bool
+    variances: Variances
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Some consecutive replications. With a seed of its own, it can be drawn anywhere."""
+
+    first: int
+    replications: int
+    seed: np.random.SeedSequence
+
+
+def generator(rng: Seed) -> np.random.Generator:
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"rng must be a whole number, 0 or more, or a NumPy Generator, not {rng!r}."
+        ) from None
+
+
+def chunks(replications: int, areas: int, units: float, rng: Seed) -> Iterator[Chunk]:
+    """Split a run by its size alone, so that the number of workers cannot affect the draws."""
+    entropy = generator(rng).integers(2**63, size=2).tolist()
+    length = max(1, min(ESTIMATES_PER_CHUNK // areas, int(UNITS_PER_CHUNK // max(units, 1))))
+    for index, first in enumerate(range(0, replications, length)):
+        seed = np.random.SeedSequence(entropy, spawn_key=(index,))
+        yield Chunk(first, min(length, replications - first), seed)

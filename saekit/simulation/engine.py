@@ -1,0 +1,151 @@
+"""Run estimators on many surveys of one population, a chunk of replications at a time."""
+
+import os
+import pickle
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Mapping
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from contextlib import closing
+from functools import partial
+from typing import Any, TypeAlias
+
+import numpy as np
+from tqdm import tqdm
+
+from ..errors import InputError
+from ..estimators.composite import composite, direct_only
+from ..records.checks import PerArea, whole_number
+from .design import Chunk, SampleSizes, Seed, Variances
+from .population import Population
+from .scoring import Estimator, score_chunk
+from .study import Study
+from .tally import Tally
+
+Scores: TypeAlias = dict[str, Tally]
+
+MOST_KEPT_REPLICATIONS = 10_000
+MOST_KEPT_ESTIMATES = 5_000_000  # 40 MB an estimator
+QUIET_SECONDS = 2.0
+
+
+def simulate(
+    population: Population,
+    n: PerArea,
+    *,
+    estimators: Mapping[str, Estimator] | None = None,
+    replications: int = 1000,
+    variances: Variances = "known",
+    sample_sizes: SampleSizes = "fixed",
+    replace: bool = False,
+    rng: Seed = None,
+    keep: int | None = None,
+    executor: Executor | None = None,
+    progress: bool = True,
+) -> Study:
+    """Repeat a survey many times, and measure each estimator against the truth (lesson 4).
+
+    The areas' true values stay fixed. Every estimator sees the same surveys.
+
+    Parameters
+    ----------
+    population, n, variances, sample_sizes, replace, rng
+        Whom to survey and how: see `Population.draw`.
+    estimators
+        Functions by name; by default the direct estimator and the composite. Each gets a batch
+        of `DirectEstimates`, ``(replications, D)``, and returns an array of that shape or a
+        record with an `.estimate`.
+    replications
+        How many surveys to draw.
+    keep
+        How many of the first replications to keep for `estimates` and percentiles. By default
+        10,000, or fewer past 500 areas. All other measures use every replication.
+    executor
+        A `concurrent.futures` executor to share the work. It does not change the results.
+    progress
+        Whether to show a progress bar once a run has lasted two seconds.
+
+    Examples
+    --------
+    >>> from saekit import NormalPopulation
+    >>> country = NormalPopulation(mean=[9.5, 10, 10.5], variance=40)
+    >>> study = simulate(country, 10, rng=1)
+    >>> bool((study.mse["composite"] < study.mse["direct"]).all())
+    True
+    """
+    if not isinstance(population, Population):
+        raise InputError(
+            f"Expected a population, not {type(population).__name__}. Make one with "
+            "FinitePopulation, NormalPopulation, SkewedPopulation or BinaryPopulation."
+        )
+    estimators = _checked_estimators(estimators, executor)
+    design = population._design(n, sample_sizes, replace, variances)
+    replications = whole_number(replications, "replications")
+    if keep is None:
+        keep = max(1, min(MOST_KEPT_REPLICATIONS, MOST_KEPT_ESTIMATES // len(population.truth)))
+    score = partial(score_chunk, population, design, estimators, whole_number(keep, "keep"))
+    results = _in_order(score, population._chunks(design, replications, rng), executor)
+
+    tallies: Scores = {}
+    bar = tqdm(
+        total=replications, unit=" surveys", delay=QUIET_SECONDS, leave=False, disable=not progress
+    )
+    with bar, closing(results):
+        for chunk, scores in results:
+            tallies = {name: tallies[name] + scores[name] for name in tallies} or scores
+            bar.update(chunk.replications)
+
+    estimates = {name: np.concatenate(tally.kept) for name, tally in tallies.items()}
+    for tally in tallies.values():
+        tally.kept.clear()
+    return Study(
+        truth=population.truth,
+        n=design.n,
+        names=population.names,
+        replications=replications,
+        estimates=estimates,
+        _tallies=tallies,
+    )
+
+
+def _in_order(
+    score: Callable[[Chunk], Scores], chunks: Iterable[Chunk], executor: Executor | None
+) -> Generator[tuple[Chunk, Scores], None, None]:
+    """Score the chunks, yielding them in order so that sums round alike however they were run."""
+    if executor is None:
+        yield from ((chunk, score(chunk)) for chunk in chunks)
+        return
+    most_waiting = max(32, 2 * (os.cpu_count() or 1))  # keeps workers busy and memory bounded
+    waiting: deque[tuple[Chunk, Future[Scores]]] = deque()
+    try:
+        for chunk in chunks:
+            waiting.append((chunk, executor.submit(score, chunk)))
+            if len(waiting) >= most_waiting:
+                oldest, future = waiting.popleft()
+                yield oldest, future.result()
+        while waiting:
+            oldest, future = waiting.popleft()
+            yield oldest, future.result()
+    finally:
+        for _, future in waiting:
+            future.cancel()
+
+
+def _checked_estimators(estimators: Any, executor: Executor | None) -> dict[str, Estimator]:
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"executor must be a concurrent.futures executor, not {executor!r}.")
+    if estimators is None:
+        return {"direct": direct_only, "composite": composite}
+    if not isinstance(estimators, Mapping) or not estimators:
+        raise InputError('estimators must map names to functions: {"composite": sk.composite}.')
+    for name, estimator in estimators.items():
+        if not callable(estimator):
+            raise InputError(f"Estimator {name!r} is not a function. Pass it without calling it.")
+        if isinstance(executor, ProcessPoolExecutor):
+            try:
+                pickle.dumps(estimator)
+            except (pickle.PicklingError, AttributeError, TypeError) as error:
+                raise InputError(
+                    f"Estimator {name!r} cannot be sent to another process. Use a function from "
+                    "a module or a functools.partial of one, or else a ThreadPoolExecutor."
+                ) from error
+    return dict(estimators)

@@ -1,0 +1,166 @@
+"""What all populations share: a known truth, and surveys drawn from it."""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from typing import ClassVar, NoReturn, get_args
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..records.arrays import Floats, Integers, freeze, ratio, total
+from ..records.checks import PerArea, not_negative, number, one_of, per_area, refuse, whole_number
+from ..records.direct import DirectEstimates
+from ..records.names import Names
+from ..records.tables import Table, area_frame, area_index, extent
+from .design import Chunk, Design, SampleSizes, Seed, Variances, chunks
+
+
+class Population(Table):
+    """A country whose areas have known true means.
+
+    Attributes
+    ----------
+    truth
+        θ_d, each area's true mean.
+    variance
+        The variance of the units within each area.
+    size
+        N_d, each area's number of units, if it has one.
+    names
+        The areas' names, if they have any.
+    """
+
+    truth: Floats
+    variance: Floats
+    size: Floats | None
+    names: Names | None
+
+    _kind: ClassVar[str]
+    _is_finite: ClassVar[bool] = False
+    _draws_units: ClassVar[bool] = False
+
+    def _hold(self, **attributes: object) -> None:
+        vars(self).update(attributes)
+        freeze(self)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"A population cannot be changed. Make a new one to set {name}.")
+
+    @abstractmethod
+    def _sample(
+        self, n: Integers, replace: bool, rng: np.random.Generator
+    ) -> tuple[Floats, Floats]:
+        """Means and sums of squares of samples whose sizes are `n`, ``(replications, D)``."""
+
+    def draw(
+        self,
+        n: PerArea,
+        *,
+        replications: int | None = None,
+        variances: Variances = "known",
+        sample_sizes: SampleSizes = "fixed",
+        replace: bool = False,
+        rng: Seed = None,
+    ) -> DirectEstimates:
+        """Take a simple random sample in every area, and return the sample means (lesson 1).
+
+        Parameters
+        ----------
+        n
+            The sample size: one for all areas, or one each. An area may have none.
+        replications
+            How many surveys to draw, as a leading axis. By default one, with no such axis.
+        variances
+            "known" gives the true sampling variances. "estimated" takes each from the area's own
+            sample. "pooled" estimates one within-area variance from all the samples.
+        sample_sizes
+            With "binomial", each unit is drawn with chance n/N_d, so `n` is only the average.
+        replace
+            Whether a finite population is sampled with replacement. The others always are.
+        rng
+            A seed or a NumPy Generator. With the same arguments, `simulate` sees these surveys.
+        """
+        design = self._design(n, sample_sizes, replace, variances)
+        count = 1 if replications is None else whole_number(replications, "replications")
+        parts = [self._survey(design, chunk) for chunk in self._chunks(design, count, rng)]
+        estimate, variance, sizes = (
+            np.concatenate([getattr(part, name) for part in parts])[
+                0 if replications is None else slice(None)
+            ]
+            for name in ("estimate", "variance", "n")
+        )
+        return DirectEstimates(
+            estimate, variance, sizes, self.size, self.names, replace=design.replace
+        )
+
+    def sample_sizes(self, fraction: float, *, minimum: int = 0) -> "pd.Series[int]":
+        """The same fraction of every area, rounded: at least `minimum`, and at most all of it."""
+        size = self._size_for("A sampling fraction")
+        wanted = np.round(number(fraction, "fraction", 0, 1) * size)
+        n = np.minimum(np.maximum(wanted, whole_number(minimum, "minimum", least=0)), size)
+        return pd.Series(n.astype(int), area_index(self.names, len(n)), name="n")
+
+    def to_frame(self) -> pd.DataFrame:
+        """Truth, within-area variance and any size, a row an area."""
+        columns = {"truth": self.truth, "variance": self.variance}
+        return area_frame(
+            columns if self.size is None else {**columns, "size": self.size}, self.names
+        )
+
+    def _caption(self) -> str:
+        return f"A {self._kind} population in {extent(self.truth.shape)}"
+
+    def _size_for(self, purpose: str) -> Floats:
+        if self.size is None:
+            raise InputError(f"{purpose} needs each area's size. Give the population a size=.")
+        return self.size
+
+    def _design(
+        self, n: PerArea, sample_sizes: SampleSizes, replace: bool, variances: Variances
+    ) -> Design:
+        one_of(sample_sizes, "sample_sizes", get_args(SampleSizes))
+        one_of(variances, "variances", get_args(Variances))
+        one_of(replace, "replace", (False, True))
+        replace = replace or not self._is_finite
+        n = not_negative(per_area(n, "n", self.names, self.truth.shape), "n", self.names)
+        if not n.any():
+            raise InputError("n is 0 in every area, so there is no survey to draw.")
+        if sample_sizes == "fixed":
+            advice = "Round it, or use population.sample_sizes(fraction) for a sampling fraction."
+            refuse(n != np.round(n), self.names, "n is not a whole number", advice)
+        if sample_sizes == "binomial" or not replace:
+            size = self._size_for("A binomial sample size")
+            advice = "Take fewer, or draw fixed sample sizes with replace=True."
+            refuse(n > size, self.names, "n exceeds the number of units", advice)
+        return Design(n, sample_sizes, replace, variances)
+
+    def _chunks(self, design: Design, replications: int, rng: Seed) -> Iterator[Chunk]:
+        units = design.n.sum() if self._draws_units else 0
+        return chunks(replications, len(self.truth), units, rng)
+
+    def _survey(self, design: Design, chunk: Chunk) -> DirectEstimates:
+        rng = np.random.default_rng(chunk.seed)
+        shape = (chunk.replications, len(self.truth))
+        if design.sample_sizes == "binomial":
+            size = self._size_for("A binomial sample size")
+            n = rng.binomial(size.astype(np.int64), design.n / size, shape)
+        else:
+            n = np.broadcast_to(design.n.astype(np.int64), shape)
+
+        mean, squares = self._sample(n, design.replace, rng)
+        freedom = np.maximum(n - 1, 0)
+        if design.variances == "estimated":
+            unit_variance = ratio(squares, freedom)
+        elif design.variances == "pooled":
+            unit_variance = ratio(total(squares), total(freedom))
+        elif design.replace or self.size is None:
+            unit_variance = self.variance
+        else:
+            unit_variance = self.variance * ratio(self.size, self.size - 1, otherwise=0)
+
+        variance = ratio(unit_variance, n)
+        if self.size is not None and not design.replace:
+            variance = np.where(n == self.size, 0.0, variance * (1 - n / self.size))
+        estimate = np.where(n > 0, mean, np.nan)
+        return DirectEstimates(estimate, variance, n, self.size, self.names, replace=design.replace)

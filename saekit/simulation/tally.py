@@ -1,0 +1,78 @@
+"""Running summaries of an estimator's errors, whose size does not grow with the replications."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..records.arrays import Floats, Integers, Mask, ratio
+from ..records.events import Event
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Count, mean and sum of squared deviations for each area, leaving out NaN."""
+
+    count: Integers
+    centre: Floats  # the mean, or 0 where the count is 0
+    squares: Floats
+
+    @classmethod
+    def of(cls, values: Floats) -> "Moments":
+        absent = np.isnan(values)
+        if not absent.any():
+            centre = values.mean(axis=0)
+            count = np.full(centre.shape, len(values))
+            return cls(count, centre, ((values - centre) ** 2).sum(axis=0))
+        count = (~absent).sum(axis=0)
+        centre = ratio(np.nansum(values, axis=0), count, otherwise=0)
+        return cls(count, centre, np.nansum((values - centre) ** 2, axis=0))
+
+    def __add__(self, other: "Moments") -> "Moments":
+        count = self.count + other.count
+        gap = other.centre - self.centre
+        share = ratio(other.count, count, otherwise=0)
+        squares = self.squares + other.squares + gap**2 * self.count * share
+        return Moments(count, self.centre + gap * share, squares)
+
+    @property
+    def mean(self) -> Floats:
+        return np.where(self.count > 0, self.centre, np.nan)
+
+    @property
+    def variance(self) -> Floats:
+        return ratio(self.squares, self.count)
+
+    @property
+    def standard_error(self) -> Floats:
+        """Of the mean."""
+        return np.sqrt(ratio(self.variance, np.maximum(self.count - 1, 0)))
+
+
+@dataclass(frozen=True)
+class Tally:
+    """One estimator's record over some replications."""
+
+    moments: dict[str, Moments]
+    events: Counter[str]
+    kept: list[Floats]
+
+    def __add__(self, later: "Tally") -> "Tally":
+        return Tally(
+            {name: moments + later.moments[name] for name, moments in self.moments.items()},
+            self.events + later.events,
+            self.kept + later.kept,
+        )
+
+
+def count_events(events: list[Event], replications: int) -> Counter[str]:
+    """In how many replications each kind of event happened at least once."""
+    surveys: dict[str, Mask] = {}
+    one_at_a_time: Counter[str] = Counter()  # from an estimator that loops over the replications
+    for event in events:
+        happened = event.where.any(axis=-1)
+        if happened.shape == (replications,):
+            surveys[event.kind] = surveys.get(event.kind, False) | happened
+        else:
+            one_at_a_time[event.kind] += 1
+    return one_at_a_time + Counter({kind: int(hit.sum()) for kind, hit in surveys.items()})

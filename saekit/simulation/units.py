@@ -1,0 +1,54 @@
+"""Draw and summarise units for many samples at once.
+
+A *cell* is one area in one replication. The units of all cells lie end to end in a flat array,
+so cells can differ in sample size without padding or a Python loop.
+"""
+
+import numpy as np
+
+from ..records.arrays import Floats, Integers, ratio
+
+
+def starts(lengths: Integers) -> Integers:
+    """Where each cell begins in the flat array."""
+    return np.cumsum(lengths) - lengths
+
+
+def with_replacement(n: Integers, size: Integers, rng: np.random.Generator) -> Integers:
+    """For each cell, `n` positions below its `size`."""
+    return rng.integers(np.repeat(size, n))
+
+
+def without_replacement(n: Integers, size: Integers, rng: np.random.Generator) -> Integers:
+    """For each cell, `n` distinct positions below its `size`, every such set equally likely.
+
+    Repeats are drawn again until none is left, so the work follows the sample size and not the
+    population's. Where most of a cell is wanted, it is quicker to draw the units to leave out.
+    """
+    offset = starts(size)  # gives every unit of every cell a number of its own
+    mostly = 2 * n > size
+    count = np.where(mostly, size - n, n)
+    low, high = np.repeat(offset, count), np.repeat(offset + size, count)
+
+    drawn = np.sort(rng.integers(low, high))
+    while (repeats := np.flatnonzero(drawn[1:] == drawn[:-1])).size:
+        drawn[repeats] = rng.integers(low[repeats], high[repeats])
+        drawn.sort(kind="stable")  # the quickest kind on nearly sorted numbers
+
+    if mostly.any():
+        whole = size[mostly]
+        everyone = np.arange(whole.sum()) + np.repeat(offset[mostly] - starts(whole), whole)
+        drawn = np.setxor1d(drawn, everyone, assume_unique=True)
+    return drawn - np.repeat(offset, n)
+
+
+def cell_moments(values: Floats, n: Integers) -> tuple[Floats, Floats]:
+    """Each cell's mean (NaN if it is empty) and sum of squares about that mean."""
+    count = n.ravel()
+    cell = np.repeat(np.arange(count.size), count)
+    # Measured from the cell's first unit, identical units give a sum of squares of exactly zero.
+    origin = np.append(values, np.nan)[starts(count)]
+    deviation = values - origin[cell]
+    shift = ratio(np.bincount(cell, deviation, count.size), count)
+    squares = np.bincount(cell, (deviation - shift[cell]) ** 2, count.size).astype(float)
+    return (origin + shift).reshape(n.shape), squares.reshape(n.shape)
