@@ -4,12 +4,13 @@ The theory is from Longford (2005), Missing Data and Small-Area Estimation.
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..records.arrays import Floats, per_survey
+from ..records.arrays import Floats, compact, per_survey, unless
 from ..records.checks import PerArea, finite, not_negative, one_of, per_area
 from ..records.direct import DirectEstimates, require_direct
 from ..records.estimates import Estimates
@@ -27,6 +28,8 @@ class CompositeEstimates(Estimates):
 
     Attributes
     ----------
+    method
+        Where B_d² came from: "moments", "naive", "unbiased", "supplied" or "ideal".
     national, national_variance
         θ̂ and v, one for each survey.
     between_variance
@@ -37,6 +40,7 @@ class CompositeEstimates(Estimates):
         u_d, each area's share in the national estimate.
     """
 
+    method: str
     national: Floats
     national_variance: Floats
     between_variance: Floats
@@ -46,10 +50,12 @@ class CompositeEstimates(Estimates):
     shares: Floats
 
     def _caption(self) -> str:
+        bias = f"{self.method} squared bias"
+        if self.method == "moments":
+            bias = f"estimated between-area variance {np.ravel(self.between_variance)[0]:z.3g}"
         return (
             f"Composite estimates for {extent(self.estimate.shape)}. "
-            f"National estimate {np.ravel(self.national)[0]:z.4g}; "
-            f"estimated between-area variance {np.ravel(self.between_variance)[0]:z.3g}."
+            f"National estimate {np.ravel(self.national)[0]:z,.5g}; {bias}."
         )
 
 
@@ -111,10 +117,11 @@ def composite(
         bias, negatives = chosen_squared_bias(candidates, direct, squared_bias, on_negative)
         events += negatives
     else:
-        bias = per_area(squared_bias, "squared_bias", direct.names, variance.shape)
-        not_negative(bias, "squared_bias", direct.names)
+        bias = per_area(squared_bias, "squared_bias", direct.names, direct.estimate.shape)
+        bias = not_negative(compact(bias), "squared_bias", direct.names)
     events.insert(0, too_few_areas(direct, needed=2 if national is None else 1))
-    return _compose(direct, variance, nation, bias, candidates.moments, events)
+    method = squared_bias if isinstance(squared_bias, str) else "supplied"
+    return _compose(method, direct, variance, nation, bias, candidates.moments, events)
 
 
 def ideal_composite(
@@ -126,13 +133,13 @@ def ideal_composite(
     """
     require_direct(direct)
     theta = per_area(truth, "truth", direct.names, direct.estimate.shape)
-    finite(theta, "truth", direct.names)
+    theta = finite(compact(theta), "truth", direct.names)
     variance, events = usable_variance(direct)
     nation = national_estimate(direct, variance, shares=shares)
     bias = (weighted_total(nation.shares, theta) - theta) ** 2
     events.insert(0, too_few_areas(direct))
     moments = squared_biases(direct, variance, nation).moments
-    return _compose(direct, variance, nation, bias, moments, events)
+    return _compose("ideal", direct, variance, nation, bias, moments, events)
 
 
 def direct_only(direct: DirectEstimates) -> DirectEstimates:
@@ -155,6 +162,7 @@ def between_variance(direct: DirectEstimates, *, shares: PerArea | None = None) 
 
 
 def _compose(
+    method: str,
     direct: DirectEstimates,
     variance: Floats,
     nation: National,
@@ -166,19 +174,21 @@ def _compose(
     flags = report([Event("no sample", unsampled, severity="note"), *events], direct.names)
 
     b = lowest_point(variance, squared_bias, nation.variance, nation.covariance)
-    estimate = (1 - b) * direct.estimate + b * nation.estimate
+    estimate = direct.estimate + b * (nation.estimate - direct.estimate)
     mse = np.maximum(variance - b * (variance - nation.covariance), 0)  # rounding can undershoot
+    spread = partial(np.broadcast_to, shape=unsampled.shape)
     return CompositeEstimates(
         direct=direct,
-        estimate=np.where(unsampled, nation.estimate, estimate),
-        mse=np.where(unsampled, nation.variance + squared_bias, mse),
-        weight=np.where(unsampled, 1.0, b),
+        estimate=unless(unsampled, nation.estimate, estimate),
+        mse=spread(unless(unsampled, nation.variance + squared_bias, mse)),
+        weight=spread(unless(unsampled, 1.0, b)),
         flags=flags,
+        method=method,
         national=per_survey(nation.estimate),
-        national_variance=per_survey(nation.variance),
+        national_variance=per_survey(spread(nation.variance)),
         between_variance=per_survey(moments),
-        variance=variance,
-        covariance=np.where(unsampled, 0.0, nation.covariance),
-        squared_bias=squared_bias,
-        shares=nation.shares,
+        variance=spread(variance),
+        covariance=spread(unless(unsampled, 0.0, nation.covariance)),
+        squared_bias=spread(squared_bias),
+        shares=spread(nation.shares),
     )

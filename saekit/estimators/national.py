@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..records.arrays import Floats, ratio, total
+from ..records.arrays import Floats, compact, ratio, total, unless
 from ..records.checks import PerArea, as_numbers, finite, not_negative, per_area, refuse, spread
 from ..records.direct import DirectEstimates
 from ..records.events import Event
@@ -14,7 +14,7 @@ from ..records.events import Event
 
 @dataclass(frozen=True)
 class National:
-    """θ̂ and v have shape ``(..., 1)``; the shares u_d and covariances c_d ``(..., D)``."""
+    """θ̂ and v broadcast to ``(..., 1)``; shares u_d and covariances c_d to ``(..., D)``."""
 
     estimate: Floats
     variance: Floats
@@ -24,7 +24,7 @@ class National:
 
 def weighted_total(shares: Floats, values: Floats) -> Floats:
     """Σ u_d x_d over the areas that have a share; the others may hold NaN."""
-    return total(np.where(shares == 0, 0.0, shares * values))
+    return total(unless(shares == 0, 0.0, shares * values))
 
 
 def too_few_areas(direct: DirectEstimates, needed: int = 2) -> Event:
@@ -44,10 +44,10 @@ def area_shares(direct: DirectEstimates, variance: Floats, given: PerArea | None
         if np.any(sampled.any(axis=-1) & ~(amounts * sampled).any(axis=-1)):
             raise InputError("shares are zero for every sampled area. Give some of them a share.")
     elif direct.n is not None:
-        amounts = direct.n
+        amounts = compact(direct.n)
     else:
         amounts = 1 / variance  # proportional to n_d, if units vary alike in every area
-    amounts = np.where(direct.unsampled, 0.0, amounts)
+    amounts = unless(direct.unsampled, 0.0, amounts)
     return ratio(amounts, total(amounts))
 
 
@@ -77,7 +77,9 @@ def national_estimate(
     if covariance is None:
         return National(estimate, v, u, np.minimum(u * variance, largest))
     c = finite(
-        per_area(covariance, "covariance", direct.names, u.shape), "covariance", direct.names
+        per_area(covariance, "covariance", direct.names, direct.estimate.shape),
+        "covariance",
+        direct.names,
     )
     advice = "Its square cannot exceed variance × national_variance."
     refuse(np.abs(c) > largest * (1 + 1e-9), direct.names, "covariance is too large", advice)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..records.arrays import Floats, ratio, total
+from ..records.arrays import Floats, ratio, total, unless
 from ..records.direct import DirectEstimates
 from ..records.events import Event
 from .national import National, weighted_total
@@ -34,7 +34,7 @@ def chosen_squared_bias(
 ) -> tuple[Floats, list[Event]]:
     """B_d² by one method, never negative. An unsampled area has only σ̂0² to go on."""
     unsampled = direct.unsampled
-    raw = np.where(unsampled, candidates.moments, getattr(candidates, method))
+    raw = unless(unsampled, candidates.moments, getattr(candidates, method))
     negative = raw < 0
 
     if on_negative == "naive":

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..records.arrays import Floats, ratio, total
+from ..records.arrays import Floats, compact, ratio, total
 from ..records.direct import DirectEstimates
 from ..records.events import Event
 
@@ -16,7 +16,7 @@ def usable_variance(direct: DirectEstimates) -> tuple[Floats, list[Event]]:
     trusted = direct.variance > 0
     doubtful = ~trusted & ~direct.unsampled
     if not doubtful.any():
-        return direct.variance, []
+        return compact(direct.variance), []
 
     per_unit_variance = _variance_per_unit_variance(direct)
     counted = doubtful & (per_unit_variance == 0)

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from .arrays import Floats, Mask, freeze
+from .arrays import Floats, Mask, compact, freeze, unless
 from .checks import PerArea, in_order, names_among, not_negative, per_area, positive, refuse
 from .names import Names
 from .tables import Table, area_frame, extent, first_survey
+
+NO_SAMPLE = "Mark an area that has no sample with a NaN estimate."
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -60,29 +62,29 @@ class DirectEstimates(Table):
     ) -> None:
         names = names_among(names, estimate=estimate, variance=variance, n=n, size=size)
         estimate = _checked_estimate(estimate, names)
-        unsampled = np.isnan(estimate)
+        shape, unsampled = estimate.shape, np.isnan(estimate)
 
-        variance = np.where(
-            unsampled, np.nan, per_area(variance, "variance", names, estimate.shape)
-        )
-        refuse(
-            variance < 0, names, "variance is negative", "A variance is a squared standard error."
-        )
-        refuse(np.isinf(variance), names, "variance is infinite", "No sample is a NaN estimate.")
+        variance = unless(unsampled, np.nan, compact(per_area(variance, "variance", names, shape)))
+        refuse(variance < 0, names, "variance is negative", "It is a squared standard error.")
+        refuse(np.isinf(variance), names, "variance is infinite", NO_SAMPLE)
 
         if n is not None:
-            n = per_area(n, "n", names, estimate.shape)
-            n = not_negative(np.where(unsampled & np.isnan(n), 0.0, n), "n", names)
-            problem = "n is 0 beside an estimate"
-            refuse((n == 0) & ~unsampled, names, problem, "No sample is a NaN estimate.")
+            n = compact(per_area(n, "n", names, shape))
+            n = not_negative(unless(unsampled & np.isnan(n), 0.0, n), "n", names)
+            refuse((n == 0) & ~unsampled, names, "n is 0 beside an estimate", NO_SAMPLE)
         if size is not None:
-            size = positive(per_area(size, "size", names, estimate.shape[-1:]), "size", names)
+            size = positive(per_area(size, "size", names, shape[-1:]), "size", names)
         if n is not None and size is not None and not replace:
             advice = "n counts the sample and size the population; or pass replace=True."
             refuse(n > size, names, "n exceeds size", advice)
 
         vars(self).update(
-            estimate=estimate, variance=variance, n=n, size=size, names=names, replace=replace
+            estimate=estimate,
+            variance=np.broadcast_to(variance, shape),
+            n=None if n is None else np.broadcast_to(n, shape),
+            size=size,
+            names=names,
+            replace=replace,
         )
         freeze(self)
 
@@ -103,7 +105,7 @@ class DirectEstimates(Table):
     @property
     def weight(self) -> Floats:
         """A direct estimate borrows nothing: b is 0."""
-        return np.zeros(self.estimate.shape)
+        return np.broadcast_to(0.0, self.estimate.shape)
 
     def to_frame(self) -> pd.DataFrame:
         """Estimate, variance, standard error and any sizes, a row an area."""
@@ -134,7 +136,7 @@ def _checked_estimate(values: PerArea, names: Names | None) -> Floats:
         raise InputError("estimate must hold one value for each area, such as [3.1, 2.8, 2.9].")
     if names is not None and len(names) != estimate.shape[-1]:
         raise InputError(f"There are {len(names)} names for {estimate.shape[-1]} estimates.")
-    refuse(np.isinf(estimate), names, "estimate is infinite", "No sample is a NaN estimate.")
+    refuse(np.isinf(estimate), names, "estimate is infinite", NO_SAMPLE)
     return estimate
 
 

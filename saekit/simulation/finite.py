@@ -9,7 +9,8 @@ from ..errors import InputError
 from ..records.arrays import Floats, Integers
 from ..records.checks import one_of
 from ..records.names import as_names, as_text, is_blank, listing
-from .population import Population
+from .design import Design
+from .population import Population, Summaries
 from .units import cell_moments, starts, with_replacement, without_replacement
 
 
@@ -47,7 +48,7 @@ class FinitePopulation(Population):
 
         codes, names = pd.factorize(areas.astype(object).map(as_text), sort=True)
         counts = np.bincount(codes).astype(np.int64)
-        grouped = values.to_numpy(np.float64)[np.argsort(codes, kind="stable")]
+        grouped = np.asarray(values, np.float64)[np.argsort(codes, kind="stable")]
         truth, squares = cell_moments(grouped, counts)
         self._hold(
             truth=truth,
@@ -58,10 +59,8 @@ class FinitePopulation(Population):
             _counts=counts,
         )
 
-    def _sample(
-        self, n: Integers, replace: bool, rng: np.random.Generator
-    ) -> tuple[Floats, Floats]:
-        pick = with_replacement if replace else without_replacement
+    def _sample(self, n: Integers, design: Design, rng: np.random.Generator) -> Summaries:
+        pick = with_replacement if design.replace else without_replacement
         within_area = pick(n.ravel(), np.tile(self._counts, len(n)), rng)
         area_start = np.repeat(np.tile(starts(self._counts), len(n)), n.ravel())
         return cell_moments(self._values[area_start + within_area], n)

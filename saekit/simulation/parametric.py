@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..records.arrays import Floats, Integers, ratio
+from ..records.arrays import Floats, Integers, compact, ratio
 from ..records.checks import (
     PerArea,
     finite,
@@ -18,7 +18,8 @@ from ..records.checks import (
     refuse,
 )
 from ..records.names import Names
-from .population import Population
+from .design import Design
+from .population import Population, Summaries
 from .units import cell_moments
 
 
@@ -51,11 +52,11 @@ class NormalPopulation(_MeanAndVariance):
 
     _kind = "normal"
 
-    def _sample(
-        self, n: Integers, replace: bool, rng: np.random.Generator
-    ) -> tuple[Floats, Floats]:
+    def _sample(self, n: Integers, design: Design, rng: np.random.Generator) -> Summaries:
         # The means come first, so that a seed gives the same luck at every sample size.
-        mean = self.truth + np.sqrt(ratio(self.variance, n)) * rng.standard_normal(n.shape)
+        mean = self.truth + np.sqrt(ratio(self.variance, compact(n))) * rng.standard_normal(n.shape)
+        if design.variances == "known":
+            return mean, np.array(np.nan)  # the sums of squares are costly, and would go unused
         chi_squared = 2 * rng.standard_gamma(np.maximum(n - 1, 0) / 2)
         return mean, self.variance * chi_squared
 
@@ -73,9 +74,7 @@ class SkewedPopulation(_MeanAndVariance):
     def _check_mean(self, mean: Floats, names: Names | None) -> None:
         positive(mean, "The mean of a skewed population", names)
 
-    def _sample(
-        self, n: Integers, replace: bool, rng: np.random.Generator
-    ) -> tuple[Floats, Floats]:
+    def _sample(self, n: Integers, design: Design, rng: np.random.Generator) -> Summaries:
         log_variance = np.log1p(self.variance / self.truth**2)
         area = np.repeat(np.tile(np.arange(n.shape[1]), len(n)), n.ravel())
         noise = np.sqrt(log_variance)[area] * rng.standard_normal(len(area))
@@ -102,9 +101,7 @@ class BinaryPopulation(Population):
         refuse((p < 0) | (p > 1), names, "proportion is outside 0 to 1", "Write 35% as 0.35.")
         self._hold(truth=p, variance=p * (1 - p), size=_sizes(size, names, p), names=names)
 
-    def _sample(
-        self, n: Integers, replace: bool, rng: np.random.Generator
-    ) -> tuple[Floats, Floats]:
+    def _sample(self, n: Integers, design: Design, rng: np.random.Generator) -> Summaries:
         yes = rng.binomial(n, self.truth)
         return ratio(yes, n), ratio(yes * (n - yes), n, otherwise=0)
 

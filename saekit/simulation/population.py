@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..records.arrays import Floats, Integers, freeze, ratio, total
+from ..records.arrays import Floats, Integers, compact, freeze, ratio, total, unless
 from ..records.checks import PerArea, not_negative, number, one_of, per_area, refuse, whole_number
 from ..records.direct import DirectEstimates
 from ..records.names import Names
 from ..records.tables import Table, area_frame, area_index, extent
 from .design import Chunk, Design, SampleSizes, Seed, Variances, chunks
+
+Summaries = tuple[Floats, Floats]
 
 
 class Population(Table):
@@ -48,9 +50,7 @@ class Population(Table):
         raise AttributeError(f"A population cannot be changed. Make a new one to set {name}.")
 
     @abstractmethod
-    def _sample(
-        self, n: Integers, replace: bool, rng: np.random.Generator
-    ) -> tuple[Floats, Floats]:
+    def _sample(self, n: Integers, design: Design, rng: np.random.Generator) -> Summaries:
         """Means and sums of squares of samples whose sizes are `n`, ``(replications, D)``."""
 
     def draw(
@@ -148,7 +148,8 @@ class Population(Table):
         else:
             n = np.broadcast_to(design.n.astype(np.int64), shape)
 
-        mean, squares = self._sample(n, design.replace, rng)
+        mean, squares = self._sample(n, design, rng)
+        n = compact(n)
         freedom = np.maximum(n - 1, 0)
         if design.variances == "estimated":
             unit_variance = ratio(squares, freedom)
@@ -162,5 +163,5 @@ class Population(Table):
         variance = ratio(unit_variance, n)
         if self.size is not None and not design.replace:
             variance = np.where(n == self.size, 0.0, variance * (1 - n / self.size))
-        estimate = np.where(n > 0, mean, np.nan)
+        estimate = unless(n == 0, np.nan, mean)
         return DirectEstimates(estimate, variance, n, self.size, self.names, replace=design.replace)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..records.arrays import Floats, Integers, Mask, ratio
+from ..records.arrays import Floats, Integers, Mask, compact, ratio
 from ..records.events import Event
 
 
@@ -19,12 +19,13 @@ class Moments:
 
     @classmethod
     def of(cls, values: Floats) -> "Moments":
-        absent = np.isnan(values)
-        if not absent.any():
-            centre = values.mean(axis=0)
-            count = np.full(centre.shape, len(values))
-            return cls(count, centre, ((values - centre) ** 2).sum(axis=0))
-        count = (~absent).sum(axis=0)
+        distinct = compact(values)
+        centre = distinct.mean(axis=0)
+        if not np.isnan(centre).any():
+            deviation = distinct - centre
+            squares = np.einsum("rd,rd->d", deviation, deviation)
+            return cls(np.full(centre.shape, len(values)), centre, squares)
+        count = (~np.isnan(values)).sum(axis=0)
         centre = ratio(np.nansum(values, axis=0), count, otherwise=0)
         return cls(count, centre, np.nansum((values - centre) ** 2, axis=0))
 
