@@ -1,0 +1,39 @@
+"""Explorers and plots. ``%load_ext saekit.widgets`` adds the ``%saekit`` magic."""
+
+from typing import Any
+
+from .explorer import Explorer
+from .explorers.mini_simulation import MiniSimulation
+from .explorers.mse_curve import MseCurve
+from .explorers.small_samples import SmallSamples
+from .explorers.squared_bias import SquaredBias
+from .explorers.weights import Weights
+from .magic import run_magic
+from .plots import plot_estimates, plot_study
+from .predict import Predict
+
+EXPLORERS: dict[str, type[Explorer[Any]]] = {
+    explorer.__name__: explorer
+    for explorer in (SmallSamples, MseCurve, Weights, MiniSimulation, SquaredBias)
+}
+
+__all__ = [
+    "EXPLORERS",
+    "Explorer",
+    "MiniSimulation",
+    "MseCurve",
+    "Predict",
+    "SmallSamples",
+    "SquaredBias",
+    "Weights",
+    "plot_estimates",
+    "plot_study",
+]
+
+
+def load_ipython_extension(shell: Any) -> None:
+    def saekit(line: str) -> Explorer[Any] | None:
+        """`%saekit` lists the explorers, and `%saekit NAME` shows one."""
+        return run_magic(EXPLORERS, line)
+
+    shell.register_magic_function(saekit, "line")

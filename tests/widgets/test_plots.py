@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import saekit as sk
+from saekit.widgets import plot_estimates, plot_study
+
+from .looking import artist, pixels
+
+NOT_A_FORMULA = r"$\nope{$"
+
+
+def test_estimates_are_drawn_by_sample_size_with_names_as_text():
+    direct = sk.DirectEstimates([1, 9, np.nan], 1, n=[9, 4, 0], names=[NOT_A_FORMULA, "B", "C"])
+    result = sk.composite(direct)
+    figure = plot_estimates(result, truth={"C": 3, "B": 2, NOT_A_FORMULA: 1}, label=NOT_A_FORMULA)
+    assert pixels(figure._repr_mimebundle_()[0]["image/png"]).std() > 0
+    assert_allclose(artist(figure, "composite").get_ydata(), result.estimate[::-1])
+    assert_allclose(artist(figure, "truth").get_ydata(), [3, 2, 1])
+
+
+def test_a_study_is_drawn_with_a_look_for_each_estimator():
+    estimators = {"direct": sk.direct_only, NOT_A_FORMULA: sk.composite}
+    study = sk.simulate(sk.NormalPopulation([1, 2, 3], 9), [5, 5, 20], estimators=estimators, rng=0)
+    figure = plot_study(study)
+    assert pixels(figure._repr_mimebundle_()[0]["image/png"]).std() > 0
+    assert_allclose(artist(figure, NOT_A_FORMULA).get_ydata(), study.rmse[NOT_A_FORMULA])
+    assert artist(figure, "direct").get_marker() != artist(figure, NOT_A_FORMULA).get_marker()
+
+
+def test_a_batch_is_refused():
+    with pytest.raises(sk.InputError, match="one survey"):
+        plot_estimates(sk.DirectEstimates(np.ones((2, 3)), 1))

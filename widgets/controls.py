@@ -1,0 +1,49 @@
+"""Controls, labelled in words and symbols."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import ipywidgets as widgets
+
+from saekit.records.checks import number, one_of, whole_number
+
+from .words import as_html
+
+# ipywidgets strips <sub> from a control's label, but lets a span through.
+_LABEL_SUBSCRIPT = '<span class="saekit-sub">{}</span>'
+
+
+def _labelled(label: str) -> dict[str, Any]:
+    return {"description": as_html(label, _LABEL_SUBSCRIPT), "description_allow_html": True}
+
+
+def slider(
+    label: str, value: float, low: float, high: float, step: float, readout: str = ".2f"
+) -> widgets.FloatSlider:
+    limits = {"min": low, "max": high, "step": step}
+    return widgets.FloatSlider(value, readout_format=readout, **limits, **_labelled(label))
+
+
+def count_slider(label: str, value: int, low: int, high: int, step: int = 1) -> widgets.IntSlider:
+    return widgets.IntSlider(value, min=low, max=high, step=step, **_labelled(label))
+
+
+def menu(label: str, options: Mapping[str, Any], value: Any = None) -> widgets.Dropdown:
+    """A drop-down list; `options` maps what is shown to what it means."""
+    index = 0 if value is None else list(options.values()).index(value)
+    return widgets.Dropdown(options=list(options.items()), index=index, **_labelled(label))
+
+
+def switch(label: str, options: Mapping[str, Any]) -> widgets.ToggleButtons:
+    """Two or three short options side by side, starting on the first."""
+    return widgets.ToggleButtons(options=list(options.items()), **_labelled(label))
+
+
+def checked_value(name: str, control: widgets.ValueWidget, value: Any) -> Any:
+    """A value the control can take. Left to itself, a slider would quietly clamp it."""
+    if hasattr(control, "options"):
+        one_of(value, name, [meaning for _, meaning in control.options])
+        return value
+    amount = number(value, name, control.min, control.max)
+    whole = isinstance(control, widgets.IntSlider)
+    return whole_number(value, name, control.min) if whole else amount

@@ -1,0 +1,203 @@
+"""The base of every explorer. It does the plumbing, so a subclass holds only its subject."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import partial
+from textwrap import dedent
+from threading import RLock
+from types import SimpleNamespace
+from typing import Any, ClassVar, Generic, TypeVar
+
+import ipywidgets as widgets
+
+from saekit.records.checks import one_of
+
+from .controls import checked_value
+from .panel import Panel, button, close_all
+from .picture import NotebookFigure, Picture, png_bundle
+from .style import kit_style
+
+Result = TypeVar("Result")
+Settings = SimpleNamespace
+
+
+class Explorer(ABC, Generic[Result]):
+    """Controls, a picture that follows them, and a sentence that says what happened.
+
+    Parameters
+    ----------
+    preset
+        The name of one of the explorer's `presets` to open on.
+    **values
+        Starting values for controls, by name. Reset returns to them.
+
+    Attributes
+    ----------
+    controls, buttons
+        The ipywidgets, by name.
+    figure, image
+        The matplotlib figure, and the widget that shows it.
+    summary, code
+        The sentence on screen, and saekit calls that give the numbers on screen.
+    error
+        The exception that stopped the last update, or None.
+    """
+
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]]
+    _height: ClassVar[float] = 3.6  # inches
+    _is_random: ClassVar[bool] = False  # whether to offer a new draw
+    _keeps_up: ClassVar[bool] = True  # if not, sliders act on release
+
+    @abstractmethod
+    def _make_controls(self) -> dict[str, widgets.ValueWidget]:
+        """New controls. `_compute` receives their values under these names."""
+
+    @abstractmethod
+    def _build(self, figure: NotebookFigure) -> None:
+        """Add the axes, and create every artist once."""
+
+    @abstractmethod
+    def _compute(self, at: Settings) -> Result:
+        """Ask the core for the numbers. `at` has each control's value, and the `seed`."""
+
+    @abstractmethod
+    def _draw(self, at: Settings, result: Result) -> None:
+        """Move the artists."""
+
+    @abstractmethod
+    def _describe(self, at: Settings, result: Result) -> str:
+        """Say what the picture shows, with the live numbers."""
+
+    @abstractmethod
+    def _write_code(self, at: Settings) -> str:
+        """The calls that `_compute` makes, as a learner would type them."""
+
+    def __init__(self, preset: str | None = None, **values: Any) -> None:
+        self.controls = self._make_controls()
+        self.summary = ""
+        self.error: Exception | None = None
+        self._seed = 1
+        self._showing_code = False
+        self._setting_several = False
+        self._lock = RLock()
+
+        self._defaults = self.values
+        self._assign({**({} if preset is None else self._preset(preset)), **values})
+        self._opening = self.values
+
+        with kit_style():
+            self.figure = NotebookFigure(self._height)
+            self._build(self.figure)
+        self._picture = Picture(self.figure)
+        self._panel = self._make_panel()
+        self.image, self.widget = self._panel.image, self._panel.widget
+        for control in self.controls.values():
+            if hasattr(control, "continuous_update"):
+                control.continuous_update = self._keeps_up
+            control.observe(self._on_change, "value")
+        self._update()
+
+    @property
+    def values(self) -> dict[str, Any]:
+        """Each control's value, without the dust that a slider's arithmetic leaves."""
+        raw = {name: control.value for name, control in self.controls.items()}
+        return {name: round(v, 10) if isinstance(v, float) else v for name, v in raw.items()}
+
+    @property
+    def code(self) -> str:
+        return dedent(self._write_code(self._settings())).strip() + "\n"
+
+    def set(self, **values: Any) -> None:
+        """Move several controls, and redraw once."""
+        with self._lock:
+            self._assign(values)
+            self._update()
+
+    def use_preset(self, name: str) -> None:
+        """Move every control to one of the `presets`."""
+        self.set(**self._preset(name))
+
+    def reset(self) -> None:
+        """Return to the opening values and the first random draw."""
+        self._seed = 1
+        self.set(**self._opening)
+
+    def close(self) -> None:
+        """Remove the explorer from the page and free its widgets."""
+        close_all(self.widget)
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name}={value!r}" for name, value in self.values.items())
+        return f"{type(self).__name__}({values})"
+
+    def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        # The picture and the sentence are what a reader sees before any kernel runs.
+        picture, metadata = png_bundle(bytes(self.image.value))
+        text = {"text/plain": f"{self!r}\n{self.summary}"}
+        return {**self.widget._repr_mimebundle_(**options), **picture, **text}, metadata
+
+    def _make_panel(self) -> Panel:
+        presets = {name: button(name, partial(self.use_preset, name)) for name in self.presets}
+        tools = {"Reset": button("Reset", self.reset), "Show code": button("Show code", self._flip)}
+        if self._is_random:
+            tools = {"New draw": button("New draw", self._draw_anew, "primary"), **tools}
+        self.buttons = presets | tools
+        return Panel(purpose(type(self)), self.controls.values(), presets.values(), tools.values())
+
+    def _preset(self, name: str) -> dict[str, Any]:
+        one_of(name, "preset", self.presets)
+        return {**self._defaults, **self.presets[name]}
+
+    def _assign(self, values: Mapping[str, Any]) -> None:
+        for name in values:
+            one_of(name, "A control's name", self.controls)
+        checked = {name: checked_value(name, self.controls[name], v) for name, v in values.items()}
+        self._setting_several = True
+        try:
+            for name, value in checked.items():
+                self.controls[name].value = value
+        finally:
+            self._setting_several = False
+
+    def _settings(self) -> Settings:
+        return Settings(**self.values, seed=self._seed)
+
+    def _on_change(self, _: object) -> None:
+        # No frames queue here: the browser holds back a control's next value, and sends only
+        # its latest, until the kernel has dealt with the one before.
+        with self._lock:
+            if not self._setting_several:
+                self._update()
+
+    def _draw_anew(self) -> None:
+        self._seed += 1
+        self._update()
+
+    def _flip(self) -> None:
+        self._showing_code = not self._showing_code
+        self.buttons["Show code"].description = "Hide code" if self._showing_code else "Show code"
+        self._panel.list_code(self.code if self._showing_code else None)
+
+    def _update(self) -> None:
+        with self._lock:
+            self._panel.show_busy(not self._keeps_up)
+            try:
+                at = self._settings()
+                result = self._compute(at)
+                self._draw(at, result)
+                self.image.value = self._picture.frame()
+                self.summary, self.error = self._describe(at, result), None
+                self._panel.list_code(self.code if self._showing_code else None)
+            except Exception as error:
+                # ipywidgets would hide this in a log, under a picture that is out of date.
+                self.summary = f"The picture could not be updated. {type(error).__name__}: {error}"
+                self.error = error
+                raise
+            finally:
+                self._panel.say(self.summary, error=self.error is not None)
+                self._panel.show_busy(False)
+
+
+def purpose(explorer: type) -> str:
+    """The first line of an explorer's docstring."""
+    return (explorer.__doc__ or explorer.__name__).splitlines()[0]

@@ -1,0 +1,151 @@
+"""Lesson 2's explorer."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import ipywidgets as widgets
+import numpy as np
+
+import saekit as sk
+
+from ..controls import slider
+from ..explorer import Explorer, Settings
+from ..marks import label, line, shape, spread_out
+from ..picture import NotebookFigure
+from ..style import HARM, INK, LOOKS, SQUARED_BIAS, VARIANCE, Style
+from ..words import change
+
+GRID = np.linspace(0, 1, 101)
+TOP = 5.0
+CAPTIONS = {"b*": "best here", "b†": "best on average"}
+
+
+@dataclass(frozen=True)
+class Numbers:
+    curve: sk.Curve
+    mse: float  # at the chosen b
+    weights: dict[str, float]  # b* and b†
+    mse_at: dict[str, float]
+    harm_beyond: float
+
+
+class MseCurve(Explorer[Numbers]):
+    """One area's MSE against the weight b, split into variance and squared bias."""
+
+    presets: ClassVar = {
+        "Tiny sample": {"variance": 4, "deviation": 0.8, "b": 0.8},
+        "Big sample": {"variance": 0.3, "share": 0.3, "b": 0.5},
+        "Typical area": {"deviation": 1, "b": 0.66},
+        "Outlier": {"deviation": 3, "b": 0.66},
+    }
+
+    _height = 3.3
+
+    def _make_controls(self) -> dict[str, widgets.ValueWidget]:
+        return {
+            "b": slider("Weight on the nation b", 0.2, 0, 1, 0.01),
+            "variance": slider("Sampling variance v_d", 2, 0.1, 4, 0.1, ".1f"),
+            "deviation": slider("True deviation θ_d − θ", 1.8, -3, 3, 0.1, ".1f"),
+            "between_variance": slider("Between-area variance σ₀²", 1, 0, 4, 0.1, ".1f"),
+            "share": slider("Share of the sample u_d", 0.05, 0, 0.9, 0.01, ".0%"),
+        }
+
+    def _build(self, figure: NotebookFigure) -> None:
+        axes = figure.add_axes((0.075, 0.19, 0.755, 0.67), xlim=(0, 1), ylim=(0, TOP))
+        axes.set_xticks(
+            [0, 0.25, 0.5, 0.75, 1], ["0\nall direct", "0.25", "0.5", "0.75", "1\nall national"]
+        )
+        axes.set_xlabel("Weight $b$ on the national estimate", labelpad=-6)
+        axes.set_ylabel("Mean squared error")
+
+        self._harm = shape(axes, "harm", color=HARM, alpha=0.1, zorder=0)
+        self._harm_label = label(axes, "harm", color=HARM)
+        styles: dict[str, Style] = {
+            "variance": {"color": VARIANCE, "linestyle": "--"},
+            "squared bias": {"color": SQUARED_BIAS, "linestyle": "-."},
+            "direct MSE": {"color": LOOKS["direct"].colour, "linestyle": ":", "linewidth": 1.5},
+            "MSE": {"color": INK, "linewidth": 3},
+        }
+        self._lines = {name: line(axes, name, **style) for name, style in styles.items()}
+        self._names = [label(axes, name, color=style["color"]) for name, style in styles.items()]
+
+        self._marks = {}
+        for name, look in {"b†": LOOKS["supplied"], "b*": LOOKS["ideal"]}.items():
+            self._marks[name] = (
+                line(
+                    axes, name, **look.points(8, markeredgecolor="white", zorder=4, clip_on=False)
+                ),
+                line(axes, color=look.colour, linewidth=0.9, clip_on=False, zorder=1),
+                label(axes, color=look.colour),
+            )
+        ring = {"marker": "o", "markersize": 17, "markerfacecolor": "none", "markeredgewidth": 2.2}
+        self._chosen = line(axes, "b", color=LOOKS["composite"].colour, clip_on=False, **ring)
+
+    def _compute(self, at: Settings) -> Numbers:
+        # With units equally variable everywhere, v and c_d both come to u_d v_d.
+        overlap = at.share * at.variance
+        survey = {"variance": at.variance, "national_variance": overlap, "covariance": overlap}
+        biases = [at.deviation**2, at.between_variance]
+        ideal, average = sk.optimal_weight(squared_bias=biases, **survey)
+        mse, *marked = sk.mse_curve([at.b, ideal, average], squared_bias=biases[0], **survey).mse
+        return Numbers(
+            curve=sk.mse_curve(GRID, squared_bias=biases[0], **survey),
+            mse=mse,
+            weights={"b*": ideal, "b†": average},
+            mse_at=dict(zip(("b*", "b†"), marked, strict=True)),
+            harm_beyond=2 * ideal,  # a parabola is symmetric about its lowest point
+        )
+
+    def _draw(self, at: Settings, result: Numbers) -> None:
+        curve = result.curve
+        heights = [curve.variance, curve.squared_bias, np.full(GRID.size, at.variance), curve.mse]
+        for drawn, values in zip(self._lines.values(), heights, strict=True):
+            drawn.set_data(GRID, values)
+        ends = spread_out([height[-1] for height in heights], gap=0.4, low=0.1, high=TOP - 0.15)
+        for text, end in zip(self._names, ends, strict=True):
+            text.set_position((1.025, end))
+
+        start = min(result.harm_beyond, 1)
+        self._harm.set_xy([(start, 0), (1, 0), (1, TOP), (start, TOP)])
+        self._harm_label.set(x=start + 0.012, y=TOP - 0.25, visible=start < 0.91)
+
+        # Flags fly toward the open side, the rear one higher, so no stem crosses a caption.
+        leftward = sum(result.weights.values()) > 1.1
+        front_first = sorted(result.weights, key=result.weights.__getitem__, reverse=not leftward)
+        for name, level in zip(front_first, (TOP + 0.3, TOP + 0.74), strict=True):
+            point, stem, text = self._marks[name]
+            b, height = result.weights[name], min(result.mse_at[name], TOP)
+            point.set(data=([b], [height]), visible=result.mse_at[name] <= TOP)
+            stem.set_data([b, b], [height, level + 0.12])
+            flies_left = b > 0.75 or (leftward and b > 0.38)
+            text.set(text=f"{name} = {b:.2f}, {CAPTIONS[name]}", y=level)
+            text.set(x=b + (-0.01 if flies_left else 0.01), ha="right" if flies_left else "left")
+        self._chosen.set_data([at.b], [min(result.mse, TOP)])
+        self._chosen.set_marker("o" if result.mse <= TOP else "^")
+
+    def _describe(self, at: Settings, result: Numbers) -> str:
+        harm = (
+            f"Borrowing does harm beyond b = {result.harm_beyond:.2f}."
+            if result.harm_beyond < 1
+            else "No weight up to 1 does harm."
+        )
+        return (
+            f"At the blue ring this area borrows {at.b:.0%} from the nation, and its MSE "
+            f"{change(result.mse, at.variance)}, from {at.variance:.2f} to {result.mse:.2f}. "
+            f"The best weight, b* = {result.weights['b*']:.2f}, gives {result.mse_at['b*']:.2f}; "
+            f"b† = {result.weights['b†']:.2f} gives {result.mse_at['b†']:.2f}. {harm}"
+        )
+
+    def _write_code(self, at: Settings) -> str:
+        return f"""
+            import saekit as sk
+
+            variance, deviation, share = {at.variance}, {at.deviation}, {at.share}
+            overlap = share * variance  # v and c_d, if units vary alike in every area
+            survey = dict(variance=variance, national_variance=overlap, covariance=overlap)
+
+            b_star = sk.optimal_weight(squared_bias=deviation**2, **survey)
+            b_dagger = sk.optimal_weight(squared_bias={at.between_variance}, **survey)
+            curve = sk.mse_curve([{at.b}, b_star, b_dagger], squared_bias=deviation**2, **survey)
+            print(curve)
+        """

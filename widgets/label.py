@@ -1,0 +1,49 @@
+"""Text that is cheap to move. Rasterising letters would otherwise be most of a frame's work."""
+
+from functools import lru_cache
+
+import numpy as np
+from matplotlib.backend_bases import RendererBase
+from matplotlib.backends.backend_agg import RendererAgg
+from matplotlib.colors import to_rgba
+from matplotlib.font_manager import FontProperties
+from matplotlib.text import Text
+from numpy.typing import NDArray
+
+Colour = tuple[float, float, float, float]
+ALIGNMENT = {"left": 0, "center": 0.5, "right": 1}
+MARGIN = 2  # pixels of room for letters that overhang
+SPACE, BELOW_BASELINE, CENTRE = 0.3, 0.4, 0.72  # in units of the font size
+
+
+class Label(Text):
+    """One line of level text, centred on its height, that reuses the pixels of words it has met."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        figure = self.get_figure()
+        if figure is None or figure.canvas.is_saving() or not self.get_visible():
+            super().draw(renderer)
+            return
+        font, colour = self.get_fontproperties(), to_rgba(self.get_color())
+        em = font.get_size_in_points() * figure.dpi / 72
+        words = [_pixels(word, font, colour, figure.dpi) for word in self.get_text().split()]
+        advances = [word.shape[1] - 2 * MARGIN + SPACE * em for word in words]
+
+        x, y = self.get_transform().transform(self.get_position())
+        x -= ALIGNMENT[self.get_horizontalalignment()] * (sum(advances) - SPACE * em) + MARGIN
+        context = renderer.new_gc()
+        for word, advance in zip(words, advances, strict=True):
+            renderer.draw_image(context, round(x), round(y - CENTRE * em), word)
+            x += advance
+
+
+@lru_cache(maxsize=512)
+def _pixels(word: str, font: FontProperties, colour: Colour, dpi: float) -> NDArray[np.uint8]:
+    em = font.get_size_in_points() * dpi / 72
+    width = RendererAgg(1, 1, dpi).get_text_width_height_descent(word, font, ismath=False)[0]
+    height = round(1.6 * em)
+    canvas = RendererAgg(int(np.ceil(width)) + 2 * MARGIN, height, dpi)
+    context = canvas.new_gc()
+    context.set_foreground(colour)
+    canvas.draw_text(context, MARGIN, height - round(BELOW_BASELINE * em), word, font, 0)
+    return np.asarray(canvas.buffer_rgba())[::-1].copy()

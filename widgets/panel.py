@@ -1,0 +1,75 @@
+"""The widgets around an explorer's picture, and how they are laid out."""
+
+from collections.abc import Callable, Iterable
+from html import escape
+from importlib.resources import files
+
+import ipywidgets as widgets
+from traitlets import Unicode
+
+from .words import as_html
+
+_CSS = (files("saekit.widgets") / "saekit.css").read_text(encoding="utf-8")
+
+
+def styled(widget: widgets.DOMWidget, *classes: str) -> widgets.DOMWidget:
+    for name in classes:
+        widget.add_class(name)
+    return widget
+
+
+def root(children: Iterable[widgets.Widget], *classes: str) -> widgets.VBox:
+    """A top-level box that brings the kit's style sheet along."""
+    sheet = styled(widgets.HTML(f"<style>{_CSS}</style>"), "saekit-style")
+    return styled(widgets.VBox([sheet, *children]), "saekit", *classes)
+
+
+def button(text: str, action: Callable[[], object], style: str = "") -> widgets.Button:
+    made = widgets.Button(description=text, button_style=style)
+    made.on_click(lambda _: action())
+    return made
+
+
+def close_all(widget: widgets.Widget) -> None:
+    """Close a widget and all it holds; ipywidgets keeps each one alive until it is closed."""
+    parts = [getattr(widget, name, None) for name in ("layout", "style")]
+    for part in [*getattr(widget, "children", ()), *filter(None, parts)]:
+        close_all(part)
+    widget.close()
+
+
+class _TitledImage(widgets.Image):  # type: ignore[misc]
+    """An image with a tooltip. ipywidgets' script fails on one that has no `description`."""
+
+    description = Unicode("").tag(sync=True)
+
+
+class Panel:
+    """Presets on top, then the picture and its sentence beside the controls, then the code."""
+
+    def __init__(
+        self,
+        description: str,
+        controls: Iterable[widgets.Widget],
+        presets: Iterable[widgets.Button],
+        tools: Iterable[widgets.Button],
+    ) -> None:
+        self.image = _TitledImage(format="png", tooltip=description)
+        self.status = widgets.HTML()
+        self.listing = widgets.HTML()
+        toolbox = styled(widgets.HBox(list(tools)), "saekit-tools")
+        buttons = styled(widgets.HBox([*presets, toolbox]), "saekit-buttons")
+        stage = styled(widgets.VBox([self.image, self.status]), "saekit-stage")
+        knobs = styled(widgets.Box(list(controls)), "saekit-controls")
+        main = styled(widgets.Box([stage, knobs]), "saekit-main")
+        self.widget = root([buttons, main, self.listing], "saekit-explorer")
+
+    def say(self, sentence: str, *, error: bool = False) -> None:
+        classes = "saekit-status saekit-error" if error else "saekit-status"
+        self.status.value = f'<div role="status" class="{classes}">{as_html(sentence)}</div>'
+
+    def list_code(self, code: str | None) -> None:
+        self.listing.value = f'<pre class="saekit-code">{escape(code)}</pre>' if code else ""
+
+    def show_busy(self, busy: bool) -> None:
+        (self.widget.add_class if busy else self.widget.remove_class)("saekit-busy")

@@ -1,0 +1,76 @@
+"""A figure that can be redrawn while a slider is still moving.
+
+Axes, ticks and titles are drawn once and cached as pixels. Each frame restores them, draws the
+few artists that move, and packs the result as a PNG.
+"""
+
+from typing import Any, TypeVar
+
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from .png import encode_png
+from .style import DPI, DRAWING, SCREEN_DPI, WIDTH_INCHES, kit_style
+
+AnArtist = TypeVar("AnArtist", bound=Artist)
+
+
+class NotebookFigure(Figure):
+    """A figure that pyplot does not track, and that still shows itself in a notebook."""
+
+    def __init__(self, height: float, **options: Any) -> None:
+        super().__init__(figsize=(WIDTH_INCHES, height), dpi=DPI, facecolor="white", **options)
+        self.agg = FigureCanvasAgg(self)
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        with kit_style():
+            self.agg.draw()
+            for artist in moving_artists(self):
+                self.draw_artist(artist)
+            return png_bundle(encode_png(self.agg.buffer_rgba()))
+
+
+def png_bundle(png: bytes) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A picture for Jupyter to store, with the width to show it at."""
+    return {"image/png": png}, {"image/png": {"width": round(WIDTH_INCHES * SCREEN_DPI)}}
+
+
+def moving(artist: AnArtist) -> AnArtist:
+    """Mark an artist as one that changes from frame to frame."""
+    artist.set_animated(True)
+    return artist
+
+
+def moving_artists(figure: Figure) -> list[Artist]:
+    shown = (axes for axes in figure.axes if axes.get_visible())
+    artists = (artist for axes in shown for artist in axes.get_children())
+    return sorted((a for a in artists if a.get_animated()), key=lambda a: a.get_zorder())
+
+
+class Picture:
+    """Turns a figure into frames, redrawing the background only when its axes have changed."""
+
+    def __init__(self, figure: NotebookFigure) -> None:
+        self.figure = figure
+        self._background: Any = None
+        self._drawn_for: object = None
+
+    def frame(self) -> bytes:
+        canvas = self.figure.agg
+        with DRAWING:
+            if (state := self._axes_state()) != self._drawn_for:
+                with kit_style():
+                    canvas.draw()
+                self._background, self._drawn_for = canvas.copy_from_bbox(self.figure.bbox), state
+            else:
+                canvas.restore_region(self._background)
+            for artist in moving_artists(self.figure):
+                self.figure.draw_artist(artist)
+            return encode_png(canvas.buffer_rgba())
+
+    def _axes_state(self) -> object:
+        return self.figure.bbox.bounds, [
+            (a.get_visible(), a.viewLim.bounds, a.get_xlabel(), a.get_ylabel(), a.get_title("left"))
+            for a in self.figure.axes
+        ]

@@ -1,0 +1,114 @@
+"""Still plots of estimates and studies. Each returns a matplotlib figure."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
+
+import saekit as sk
+from saekit.records.checks import PerArea, per_area
+
+from .marks import key, segments
+from .picture import NotebookFigure
+from .style import FAINT, INK, LOOKS, Style, kit_style, looks_for
+
+MOST_NAMED_AREAS = 60
+
+
+def plot_estimates(
+    estimates: sk.DirectEstimates | sk.Estimates,
+    *,
+    truth: PerArea | None = None,
+    label: str = "Estimate",
+) -> Figure:
+    """One survey's areas, from the smallest sample to the largest.
+
+    Direct estimates get bars of two standard errors each way. Composite ones are joined to the
+    direct estimates they came from. `label` names what is estimated.
+    """
+    if not isinstance(estimates, sk.DirectEstimates | sk.Estimates) or estimates.estimate.ndim > 1:
+        raise sk.InputError(
+            "plot_estimates takes the estimates of one survey, not a batch or array."
+        )
+    direct = estimates if isinstance(estimates, sk.DirectEstimates) else estimates.direct
+    precision = -np.nan_to_num(direct.variance, nan=np.inf) if direct.n is None else direct.n
+    order = np.lexsort([precision] if direct.size is None else [direct.size, precision])
+    x, start = np.arange(len(order)), direct.estimate[order]
+    size = float(np.clip(45 / np.sqrt(len(x)), 1.5, 7)) * 0.85
+
+    with kit_style():
+        figure = NotebookFigure(4.1 if len(x) > 12 else 3.4, layout="constrained")
+        axes = figure.subplots()
+        looks, extra = [LOOKS["direct"]], []
+        if isinstance(estimates, sk.Estimates):
+            looks.append(LOOKS["composite"])
+            end = estimates.estimate[order]
+            axes.plot(*segments((x, start), (x, end)), color=looks[1].colour, alpha=0.35)
+            axes.plot(x, end, gid="composite", zorder=3, **looks[1].points(size * 0.9))
+        else:
+            reach = 2 * direct.standard_error[order]
+            bars = segments((x, start - reach), (x, start + reach))
+            extra += axes.plot(*bars, color=FAINT, linewidth=2.5, label="± 2 standard errors")
+        axes.plot(x, start, gid="direct", **looks[0].points(size))
+        if isinstance(estimates, sk.CompositeEstimates):
+            style: Style = {"color": INK, "linewidth": 1, "linestyle": "--", "label": "national"}
+            extra.append(axes.axhline(float(estimates.national), **style))
+        if truth is not None:
+            true = per_area(truth, "truth", direct.names, order.shape)[order]
+            dash: Style = {
+                "marker": "_",
+                "markersize": size * 1.6,
+                "markeredgewidth": 1.6,
+                "zorder": 4,
+            }
+            extra += axes.plot(x, true, color=INK, ls="none", gid="truth", label="truth", **dash)
+
+        named = direct.names is not None and len(x) <= MOST_NAMED_AREAS
+        axes.set_xticks([])
+        if direct.names is not None and named:
+            crowded = len(x) * max(map(len, direct.names)) > 60
+            turned: Style = {"rotation": 90, "fontsize": 7.5 if len(x) > 30 else 9}
+            axes.set_xticks(
+                x, [direct.names[d] for d in order], parse_math=False, **(turned if crowded else {})
+            )
+        axes.set_xlim(-0.8, len(x) - 0.2)
+        ends = "least precise to the most" if direct.n is None else "smallest sample to the largest"
+        axes.set_xlabel(f"Areas, from the {ends}")
+        axes.set_ylabel(label, parse_math=False)
+        key(figure, looks, *extra, loc="outside upper center")
+    return figure
+
+
+def plot_study(study: sk.Study) -> Figure:
+    """Each estimator's root-MSE in each area, against the area's sample size."""
+    if not isinstance(study, sk.Study):
+        raise sk.InputError(f"plot_study takes what simulate returns, not {type(study).__name__}.")
+    rmse = study.rmse
+    # Areas with the same sample size fan out a little, so that each can be seen.
+    x = study.n.astype(float)
+    for n in np.unique(x):
+        tied = np.flatnonzero(study.n == n)
+        ranks = np.argsort(np.argsort(rmse.iloc[tied, 0].to_numpy()))
+        x[tied] *= 1 + min(0.35, 0.04 * len(tied)) * (ranks - ranks.mean()) / len(tied)
+
+    with kit_style():
+        figure = NotebookFigure(3.6, layout="constrained")
+        axes = figure.subplots()
+        axes.plot(*segments((x, rmse.min(axis=1)), (x, rmse.max(axis=1))), color=FAINT, lw=1)
+        looks = looks_for([str(name) for name in rmse.columns])
+        for look, (_, column) in zip(looks, rmse.items(), strict=True):
+            axes.plot(x, column.to_numpy(), gid=look.label, **look.points(5))
+        if study.n.min() > 0:
+            axes.set_xscale("log")
+            axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            axes.xaxis.set_major_formatter("{x:g}")
+            axes.xaxis.set_minor_formatter(NullFormatter())
+        distinct = len(np.unique(study.n)) == len(x)
+        if distinct and study.names is not None and len(x) <= 8:
+            ticks = [f"{n:g}\n{name}" for n, name in zip(x, study.names, strict=True)]
+            axes.set_xticks(x, ticks, parse_math=False)
+            axes.minorticks_off()
+        axes.set_xlabel("Sample size $n_d$" + ("" if distinct else " (ties fanned out)"))
+        axes.set_ylabel("Simulated root-MSE")
+        axes.set_ylim(bottom=0)
+        key(figure, looks, loc="outside upper center")
+    return figure

@@ -1,0 +1,71 @@
+"""A question that a learner commits to before seeing the answer."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import ipywidgets as widgets
+
+from saekit import InputError
+from saekit.records.checks import one_of
+
+from .panel import button, root
+from .words import as_html, as_markdown
+
+
+class Predict:
+    """A multiple-choice question in which every option has its own explanation.
+
+    Parameters
+    ----------
+    question
+        What to predict.
+    options
+        Each option, and what to tell a learner who commits to it.
+    answer
+        The right option.
+
+    Attributes
+    ----------
+    choice, commit
+        The radio buttons, and the button that reveals the explanation.
+    feedback
+        The text now shown under them.
+    """
+
+    def __init__(self, question: str, options: Mapping[str, str], *, answer: str) -> None:
+        if not isinstance(options, Mapping) or len(options) < 2 or not all(options.values()):
+            raise InputError("options must map two or more choices to their explanations.")
+        one_of(answer, "answer", options)
+        self.question, self.options, self.answer = question, dict(options), answer
+        self.feedback = ""
+
+        self.choice = widgets.RadioButtons(options=list(options), value=None)
+        self.commit = button("Commit to this answer", self._reveal, "primary")
+        self._status = widgets.HTML()
+        self.choice.observe(self._on_choice, "value")
+        self._on_choice(None)
+        heading = widgets.HTML(f"<b>Predict.</b> {as_html(question)}")
+        self.widget = root([heading, self.choice, self.commit, self._status], "saekit-question")
+
+    def _on_choice(self, _: object) -> None:
+        self.commit.disabled = self.choice.value is None
+        self._say("", "")
+
+    def _reveal(self) -> None:
+        if (chosen := self.choice.value) is not None:
+            self._say("✓ Yes." if chosen == self.answer else "✗ Not quite.", self.options[chosen])
+
+    def _say(self, verdict: str, explanation: str) -> None:
+        self.feedback = f"{verdict} {explanation}".strip()
+        self._status.value = f'<div role="status"><b>{verdict}</b> {as_html(explanation)}</div>'
+
+    def __repr__(self) -> str:
+        return f"Predict({self.question!r})"
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        choices = "\n".join(f"- {as_markdown(option)}" for option in self.options)
+        still = (
+            f"**Predict.** {as_markdown(self.question)}\n\n{choices}\n\n*Run the cell to answer.*"
+        )
+        texts = {"text/markdown": still, "text/plain": repr(self)}
+        return {**self.widget._repr_mimebundle_(**options), **texts}
