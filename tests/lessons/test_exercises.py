@@ -1,0 +1,96 @@
+"""Run each lesson's own solutions, and typical wrong answers, through its checks."""
+
+import ast
+import itertools
+import re
+
+import numpy as np
+import pytest
+
+import saekit as sk
+from saekit.lessons import check
+from saekit.lessons.checks import KEYS
+from saekit.widgets import Predict
+
+from .reading import LESSONS, cells
+
+# For each exercise: a slip worked out by hand, and words that the check must answer it with.
+SLIPS = {
+    "first_mix": (14, "weight on the nation"),
+    "first_best_weight": (0.66, "That is b†"),
+    "county_standard_error": (3600, "That is the variance"),
+    "schools_needed": (144, "one county's sample"),
+    "best_weight": (0.31, "weight on the direct estimate"),
+    "harm_begins": (0.2, "That is b*"),
+    "shrunken_estimate": (27.5, "swapped"),
+    "interviews_needed": (25, "break-even"),
+    "halfway_estimator": (
+        lambda d: (d.estimate + d.estimate.mean()) / 2,
+        "all the surveys at once",
+    ),
+    "replications_needed": (4000, "square the ratio"),
+    "unbiased_squared_bias": (1.232, "naive"),
+    "weight_from_census": (0.377, "weight on the direct estimate"),
+}
+
+
+def run(source, namespace):
+    """Run a cell, and return the value of its last statement."""
+    tree = ast.parse(re.sub(r"(?m)^%.*$", "", source))
+    last = tree.body.pop() if tree.body and isinstance(tree.body[-1], ast.Expr) else None
+    exec(compile(tree, "cell", "exec"), namespace)
+    return last and eval(compile(ast.Expression(last.value), "cell", "eval"), namespace)
+
+
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_solutions_pass_and_questions_explain_every_option(lesson):
+    namespace, solved = {}, 0
+    for cell in cells(lesson):
+        if cell.cell_type == "code":
+            shown, last_line = run(cell.source, namespace), cell.source.splitlines()[-1]
+            if isinstance(shown, Predict):
+                assert cell.metadata.jupyter.source_hidden
+                assert len(set(shown.options.values())) == len(shown.options) >= 3
+        elif "Show a solution" in cell.source:
+            assert shown.status == "unanswered"
+            run(re.search(r"```python\n(.*?)```", cell.source, re.S)[1], namespace)
+            assert run(last_line, namespace).status == "right", last_line
+            solved += 1
+    assert solved >= 2
+
+
+@pytest.mark.parametrize("exercise", KEYS)
+def test_a_typical_slip_is_named(exercise):
+    answer, words = SLIPS[exercise]
+    verdict = check(exercise, answer)
+    assert not verdict
+    assert words in verdict.message
+
+
+@pytest.mark.parametrize("exercise", KEYS)
+def test_no_listed_mistake_hides_another_answer(exercise):
+    key = KEYS[exercise]()
+    answers = [key.right, *(wrong for wrong, _ in key.mistakes)]
+    for one, other in itertools.combinations(answers, 2):
+        assert np.max(np.abs(np.subtract(one, other))) > 2 * key.tolerance
+
+
+@pytest.mark.parametrize(
+    ("exercise", "answer", "words"),
+    [
+        ("best_weight", 123, "b* = v_d"),
+        ("best_weight", np.nan, "b* = v_d"),
+        ("best_weight", "about half", "should be a number"),
+        ("best_weight", [0.69, 0.31], "Expected one number"),
+        ("halfway_estimator", 3, "Pass the function itself"),
+        ("halfway_estimator", lambda direct: None, "returns nothing"),
+        ("halfway_estimator", lambda direct: direct.mean, "raised AttributeError"),
+    ],
+)
+def test_any_other_answer_gets_help_and_no_traceback(exercise, answer, words):
+    assert words in check(exercise, answer).message
+
+
+def test_an_unknown_exercise_is_refused():
+    with pytest.raises(sk.InputError, match="did you mean 'best_weight'"):
+        check("bestweight", 1)
