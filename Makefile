@@ -1,0 +1,37 @@
+# Needs only Python 3.11 or later, and make. To choose another Python: make lab PYTHON=python3.12
+PYTHON ?= python3
+BIN := .venv/bin
+# Jupyter refuses to start as root, which is who most containers run as.
+AS_ROOT := $(if $(filter 0,$(shell id -u)),--allow-root)
+
+.PHONY: lab test lint bench refresh
+
+lab: .venv/has-kit
+	$(BIN)/saekit lab -- $(AS_ROOT) $(ARGS)
+
+test: .venv/has-test
+	$(BIN)/python -m pytest $(ARGS)
+
+# mypy cannot follow package-dir, so it checks a copy laid out as the wheel is.
+lint: .venv/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/typed && mkdir -p build/typed
+	cp -R saekit build/typed/ && cp -R widgets lessons build/typed/saekit/
+	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache saekit
+
+bench: .venv/has-test
+	$(BIN)/python -m benchmarks $(ARGS)
+
+refresh: .venv/has-kit
+	$(BIN)/python -m saekit.lessons._refresh $(or $(ARGS),lessons/*.ipynb)
+
+.venv/has-kit: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("saekit needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/has-test .venv/has-lint: .venv/has-%: .venv/has-kit
+	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	touch $@

@@ -1,0 +1,99 @@
+"""A real JupyterLab on loopback, and a Chromium to drive it. The benchmarks use it too."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import Browser, Page, Playwright, expect
+
+QUIET_BROWSER = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+# Without these, JupyterLab would ask the internet for news and extensions.
+OFFLINE_SERVER = [
+    "--LabApp.news_url=None",
+    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+    "--LabApp.extension_manager=readonly",
+]
+PATIENCE_MS = 60_000
+
+
+def find_chromium(playwright: Playwright) -> str | None:
+    """The browser that SAEKIT_CHROMIUM names, or one on the PATH, or Playwright's own."""
+    named = os.environ.get("SAEKIT_CHROMIUM")
+    usual = ["chromium", "chromium-browser", "google-chrome", playwright.chromium.executable_path]
+    return next(filter(None, map(shutil.which, [named] if named else usual)), None)
+
+
+def launch(playwright: Playwright) -> Browser:
+    return playwright.chromium.launch(executable_path=find_chromium(playwright), args=QUIET_BROWSER)
+
+
+@contextmanager
+def serve(home: Path, command: Sequence[str] = (), theme: str = "Light") -> Iterator[dict]:
+    """Run `saekit lab` with fresh settings under `home`, and yield the server's own record."""
+    settings = {
+        "apputils-extension/notification": {"fetchNews": "false"},
+        "apputils-extension/themes": {"theme": f"JupyterLab {theme}"},
+    }
+    for name, values in settings.items():
+        path = home / "config/lab/user-settings/@jupyterlab" / f"{name}.jupyterlab-settings"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(values))
+    folders = {f"JUPYTER_{k.upper()}_DIR": str(home / k) for k in ("config", "data", "runtime")}
+    command = command or [sys.executable, "-m", "saekit", "lab", "course", "--"]
+    log = home / "server.log"
+    with log.open("w") as output:
+        server = subprocess.Popen(
+            [*command, "--no-browser", "--allow-root", *OFFLINE_SERVER],
+            cwd=home,
+            env=os.environ | folders | {"IPYTHONDIR": str(home / "ipython")},
+            stdout=output,
+            stderr=subprocess.STDOUT,
+        )
+    try:
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while "is running at" not in log.read_text():
+            if server.poll() is not None or time.monotonic() > deadline:
+                raise RuntimeError(f"JupyterLab did not start:\n{log.read_text()}")
+            time.sleep(0.1)
+        yield json.loads(next((home / "runtime").glob("jpserver-*.json")).read_text())
+    finally:
+        server.terminate()
+        server.wait(30)
+
+
+def open_lesson(browser: Browser, server: dict, lesson: str | None = None, **view) -> Page:
+    """Open a lesson by itself, or with no `lesson` whatever the server opens on."""
+    page = browser.new_page(**{"viewport": {"width": 1280, "height": 720}, **view})
+    page.set_default_timeout(PATIENCE_MS)
+    path = f"lab/workspaces/w{time.monotonic_ns()}/tree/{lesson}" if lesson else ""
+    page.goto(f"{server['url']}{path}?token={server['token']}")
+    page.locator(".jp-Notebook .jp-Cell").first.wait_for()
+    page.locator("#jupyterlab-splash").wait_for(state="detached")
+    wait_until_idle(page)
+    return page
+
+
+def wait_until_idle(page: Page) -> None:
+    expect(page.locator(".jp-StatusBar-Left")).to_contain_text("| Idle", timeout=PATIENCE_MS)
+
+
+def run_all(page: Page) -> None:
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.locator(".lm-Menu-item[data-command='runmenu:run-all']").click()
+    page.locator(".saekit").first.wait_for(state="attached")
+    page.wait_for_function(
+        "![...document.querySelectorAll('.jp-InputPrompt')].some(p => p.textContent.includes('*'))"
+    )
+    wait_until_idle(page)

@@ -1,0 +1,52 @@
+"""The lessons as a learner meets them: `saekit lab`, real JupyterLab, real Chromium."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.lessons.reading import LESSONS
+
+from . import lab
+
+ERRORS = (
+    "[data-mime-type='application/vnd.jupyter.stderr'], .jupyter-widgets-error-widget, "
+    ".saekit-error, mjx-merror"
+)
+
+
+def test_the_lab_keeps_its_token_and_loopback_and_opens_on_a_picture(browser, server):
+    assert server["token"]
+    assert server["hostname"] == "localhost"
+    page = lab.open_lesson(browser, server)
+    expect(page.locator(".jp-Notebook h1")).to_contain_text("Start here")
+    expect(page.locator(".jp-OutputArea img").first).to_be_in_viewport(ratio=0.9)
+    assert page.request.get(f"{server['url']}api/contents").ok
+    assert browser.new_context().request.get(f"{server['url']}api/contents").status == 403
+
+
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_run_all_and_move_a_slider(browser, server, lesson):
+    page = lab.open_lesson(browser, server, lesson, viewport={"width": 1280, "height": 9000})
+    lab.run_all(page)
+    explorer = page.locator(".saekit-explorer").first
+    picture, sentence = explorer.locator("img"), explorer.get_by_role("status")
+    expect(sentence).not_to_be_empty()
+    before = picture.screenshot(), sentence.inner_text()
+
+    explorer.get_by_role("slider").first.press("PageUp")
+    expect(sentence).not_to_have_text(before[1], use_inner_text=True, timeout=lab.PATIENCE_MS)
+    lab.wait_until_idle(page)
+    assert picture.screenshot() != before[0]
+    expect(page.locator(ERRORS)).to_have_count(0)
+    cut_off = "labels => labels.filter(label => label.scrollWidth > label.clientWidth + 1).length"
+    assert explorer.locator(".widget-label, button").evaluate_all(cut_off) == 0
+
+
+def test_a_question_answers_only_after_a_commitment(browser, server):
+    page = lab.open_lesson(browser, server, LESSONS[0], viewport={"width": 1280, "height": 4000})
+    lab.run_all(page)
+    question = page.locator(".saekit-question")
+    question.get_by_label("Left: borrow less").check()
+    expect(question.get_by_role("status")).to_have_text("")
+    question.get_by_role("button").click()
+    expect(question.get_by_role("status")).to_contain_text("Not quite", timeout=lab.PATIENCE_MS)
+    expect(page.locator(".widget-label .saekit-sub").first).to_have_css("vertical-align", "sub")
