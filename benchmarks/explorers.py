@@ -1,0 +1,52 @@
+"""A slider move, beside building and saving the same figure afresh as `interact` would."""
+
+import io
+import itertools
+from typing import Any
+
+import numpy as np
+
+from saekit.widgets import EXPLORERS, Explorer
+from saekit.widgets.picture import NotebookFigure
+from saekit.widgets.style import DPI, kit_style
+
+from .measuring import median_seconds, ms, print_table
+
+MOVES = 15
+
+
+def rebuild(explorer: Explorer[Any]) -> bytes:
+    png = io.BytesIO()
+    with kit_style():
+        figure = NotebookFigure(explorer._height)
+        explorer._build(figure)
+        at = explorer._settings()
+        explorer._draw(at, explorer._compute(at))
+        figure.savefig(png, format="png", dpi=DPI)
+    return png.getvalue()
+
+
+def time_slider(kind: type[Explorer[Any]], name: str) -> list[float]:
+    live, afresh = kind(), kind()
+    afresh.controls[name].unobserve_all()
+    slider = live.controls[name]
+    values = itertools.cycle(np.linspace(slider.min, slider.max, MOVES + 1)[::-1])
+
+    def move() -> None:
+        slider.value = next(values)
+        afresh.controls[name].value = slider.value
+
+    return median_seconds(move, lambda: rebuild(afresh), rounds=MOVES)
+
+
+def row(name: str, kind: type[Explorer[Any]]) -> list[str]:
+    sliders = [key for key, control in kind().controls.items() if hasattr(control, "max")]
+    times = {slider: time_slider(kind, slider) for slider in sliders}
+    worst = min(times, key=lambda slider: times[slider][1] / times[slider][0])
+    move, afresh = times[worst]
+    return [f"`{name}`", f"`{worst}`", ms(move), ms(afresh), f"{afresh / move:.1f}×"]
+
+
+def main() -> None:
+    header = ["Explorer", "Least favourable slider", "Move", "Afresh", "Faster"]
+    print_table(header, itertools.starmap(row, EXPLORERS.items()))
