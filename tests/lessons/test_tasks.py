@@ -44,6 +44,8 @@ def test_lesson_4_where_the_gain_is_smallest_and_where_it_turns_to_loss():
 
     gains = {name: mse(name).mean() for name in MiniSimulation.presets}
     assert max(gains, key=lambda k: gains[k].composite / gains[k].direct) == "Dissimilar, precise"
+    direct, ideal, estimated = gains["Dissimilar, precise"]
+    assert direct - estimated < (direct - ideal) / 2
     assert mse(spread=4).query("composite > direct").index.tolist() == ["C"]
     assert mse(spread=8).query("ideal > direct").empty
 

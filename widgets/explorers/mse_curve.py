@@ -35,8 +35,8 @@ class MseCurve(Explorer[Numbers]):
     presets: ClassVar = {
         "Tiny sample": {"variance": 4, "deviation": 0.8, "b": 0.8},
         "Big sample": {"variance": 0.3, "share": 0.3, "b": 0.5},
-        "Typical area": {"deviation": 1, "b": 0.66},
-        "Outlier": {"deviation": 3, "b": 0.66},
+        "Typical area": {"deviation": 1, "b": 0.5},
+        "Outlier": {"deviation": 3, "b": 0.5},
     }
 
     _height = 3.3
