@@ -1,9 +1,19 @@
 """Data that ship with the kit and need no network.
 
-Each function returns a fresh DataFrame whose ``attrs["credit"]`` names its source. SOURCES.md, in
-this folder, has the terms.
+A table comes as a fresh DataFrame whose ``attrs["credit"]`` names its source, and a map as a
+`Geography`. SOURCES.md, in this folder, has the terms.
 """
 
-from .tables import california_schools, five_districts, salt_lake_pumas
+from .maps import california_counties, catalonia_counties
+from .stand_ins import catalonia_households
+from .tables import california_schools, catalonia_enterprises, five_districts, salt_lake_pumas
 
-__all__ = ["california_schools", "five_districts", "salt_lake_pumas"]
+__all__ = [
+    "california_counties",
+    "california_schools",
+    "catalonia_counties",
+    "catalonia_enterprises",
+    "catalonia_households",
+    "five_districts",
+    "salt_lake_pumas",
+]

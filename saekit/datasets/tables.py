@@ -73,6 +73,15 @@ def five_districts(case: str | None = None) -> pd.DataFrame:
     return _rows(read_table("five_districts.csv", f"Tables 1–4 of {WORKING_PAPER}"), case=case)
 
 
+def catalonia_enterprises() -> pd.DataFrame:
+    """Enterprises in the 41 counties of Catalonia in 2000.
+
+    Columns: `area`, `size` (the number of enterprises), and the `mean` and `variance` of employees
+    per enterprise.
+    """
+    return read_table("catalonia_enterprises.csv", "Table 1 of Costa, Satorra and Ventura (2004)")
+
+
 def _rows(frame: pd.DataFrame, **wanted: object) -> pd.DataFrame:
     for column, value in wanted.items():
         if value is not None:

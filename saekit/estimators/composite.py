@@ -29,7 +29,7 @@ class CompositeEstimates(Estimates):
     Attributes
     ----------
     method
-        Where B_d² came from: "moments", "naive", "unbiased", "supplied" or "ideal".
+        Where B_d² came from: "moments", "naive", "unbiased", "composed", "supplied" or "ideal".
     national, national_variance
         θ̂ and v, one for each survey.
     between_variance
@@ -62,7 +62,7 @@ class CompositeEstimates(Estimates):
 def composite(
     direct: DirectEstimates,
     *,
-    squared_bias: Literal["moments", "naive", "unbiased"] | PerArea = "moments",
+    squared_bias: Literal["moments", "naive", "unbiased", "composed"] | PerArea = "moments",
     on_negative: Literal["zero", "naive"] = "zero",
     national: ArrayLike | None = None,
     national_variance: ArrayLike | None = None,
@@ -78,7 +78,8 @@ def composite(
     squared_bias
         Where B_d² comes from. "naive" is (θ̂_d − θ̂)². "unbiased" takes the sampling noise
         v_d + v − 2c_d off that. "moments" averages the unbiased values into one σ̂0² for all
-        areas. Or supply it: one number, such as a known σ0², or one for each area.
+        areas. "composed" mixes that with the area's own unbiased value.
+        Or supply it: one number, such as a known σ0², or one for each area.
     on_negative
         What replaces a negative estimate of B_d²: zero, with a warning, or the naive estimate.
     national, national_variance
@@ -119,7 +120,9 @@ def composite(
     else:
         bias = per_area(squared_bias, "squared_bias", direct.names, direct.estimate.shape)
         bias = not_negative(compact(bias), "squared_bias", direct.names)
-    events.insert(0, too_few_areas(direct, needed=2 if national is None else 1))
+    events.insert(
+        0, too_few_areas(direct, needed=2 if national is None or national_variance is None else 1)
+    )
     method = squared_bias if isinstance(squared_bias, str) else "supplied"
     return _compose(method, direct, variance, nation, bias, candidates.moments, events)
 

@@ -29,8 +29,8 @@ def weighted_total(shares: Floats, values: Floats) -> Floats:
 
 def too_few_areas(direct: DirectEstimates, needed: int = 2) -> Event:
     message = (
-        "Too few areas have a direct estimate. Borrowing takes two, or one and a supplied "
-        "national estimate."
+        "Too few areas have a direct estimate. Borrowing takes two, or one with national= and "
+        "national_variance=. Areas run along the last axis."
     )
     return Event("too few sampled areas", total(~direct.unsampled) < needed, message, "error")
 

@@ -9,24 +9,38 @@ from ..records.direct import DirectEstimates
 from ..records.events import Event
 from .national import National, weighted_total
 
-METHODS = ("moments", "naive", "unbiased")
+METHODS = ("moments", "naive", "unbiased", "composed")
 FALLBACKS = ("zero", "naive")
 
 
 @dataclass(frozen=True)
 class SquaredBiases:
-    """The three estimates, none yet truncated at zero (lesson 5)."""
+    """The estimates, none yet truncated at zero (lesson 5)."""
 
     naive: Floats
     unbiased: Floats
     moments: Floats  # σ̂0², one for the whole survey
+    noise: Floats  # the variance of θ̂_d − θ̂
+
+    @property
+    def composed(self) -> Floats:
+        return composed_squared_bias(self.unbiased, self.noise, np.maximum(self.moments, 0))
+
+
+def composed_squared_bias(unbiased: Floats, noise: Floats, average: Floats) -> Floats:
+    """An area's own unbiased estimate, shrunk toward the average over areas (lesson 9).
+
+    The weight {σ0² / (σ0² + noise)}² is the kit's own: it is the best one for normal deviations.
+    """
+    own_weight = ratio(average, average + noise, otherwise=0) ** 2
+    return average + own_weight * (unbiased - average)
 
 
 def squared_biases(direct: DirectEstimates, variance: Floats, national: National) -> SquaredBiases:
     naive = (direct.estimate - national.estimate) ** 2
-    noise = variance + national.variance - 2 * national.covariance  # the variance of θ̂_d − θ̂
+    noise = variance + national.variance - 2 * national.covariance
     unbiased = naive - noise
-    return SquaredBiases(naive, unbiased, moments=weighted_total(national.shares, unbiased))
+    return SquaredBiases(naive, unbiased, weighted_total(national.shares, unbiased), noise)
 
 
 def chosen_squared_bias(
@@ -36,14 +50,16 @@ def chosen_squared_bias(
     unsampled = direct.unsampled
     raw = unless(unsampled, candidates.moments, getattr(candidates, method))
     negative = raw < 0
+    if method == "composed":  # it cannot be negative unless σ̂0² is, but for rounding
+        negative = np.broadcast_to(candidates.moments < 0, raw.shape)
 
     if on_negative == "naive":
         average = ratio(total(np.where(unsampled, 0, candidates.naive)), total(~unsampled))
         fallback = np.where(unsampled, average, candidates.naive)
         event = Event("negative squared bias, naive used", negative, severity="note")
-        return np.where(negative, fallback, raw), [event]
+        return np.where(negative, fallback, raw).clip(min=0), [event]
 
-    if method == "moments":
+    if method in ("moments", "composed"):
         message = (
             "The estimated between-area variance is negative: the direct estimates differ less "
             "than sampling noise alone would explain. It is taken as zero, so every area borrows "

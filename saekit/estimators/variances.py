@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..records.arrays import Floats, compact, ratio, total
+from ..records.arrays import Floats, Mask, compact, ratio, total
 from ..records.direct import DirectEstimates
 from ..records.events import Event
 
@@ -53,3 +53,11 @@ def _variance_per_unit_variance(direct: DirectEstimates) -> Floats:
     if direct.size is None or direct.replace:
         return ratio(1, direct.n)
     return ratio(1, direct.n) - 1 / direct.size
+
+
+def precision_shares(variance: Floats, used: Mask) -> Floats:
+    """Shares in proportion to 1/variance among the areas `used`. Exact areas take nearly all."""
+    variance = np.where(used, variance, 0)
+    least = 1e-12 * total(variance)
+    precision = used * ratio(1, np.maximum(variance, least), otherwise=1)
+    return ratio(precision, total(precision), otherwise=0)

@@ -1,6 +1,7 @@
 """The one validator: it turns what users pass into clean arrays, or says why it cannot."""
 
 from collections.abc import Collection, Mapping
+from itertools import pairwise
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -10,7 +11,15 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from .arrays import Floats, Mask
-from .names import Names, areas_where, as_names, names_carried_by, positions_of, suggestion
+from .names import (
+    Names,
+    areas_where,
+    as_names,
+    is_row_numbers,
+    names_carried_by,
+    positions_of,
+    suggestion,
+)
 
 PerArea: TypeAlias = ArrayLike | Mapping[Any, float]
 """A number for each area: a list or array in order, or a Series or dict matched by name."""
@@ -28,8 +37,10 @@ def as_numbers(values: Any, label: str, names: Names | None = None) -> Floats:
         masked = isinstance(values, np.ma.MaskedArray)
         return np.where(values.mask, np.nan, array) if masked else array.astype(float)
     numbers = np.full(array.shape, np.nan)
-    for place, value in np.ndenumerate(array.astype(object)):
+    for place, value in np.ndenumerate(np.asarray(values, object)):
         try:
+            if isinstance(value, str):  # even "007", which is more likely a code than a count
+                raise TypeError
             numbers[place] = np.nan if pd.isna(value) else float(value)
         except (TypeError, ValueError):
             where = f" at position {place[-1]}" if place else ""
@@ -41,6 +52,9 @@ def as_numbers(values: Any, label: str, names: Names | None = None) -> Floats:
 
 def in_order(values: Any, label: str, names: Names | None) -> Floats:
     """Numbers in the order of `names`, whenever both sides have names."""
+    if isinstance(values, pd.DataFrame) and values.shape[1] == 1 < len(values):
+        column = values.columns[0]
+        raise InputError(f"{label} is a one-column table. Pass the column: frame[{column!r}].")
     own_names = names_carried_by(values, label)
     numbers = as_numbers(values, label, own_names or names)
     if own_names is None or names is None:
@@ -69,10 +83,26 @@ def spread(numbers: Floats, label: str, shape: tuple[int, ...]) -> Floats:
 
 def names_among(names: Any, **columns: Any) -> Names | None:
     """The names given outright, or else those on the first column that carries any."""
+    _refuse_shuffled_rows({"names": names, **columns})
     if names is not None:
         return as_names(names)
     carried = (names_carried_by(values, label) for label, values in columns.items())
     return next((found for found in carried if found is not None), None)
+
+
+def _refuse_shuffled_rows(columns: Mapping[str, Any]) -> None:
+    """Unnamed Series pair up by position, which is wrong if only one of them was sorted."""
+    numbered = {
+        label: values.index
+        for label, values in columns.items()
+        if isinstance(values, pd.Series) and is_row_numbers(values.index)
+    }
+    for (label, rows), (other, other_rows) in pairwise(numbered.items()):
+        if not rows.equals(other_rows) and set(rows) == set(other_rows):
+            raise InputError(
+                f"{label} and {other} have the same rows in different orders. Take both from the "
+                "same sorted frame, or index them by area name."
+            )
 
 
 def refuse(where: Mask, names: Names | None, problem: str, advice: str = "") -> None:
@@ -120,3 +150,28 @@ def one_of(value: Any, label: str, options: Collection[Any]) -> None:
         hint = suggestion(str(value), map(str, options))
         allowed = ", ".join(map(repr, options))
         raise InputError(f"{label} must be one of {allowed}, not {value!r}{hint}.")
+
+
+def area_columns(values: Any, label: str, names: Names | None, areas: int) -> dict[str, Floats]:
+    """Exact area-level variables, ``(D,)`` or ``(D, K)``, as labelled columns."""
+    if isinstance(values, pd.DataFrame):
+        titles = as_names(values.columns, f"The columns of {label}")
+        columns = dict(zip(titles, (column for _, column in values.items()), strict=True))
+    elif isinstance(values, pd.Series | Mapping):
+        columns = {str(getattr(values, "name", None) or label): values}  # type: ignore[dict-item]
+    else:
+        array = as_numbers(values, label)
+        if array.ndim not in (1, 2) or len(array) != areas:
+            raise InputError(
+                f"{label} must have a row for each of the {areas} areas, not shape {array.shape}."
+            )
+        table = pd.DataFrame(array)
+        columns = {label if array.ndim == 1 else f"{label} {k}": table[k] for k in table}
+
+    checked = {}
+    for title, column in columns.items():
+        called = label if title == label else f"The variable {title!r}"
+        checked[title] = finite(per_area(column, called, names, (areas,)), called, names)
+        if np.ptp(checked[title]) == 0:
+            raise InputError(f"{called} is the same in every area, so adds nothing. Leave it out.")
+    return checked

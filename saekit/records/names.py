@@ -48,6 +48,10 @@ def as_names(names: Iterable[Any], label: str = "names") -> Names:
     return text
 
 
+def is_row_numbers(index: "pd.Index[Any]") -> bool:
+    return index.name is None and pd.api.types.is_integer_dtype(index)
+
+
 def names_carried_by(values: Any, label: str) -> Names | None:
     """The area names on a mapping, a Series or a DataFrame's columns, if there are any."""
     if isinstance(values, Mapping):
@@ -55,8 +59,7 @@ def names_carried_by(values: Any, label: str) -> Names | None:
     if not isinstance(values, pd.Series | pd.DataFrame):
         return None
     index = values.index if isinstance(values, pd.Series) else values.columns
-    row_numbers = index.name is None and pd.api.types.is_integer_dtype(index)
-    return None if row_numbers else as_names(index, f"The index of {label}")
+    return None if is_row_numbers(index) else as_names(index, f"The index of {label}")
 
 
 def listing(items: Sequence[str]) -> str:
@@ -110,3 +113,14 @@ def positions_of(wanted: Names, given: Names, label: str) -> list[int]:
     if unknown:
         problems.append(f"has the unknown {unknown_names(unknown, missing)}")
     raise InputError(f"Areas are matched by name, but {label} {', and '.join(problems)}.")
+
+
+def position_of(area: Any, names: Names | None, areas: int) -> int:
+    """Where one area stands: found by name, or by position if the areas have no names."""
+    if names is None:
+        if isinstance(area, int | np.integer) and 0 <= area < areas:
+            return int(area)
+        raise InputError(f"These areas have no names, so give a position from 0 to {areas - 1}.")
+    if as_text(area) not in names:
+        raise InputError(f"There is no area {unknown_names([as_text(area)], names)}.")
+    return names.index(as_text(area))

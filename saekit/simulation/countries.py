@@ -1,23 +1,129 @@
-"""Made-up countries: true area means with a chosen spread."""
+"""Made-up countries: true area means with a chosen spread and a chosen likeness of neighbours."""
+
+from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csc_array, csr_array, diags_array, eye_array
 
+from ..errors import InputError
+from ..geography.geography import Geography, rings_for
 from ..records.arrays import Floats
-from ..records.checks import number, whole_number
+from ..records.checks import as_numbers, finite, number, whole_number
+from ..records.names import position_of
 from .design import Seed, generator
 
 
 def random_country(
-    areas: int, *, between_variance: float, mean: float = 0.0, rng: Seed = None
+    areas: int | Geography,
+    *,
+    between_variance: float,
+    similarity: ArrayLike | None = None,
+    mean: float = 0.0,
+    fixed: Mapping[str, float] | None = None,
+    rng: Seed = None,
 ) -> Floats:
-    """True means θ_d, drawn from a bell curve and scaled to exactly this mean and σ0² (lesson 5).
+    """True means θ_d, drawn at random and nudged to exactly this mean, σ0² and similarity.
+
+    Parameters
+    ----------
+    areas
+        How many, or a map. The result is in the map's order.
+    similarity
+        γ_1/σ0², the correlation of neighbours; or a list for rings 1, 2, …. By default it is left
+        to chance, which puts it near 0. One seed gives a like pattern at every similarity.
+    fixed
+        Areas whose values are given, such as an outlier. They count toward the totals.
 
     Examples
     --------
     >>> float(random_country(20, between_variance=4, rng=1).var().round(9))
     4.0
     """
-    spread = np.sqrt(number(between_variance, "between_variance", low=0))
-    pattern = generator(rng).standard_normal(whole_number(areas, "areas", least=2))
-    truth: Floats = number(mean, "mean") + spread * (pattern - pattern.mean()) / pattern.std()
+    geography = areas if isinstance(areas, Geography) else None
+    count = whole_number(len(areas) if isinstance(areas, Geography) else areas, "areas", least=2)
+    spread, centre = np.sqrt(number(between_variance, "between_variance", 0)), number(mean, "mean")
+    pattern = _standardised(generator(rng).standard_normal(count))
+
+    wanted = finite(
+        as_numbers([] if similarity is None else similarity, "similarity"), "similarity"
+    )
+    wanted = wanted.ravel()
+    if wanted.size and geography is None:
+        raise InputError(
+            "similarity needs a map: pass a Geography in place of the number of areas."
+        )
+    rings = rings_for(geography, wanted.size + 1, None, count).inner[1:]
+    if not all(ring.nnz for ring in rings):
+        raise InputError(f"No two areas of this map are {len(rings)} rings apart.")
+    if rings:
+        pattern = _smoothed(pattern, rings[0], wanted[0])
+
+    free = np.ones(count, bool)
+    for area, value in (fixed or {}).items():
+        place = position_of(area, None if geography is None else geography.names, count)
+        if not spread:
+            raise InputError("With between_variance=0, no area can be fixed at a value of its own.")
+        pattern[place], free[place] = (number(value, f"fixed[{area!r}]") - centre) / spread, False
+    truth: Floats = centre + spread * _nudged(pattern, free, rings, wanted)
     return truth
+
+
+def correlated_with(truth: ArrayLike, *, correlation: float, rng: Seed = None) -> Floats:
+    """Another variable with the same mean and spread as `truth`, and exactly this correlation."""
+    values = finite(as_numbers(truth, "truth"), "truth")
+    if values.ndim != 1 or values.size < 3 or np.ptp(values) == 0:
+        raise InputError("truth must list three or more values that are not all the same.")
+    signal, noise = _standardised(values), generator(rng).standard_normal(values.size)
+    unrelated = noise - signal * np.mean(signal * noise)
+    if unrelated.std() < 1e-6:
+        raise InputError("This seed made the truth itself. Use another one.")
+    rho = number(correlation, "correlation", -1, 1)
+    mixed = rho * signal + np.sqrt(1 - rho**2) * _standardised(unrelated)
+    return np.asarray(values.mean() + values.std() * mixed)
+
+
+def _standardised(values: Floats) -> Floats:
+    return np.asarray((values - values.mean()) / values.std())
+
+
+def _roughness(pattern: Floats, ring: csr_array) -> tuple[float, Floats]:
+    """Half the mean squared difference across a ring's pairs, σ0² − γ_h, and its gradient."""
+    pull = (np.diff(ring.indptr) * pattern - ring @ pattern) / ring.nnz
+    return float(pattern @ pull), 2 * pull
+
+
+def _smoothed(noise: Floats, neighbours: csr_array, wanted: float) -> Floats:
+    """Let each area lean on its neighbours' average, just hard enough to reach the similarity."""
+    from scipy.optimize import brentq  # both are slow to import
+    from scipy.sparse.linalg import spsolve
+
+    average = diags_array(1 / np.maximum(np.diff(neighbours.indptr), 1)) @ neighbours
+
+    def field(lean: float) -> Floats:
+        return _standardised(spsolve(csc_array(eye_array(len(noise)) - lean * average), noise))
+
+    def excess(lean: float) -> float:
+        return 1 - _roughness(field(lean), neighbours)[0] - wanted
+
+    if excess(-0.99) * excess(0.99) > 0:
+        return field(0.99 if excess(0.99) < 0 else -0.99)
+    return field(brentq(excess, -0.99, 0.99, xtol=1e-4))
+
+
+def _nudged(pattern: Floats, free: np.ndarray, rings: list[csr_array], wanted: Floats) -> Floats:
+    """Take the smallest steps that bring the mean to 0, the variance to 1 and each γ_h to order."""
+    count = len(pattern)
+    for _ in range(200):
+        rough = [_roughness(pattern, ring) for ring in rings]
+        misses = np.array([pattern.mean(), np.mean(pattern**2) - 1, *(r[0] for r in rough)])
+        misses[2:] -= 1 - wanted
+        if np.abs(misses).max() < 1e-12:
+            return pattern
+        slopes = np.array([np.full(count, 1 / count), 2 * pattern / count, *(r[1] for r in rough)])
+        step = np.linalg.lstsq(slopes * free, misses)[0]
+        pattern = pattern - free * step / max(1, 4 * np.sqrt(np.mean(step**2)))
+    raise InputError(
+        "No country on this map was found with that similarity and those fixed values. "
+        "Ask for a similarity nearer to 0, or fix fewer areas."
+    )

@@ -1,7 +1,7 @@
 """A stratified design, with the areas as strata, and the seeded chunks it is drawn in."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -33,6 +33,11 @@ class Chunk:
     first: int
     replications: int
     seed: np.random.SeedSequence
+
+    def stream(self, number: int) -> "Chunk":
+        """The same replications with independent random numbers, for something else to draw."""
+        seed = np.random.SeedSequence(self.seed.entropy, spawn_key=(*self.seed.spawn_key, number))
+        return replace(self, seed=seed)
 
 
 def generator(rng: Seed) -> np.random.Generator:

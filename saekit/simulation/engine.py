@@ -6,7 +6,6 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Mapping
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import closing
-from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,9 +14,10 @@ from tqdm import tqdm
 from ..errors import InputError
 from ..estimators.composite import composite, direct_only
 from ..records.checks import PerArea, whole_number
-from .design import Chunk, SampleSizes, Seed, Variances
+from .design import Chunk, Design, SampleSizes, Seed, Variances
+from .parametric import NormalPopulation
 from .population import Population
-from .scoring import Estimator, score_chunk
+from .scoring import Estimator, Trial, wants_auxiliary
 from .study import Study
 from .tally import Tally
 
@@ -37,6 +37,8 @@ def simulate(
     variances: Variances = "known",
     sample_sizes: SampleSizes = "fixed",
     replace: bool = False,
+    redraw_areas: bool = False,
+    auxiliary: tuple[Population, PerArea] | None = None,
     rng: Seed = None,
     keep: int | None = None,
     executor: Executor | None = None,
@@ -44,7 +46,7 @@ def simulate(
 ) -> Study:
     """Repeat a survey many times, and measure each estimator against the truth (lesson 4).
 
-    The areas' true values stay fixed. Every estimator sees the same surveys.
+    By default the areas' true values stay fixed. Every estimator sees the same surveys.
 
     Parameters
     ----------
@@ -56,6 +58,12 @@ def simulate(
         record with an `.estimate`.
     replications
         How many surveys to draw.
+    redraw_areas
+        Whether each replication gets new true values, normal with the population's mean and σ0²,
+        as a random-effects model supposes. Only for a `NormalPopulation`.
+    auxiliary
+        A second population and its sample sizes, surveyed afresh in each replication. It goes to
+        the estimators that are written like ``lambda direct, auxiliary: ...``.
     keep
         How many of the first replications to keep for `estimates` and percentiles. By default
         10,000, or fewer past 500 areas. All other measures use every replication.
@@ -82,8 +90,11 @@ def simulate(
     replications = whole_number(replications, "replications")
     if keep is None:
         keep = max(1, min(MOST_KEPT_REPLICATIONS, MOST_KEPT_ESTIMATES // len(population.truth)))
-    score = partial(score_chunk, population, design, estimators, whole_number(keep, "keep"))
-    results = _in_order(score, population._chunks(design, replications, rng), executor)
+    if redraw_areas and (auxiliary is not None or not isinstance(population, NormalPopulation)):
+        raise InputError("redraw_areas needs a NormalPopulation, and no auxiliary survey.")
+    second = _second_survey(auxiliary, estimators, design)
+    trial = Trial(population, design, estimators, whole_number(keep, "keep"), redraw_areas, second)
+    results = _in_order(trial.score, population._chunks(design, replications, rng), executor)
 
     tallies: Scores = {}
     bar = tqdm(
@@ -128,6 +139,31 @@ def _in_order(
     finally:
         for _, future in waiting:
             future.cancel()
+
+
+def _second_survey(
+    auxiliary: Any, estimators: Mapping[str, Estimator], design: Design
+) -> tuple[Population, Design] | None:
+    takers = [name for name, estimator in estimators.items() if wants_auxiliary(estimator)]
+    if auxiliary is None:
+        if takers:
+            raise InputError(f"Estimator {takers[0]!r} needs simulate's auxiliary=(population, n).")
+        return None
+    if not (
+        isinstance(auxiliary, tuple)
+        and len(auxiliary) == 2
+        and isinstance(auxiliary[0], Population)
+    ):
+        raise InputError(
+            "auxiliary must be a pair, (population, n). Give an exact auxiliary variable to the "
+            "estimator itself, with functools.partial."
+        )
+    if not takers:
+        raise InputError(
+            "No estimator takes the auxiliary survey. Write: lambda direct, auxiliary: …"
+        )
+    population, n = auxiliary
+    return population, population._design(n, "fixed", False, design.variances)
 
 
 def _checked_estimators(estimators: Any, executor: Executor | None) -> dict[str, Estimator]:

@@ -1,13 +1,15 @@
 """One chunk of a simulation: draw its surveys, run every estimator, and tally the errors."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from inspect import signature
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..records.arrays import Floats
+from ..records.arrays import Floats, unless
 from ..records.checks import in_order, refuse, spread
 from ..records.direct import DirectEstimates
 from ..records.events import collecting
@@ -16,35 +18,70 @@ from .design import Chunk, Design
 from .population import Population
 from .tally import Moments, Tally, count_events
 
-Estimator: TypeAlias = Callable[[DirectEstimates], Any]
+Estimator: TypeAlias = Callable[..., Any]
+
+Z_95 = 1.959964
 
 
-def score_chunk(
-    population: Population,
-    design: Design,
-    estimators: Mapping[str, Estimator],
-    keep: int,
-    chunk: Chunk,
-) -> dict[str, Tally]:
-    direct = population._survey(design, chunk)
-    still_to_keep = max(keep - chunk.first, 0)
-    tallies = {}
-    for name, estimator in estimators.items():
-        with collecting() as events:
-            result = _run(estimator, name, direct)
-        estimate, mse, weight = _read(result, f"The result of estimator {name!r}", direct)
-        error = estimate - population.truth
-        measures = {"error": error, "squared error": error**2, "mse": mse, "weight": weight}
-        tallies[name] = Tally(
-            {measure: Moments.of(values) for measure, values in measures.items()},
-            count_events(events, chunk.replications),
-            [estimate[:still_to_keep].copy()] if still_to_keep else [],
-        )
-    return tallies
+@dataclass(frozen=True)
+class Trial:
+    """Everything that a worker needs, to score any chunk."""
+
+    population: Population
+    design: Design
+    estimators: Mapping[str, Estimator]
+    keep: int
+    redraw_areas: bool
+    second_survey: tuple[Population, Design] | None
+
+    def score(self, chunk: Chunk) -> dict[str, Tally]:
+        direct, truth = self.population._survey(self.design, chunk), self.population.truth
+        if self.redraw_areas:
+            rng = np.random.default_rng(chunk.stream(1).seed)
+            fresh = rng.normal(truth.mean(), truth.std(), direct.estimate.shape)
+            direct, truth = replace(direct, estimate=direct.estimate - truth + fresh), fresh
+        auxiliary = None
+        if self.second_survey is not None:
+            population, design = self.second_survey
+            auxiliary = population._survey(design, chunk.stream(2))
+
+        tallies = {}
+        for name, estimator in self.estimators.items():
+            with collecting() as events:
+                result = _run(estimator, name, direct, auxiliary)
+            estimate, mse, weight = _read(result, f"The result of estimator {name!r}", direct)
+            still_to_keep = max(self.keep - chunk.first, 0)
+            tallies[name] = Tally(
+                _moments(estimate - truth, mse, weight),
+                count_events(events, chunk.replications),
+                [estimate[:still_to_keep].copy()] if still_to_keep else [],
+            )
+        return tallies
 
 
-def _run(estimator: Estimator, name: str, direct: DirectEstimates) -> Any:
+def _moments(error: Floats, mse: Floats, weight: Floats) -> dict[str, Moments]:
+    squared = error**2
+    slack = Z_95**2 * mse - squared
+    covered = unless(np.isnan(slack), np.nan, (slack >= 0).astype(float))
+    measures = {"error": error, "squared error": squared, "mse": mse, "weight": weight}
+    return {name: Moments.of(values) for name, values in (measures | {"covered": covered}).items()}
+
+
+def wants_auxiliary(estimator: Estimator) -> bool:
+    """Whether a function has an `auxiliary` parameter with no default."""
     try:
+        parameter = signature(estimator).parameters.get("auxiliary")
+    except ValueError:  # a built-in with no signature
+        return False
+    return parameter is not None and parameter.default is parameter.empty
+
+
+def _run(
+    estimator: Estimator, name: str, direct: DirectEstimates, auxiliary: DirectEstimates | None
+) -> Any:
+    try:
+        if auxiliary is not None and wants_auxiliary(estimator):
+            return estimator(direct, auxiliary=auxiliary)
         return estimator(direct)
     except Exception as error:
         error.add_note(

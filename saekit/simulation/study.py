@@ -26,7 +26,7 @@ class Study(Table):
     Attributes
     ----------
     truth, n, names
-        The areas' true values, planned sample sizes and names.
+        The population's true values, and the areas' planned sample sizes and names.
     replications
         How many surveys were drawn.
     estimates
@@ -79,6 +79,11 @@ class Study(Table):
         return self._measure(lambda tally: tally.moments["mse"].mean)
 
     @property
+    def coverage(self) -> pd.DataFrame:
+        """How often estimate ± 1.96 × reported root-MSE held the truth. It should be 0.95."""
+        return self._measure(lambda tally: tally.moments["covered"].mean)
+
+    @property
     def weight(self) -> pd.DataFrame:
         """The average weight b; NaN for an estimator that reports none."""
         return self._measure(lambda tally: tally.moments["weight"].mean)
@@ -106,7 +111,16 @@ class Study(Table):
 
     def to_frame(self) -> pd.DataFrame:
         """Every measure, with a row for each estimator and area."""
-        names = ("bias", "variance", "mse", "mse_error", "reported_mse", "weight", "missing")
+        names = (
+            "bias",
+            "variance",
+            "mse",
+            "mse_error",
+            "reported_mse",
+            "coverage",
+            "weight",
+            "missing",
+        )
         measures = {name: getattr(self, name) for name in names}
         measures |= {f"p{percent}": self.percentile(percent) for percent in PERCENTILES}
         tables = {
@@ -147,5 +161,12 @@ class Study(Table):
 
     def _caption(self) -> str:
         surveys = f"{self.replications:,} simulated survey{'' if self.replications == 1 else 's'}"
-        gaps = " Some estimates were missing: see .missing." if self.missing.any(axis=None) else ""
-        return f"Averages over {extent(self.truth.shape)} and {surveys}.{gaps}"
+        gaps = "".join(
+            f" {name!r} gave no estimate for an area in up to {most:,} of them, which are left out."
+            for name, most in self.missing.max().items()
+            if most
+        )
+        return (
+            f"Averages over {extent(self.truth.shape)} and {surveys}.{gaps} "
+            f"The last two columns compare with {next(iter(self.estimates))!r}."
+        )

@@ -33,3 +33,9 @@ def quietly(estimator, *args, **options):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", sk.DegenerateDataWarning)
         return estimator(*args, **options)
+
+
+def random_map(seed, areas):
+    """An adjacency matrix, sparse enough to have islands and separate parts now and then."""
+    upper = np.triu(np.random.default_rng(seed).random((areas, areas)) < 2.8 / areas, 1)
+    return (upper | upper.T).astype(float)

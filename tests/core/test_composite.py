@@ -121,6 +121,7 @@ def test_one_warning_a_call_and_it_points_at_the_caller():
         (SURVEY, {"shares": 0}, "shares are zero"),
         (altered(SURVEY, variance=0), {}, "no other area has one to pool"),
         (altered(SURVEY, estimate=[1, np.nan, np.nan]), {}, "Too few areas"),
+        (sk.DirectEstimates([10], 1), {"national": 12}, "national_variance="),
         (altered(SURVEY, estimate=[np.nan] * 3), {}, "Too few areas"),
     ],
 )

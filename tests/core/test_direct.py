@@ -8,6 +8,7 @@ from numpy.testing import assert_array_equal
 
 import saekit as sk
 
+ROWS = pd.Series([1, 2, 3])
 NAMES = ["Osona", "Anoia", "Bages"]
 
 
@@ -72,6 +73,9 @@ def test_every_kind_of_missing_estimate_means_no_sample(estimate):
         ({"estimate": [1, "two", 3]}, "has 'two' for area 'Anoia'"),
         ({"estimate": [1, 2j, 3]}, "must hold numbers"),
         ({"estimate": [1, np.inf, 3]}, "estimate is infinite for area 'Anoia'"),
+        ({"n": ["001", "003", "005"]}, "n must hold numbers, but has '001'"),
+        ({"estimate": pd.DataFrame({"e": [1, 2, 3]})}, "one-column table"),
+        ({"estimate": ROWS.sort_values(ascending=False), "variance": ROWS}, "different orders"),
         ({"estimate": 3}, "one value for each area"),
         ({"estimate": []}, "one value for each area"),
         ({"estimate": [[1, 2, 3], [1]]}, "rows of different lengths"),

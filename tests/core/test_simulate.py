@@ -54,7 +54,9 @@ def test_tables_of_a_study(study):
     row = study.summary().loc["composite"]
     assert row.relative_mse == pytest.approx(study.mse.composite.sum() / study.mse.direct.sum())
     assert row.areas_better == (study.mse.composite < study.mse.direct).sum()
-    assert "5,000 simulated surveys. Some estimates were missing" in study._repr_html_()
+    assert f"'direct' gave no estimate for an area in up to {study.missing.direct.max():,}" in repr(
+        study
+    )
 
 
 def test_the_monte_carlo_error_is_the_spread_between_runs():
@@ -171,8 +173,28 @@ def test_a_lambda_for_another_process_is_refused_clearly():
         ({"estimators": {"x": lambda direct: direct.estimate + np.inf}}, "'x' is infinite"),
         ({"replications": 0}, "replications must be a whole number"),
         ({"executor": 4}, "executor must be"),
+        ({"estimators": {"x": lambda direct, auxiliary: 0}}, "needs simulate.s auxiliary"),
+        ({"auxiliary": TRUTH}, "must be a pair"),
+        ({"auxiliary": (COUNTRY, N)}, "No estimator takes"),
+        ({"population": sk.BinaryPopulation(TRUTH / 20), "redraw_areas": True}, "NormalPopulation"),
     ],
 )
 def test_bad_input_names_its_cause(options, message):
     with pytest.raises(sk.InputError, match=message):
         sk.simulate(**({"population": COUNTRY, "n": N} | options))
+
+
+def test_a_second_survey_is_independent_and_the_same_for_every_estimator_and_worker():
+    estimators = {
+        "direct": sk.direct_only,
+        "past": lambda direct, auxiliary: auxiliary,
+        "mean": lambda direct, auxiliary: (direct.estimate + auxiliary.estimate) / 2,
+    }
+    options = {"estimators": estimators, "auxiliary": (COUNTRY, N), "replications": 3000, "rng": 0}
+    study = sk.simulate(COUNTRY, N, **options)
+    assert_allclose(
+        2 * study.estimates["mean"], study.estimates["direct"] + study.estimates["past"]
+    )
+    assert study.summary().relative_mse.tolist() == pytest.approx([1, 1, 0.5], abs=0.03)
+    with ThreadPoolExecutor(2) as executor:
+        assert sk.simulate(COUNTRY, N, executor=executor, **options).mse.equals(study.mse)

@@ -1,0 +1,35 @@
+"""County maps."""
+
+import json
+from functools import cache
+from importlib.resources import files
+
+from ..geography.geography import Geography
+from ..geography.links import links_from_pairs
+from .tables import read_table
+
+
+def catalonia_counties() -> Geography:
+    """The 41 counties of Catalonia as they were before 2015, with 95 pairs of neighbours.
+
+    Boundaries © Instituto Geográfico Nacional (CC BY 4.0), merged into counties and simplified.
+    """
+    return _counties("catalonia")
+
+
+def california_counties() -> Geography:
+    """The 57 counties of `california_schools`, with 131 pairs of neighbours.
+
+    Boundaries from the US Census Bureau. Alpine County has no school in the data, and is left out.
+    """
+    return _counties("california")
+
+
+@cache
+def _counties(region: str) -> Geography:
+    from ..geography.polygons import outline, read_polygons  # loads shapely
+
+    collection = json.loads((files("saekit.datasets") / f"{region}_counties.geojson").read_bytes())
+    names, shapes = read_polygons(collection, "area")
+    pairs = read_table(f"{region}_neighbours.csv", credit="")
+    return Geography(links_from_pairs(pairs, names), [*map(outline, shapes)])

@@ -1,0 +1,152 @@
+"""The Fay–Herriot model: the empirical Bayes counterpart of the two-way composite.
+
+Fay and Herriot (1979). The MSE is the second-order one that R's package sae reports.
+"""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..records.arrays import Floats, total
+from ..records.checks import one_of
+from ..records.direct import DirectEstimates, require_direct
+from ..records.events import Event, report
+from .matrices import solve
+from .model_estimates import AT_ZERO, ModelEstimates
+from .regression import Model, area_level_model
+
+GRID_POINTS = 14
+LEAST_VARIANCE = 1e-10  # of standardised data; stands in for a full count's zero
+
+
+def fay_herriot(
+    direct: DirectEstimates,
+    *,
+    covariates: Any = None,
+    method: Literal["reml", "ml", "fh"] = "reml",
+) -> ModelEstimates:
+    """Shrink toward a regression, under the model θ_d = x_d′β + a normal random effect (lesson 9).
+
+    The weight is b = v_d / (v_d + σ0²). The reported MSE allows for estimating β and σ0², and is
+    an average over areas that the model might have drawn.
+
+    Parameters
+    ----------
+    covariates
+        Exact area-level variables, ``(D,)`` or ``(D, K)``. An intercept is implied.
+    method
+        How σ0² is fitted: by restricted or plain maximum likelihood, or by Fay and Herriot's moment
+        equation. An estimate of zero gives a warning.
+
+    Examples
+    --------
+    >>> fay_herriot(DirectEstimates([2, 4, 6], variance=1)).estimate
+    array([2.5, 4. , 5.5])
+    """
+    require_direct(direct)
+    one_of(method, "method", ("reml", "ml", "fh"))
+    model, events = area_level_model(direct, covariates)
+    between = _between_variance(model, method)
+    at_zero = model.by_survey((between == 0) & model.usable)
+    flags = report([*events, Event("between-area variance zero", at_zero, AT_ZERO)], direct.names)
+
+    fit = _Fit.of(model, between)
+    b = np.where(model.sampled, model.variance * fit.precision, 1.0)
+    estimate = model.y - b * fit.residual
+    coefficients, errors = model.coefficients(fit.beta, fit.covariance)
+    return ModelEstimates(
+        direct=direct,
+        estimate=model.by_area(model.centre + model.scale * estimate),
+        mse=model.by_area(model.scale**2 * _mse(model, fit, between, b, method)),
+        weight=model.by_area(b),
+        flags=flags,
+        method=method,
+        between_variance=model.by_survey((between * model.scale**2)[:, 0]),
+        ring_covariances=model.by_survey(between[:, :0]),
+        terms=model.terms,
+        coefficients=coefficients,
+        coefficient_errors=errors,
+        synthetic=model.by_area(model.centre + model.scale * (model.y - fit.residual)),
+    )
+
+
+@dataclass(frozen=True)
+class _Fit:
+    """Weighted least squares at a trial value of σ0²."""
+
+    precision: Floats  # 1 / (σ0² + v_d), and 0 without a sample
+    covariance: Floats  # of β
+    beta: Floats
+    residual: Floats
+    leverage: Floats  # x_d′ cov(β) x_d
+
+    @classmethod
+    def of(cls, model: Model, between: Floats, rows: Any = slice(None)) -> "_Fit":
+        x, y, terms = model.design, model.y[rows], len(model.terms)
+        precision = model.sampled[rows] / np.maximum(between + model.variance[rows], LEAST_VARIANCE)
+        outer = (x[:, :, None] * x[:, None, :]).reshape(len(x), -1)
+        information = (precision @ outer).reshape(-1, terms, terms)
+        covariance = solve(information, np.broadcast_to(np.eye(terms), information.shape))
+        beta = np.einsum("rij,rj->ri", covariance, (precision * y) @ x)
+        leverage = covariance.reshape(len(y), -1) @ outer.T
+        return cls(precision, covariance, beta, y - beta @ x.T, leverage)
+
+    def equation(self, method: str) -> Floats:
+        """Zero at the estimate of σ0², and positive just below it."""
+        w = self.precision
+        if method == "fh":
+            return np.asarray(np.sum(w * self.residual**2 - (w > 0), -1) + self.beta.shape[-1])
+        lost_to_beta = self.leverage if method == "reml" else 0
+        return np.asarray(np.sum(w**2 * (self.residual**2 + lost_to_beta) - w, axis=-1))
+
+    def log_likelihood(self, method: str) -> Floats:
+        w = self.precision
+        twice = np.sum(np.log(np.where(w > 0, w, 1)) - w * self.residual**2, axis=-1)
+        restriction = np.linalg.slogdet(self.covariance)[1] if method == "reml" else 0
+        return np.asarray((twice + restriction) / 2)
+
+
+def _between_variance(model: Model, method: str) -> Floats:
+    """σ0², ``(R, 1)``. A likelihood can have several peaks: find all, and take the highest."""
+    from scipy.optimize.elementwise import find_root  # slow to import
+
+    variance = np.where(model.sampled & (model.variance > 0), model.variance, np.nan)
+    freedom = total(model.sampled) - len(model.terms)
+    beyond_every_root = 2 * np.fmax.reduce([*variance.T, (2 * total(model.y**2) / freedom)[:, 0]])
+    low = np.fmin(np.fmin.reduce(variance, axis=-1), 1) / 20
+    grid = np.geomspace(low, np.maximum(beyond_every_root, 1), GRID_POINTS)
+    grid = np.vstack([np.zeros(len(low)), grid])
+
+    def equation(between: Floats, rows: NDArray[Any]) -> Floats:
+        return _Fit.of(model, between[:, None], rows.astype(int)).equation(method)
+
+    rising = np.array([_Fit.of(model, point[:, None]).equation(method) > 0 for point in grid])
+    step, rows = np.nonzero(rising[:-1] & ~rising[1:])
+    brackets = grid[step, rows], grid[step + 1, rows]
+    roots: Any = (
+        find_root(equation, brackets, args=(rows,), tolerances={"xrtol": 1e-13}).x
+        if rows.size
+        else []
+    )
+    at_zero = np.flatnonzero(~rising[0])
+    rows, peaks = np.append(rows, at_zero), np.append(roots, np.zeros(len(at_zero)))
+
+    height = _Fit.of(model, peaks[:, None], rows).log_likelihood(method)
+    order = np.lexsort([-height, rows])
+    highest = order[np.unique(rows[order], return_index=True)[1]]
+    return peaks[highest, None]
+
+
+def _mse(model: Model, fit: _Fit, between: Floats, b: Floats, method: str) -> Floats:
+    w, areas = fit.precision, total(model.sampled)
+    if method == "fh":
+        uncertainty = 2 * areas / total(w) ** 2
+        bias = 2 * (areas * total(w**2) - total(w) ** 2) / total(w) ** 3
+    else:
+        uncertainty = 2 / total(w**2)
+        bias = -total(w**2 * fit.leverage) / total(w**2) * (method == "ml")
+    # Correcting for the bias of σ̂0² must not turn the leading term, a variance, negative.
+    if_all_were_known = np.maximum(between * b - b**2 * bias, 0)
+    return if_all_were_known + b**2 * (fit.leverage + 2 * uncertainty * w)

@@ -1,0 +1,43 @@
+"""Stacks of small symmetric matrices, held in the last two axes."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..records.arrays import Floats, ratio
+
+NEGLIGIBLE = 1e-12
+
+
+def diagonal_matrix(values: Floats) -> Floats:
+    return values[..., None] * np.eye(values.shape[-1])
+
+
+def with_eigenvalues(matrix: Floats, change: Callable[[Floats], Floats]) -> Floats:
+    if matrix.shape[-1] == 1:
+        return change(matrix)
+    values, vectors = np.linalg.eigh(matrix)
+    rebuilt: Floats = (vectors * change(values)[..., None, :]) @ vectors.mT
+    return rebuilt
+
+
+def floor_at_zero(matrix: Floats) -> Floats:
+    """The nearest matrix that gives no combination of the variables a negative variance."""
+    return with_eigenvalues(matrix, lambda values: np.maximum(values, 0))
+
+
+def clip_between_zero_and(upper: Floats, matrix: Floats) -> Floats:
+    """The matrix form of keeping γ within 0 to σ0². The variables must be standardised."""
+    root = with_eigenvalues(upper, lambda values: np.sqrt(np.where(values > NEGLIGIBLE, values, 0)))
+    inverse_root = with_eigenvalues(
+        upper, lambda values: ratio(1, np.sqrt(np.where(values > NEGLIGIBLE, values, 0)), 0)
+    )
+    relative = with_eigenvalues(inverse_root @ matrix @ inverse_root, lambda v: np.clip(v, 0, 1))
+    return root @ relative @ root
+
+
+def solve(matrix: Floats, right: Floats) -> Floats:
+    """matrix⁻¹ right. Division is many times quicker than LAPACK on a stack of 1 × 1 matrices."""
+    if matrix.shape[-1] == 1:
+        return right / matrix
+    return np.asarray(np.linalg.solve(matrix, right), float)

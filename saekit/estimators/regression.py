@@ -1,0 +1,96 @@
+"""The regression on area-level covariates that the empirical Bayes estimators share."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from ..records.arrays import Floats, Mask, Scalar, total
+from ..records.checks import area_columns
+from ..records.direct import DirectEstimates
+from ..records.events import Event
+from ..records.names import listing
+from .variables import stack_variables
+
+
+@dataclass(frozen=True)
+class Model:
+    """Standardised data, with replications flattened to one axis: ``(R, D)``."""
+
+    y: Floats
+    variance: Floats
+    sampled: Mask
+    design: Floats  # (D, p): a column of ones, then the standardised covariates
+    terms: tuple[str, ...]
+    to_original: Floats  # (p, p): turns coefficients back to the covariates' own units
+    centre: Floats  # (R, 1), like `scale`, which is NaN where no fit is possible
+    scale: Floats
+    shape: tuple[int, ...]
+
+    @property
+    def usable(self) -> Mask:
+        return ~np.isnan(self.scale)
+
+    def by_area(self, values: Floats) -> Floats:
+        return values.reshape(self.shape)
+
+    def by_survey(self, values: NDArray[Scalar]) -> NDArray[Scalar]:
+        return values.reshape(self.shape[:-1] + values.shape[1:])[()]
+
+    def coefficients(self, beta: Floats, covariance: Floats) -> tuple[Floats, Floats]:
+        """β and its standard errors, in the units of the data."""
+        original = beta @ self.to_original.T * self.scale
+        original[:, :1] += self.centre
+        variance = np.einsum("ij,rjk,ik->ri", self.to_original, covariance, self.to_original)
+        return self.by_survey(original), self.by_survey(np.sqrt(variance) * self.scale)
+
+
+def area_level_model(direct: DirectEstimates, covariates: Any) -> tuple[Model, list[Event]]:
+    areas = direct.estimate.shape[-1]
+    columns = {}
+    if covariates is not None:
+        columns = area_columns(covariates, "covariates", direct.names, areas)
+    x = np.reshape(list(columns.values()), (-1, areas)).T
+    design = np.column_stack([np.ones(areas), (x - x.mean(axis=0)) / x.std(axis=0)])
+    to_original = np.diag([1, *(1 / x.std(axis=0))])
+    to_original[0, 1:] = -x.mean(axis=0) / x.std(axis=0)
+
+    variables, events = stack_variables(direct, None)
+    sampled, terms = variables.complete, design.shape[1]
+    too_few = total(sampled) <= terms
+    sizes = np.linalg.eigvalsh((sampled[..., None, :] * design.T) @ design)
+    collinear = ~too_few & (sizes[..., :1] <= 1e-11 * sizes[..., -1:])
+    events = [
+        Event("no sample", direct.unsampled, severity="note"),
+        *events,
+        Event(
+            "too few sampled areas",
+            too_few,
+            f"Too few areas have a direct estimate. This model takes at least {terms + 1}.",
+            "error",
+        ),
+        Event(
+            "collinear covariates",
+            collinear,
+            f"Among the sampled areas, one of {listing([*map(repr, columns), 'the intercept'])} "
+            "is a combination of the others. Leave a covariate out.",
+            "error",
+        ),
+    ]
+    hopeless = (too_few | collinear).reshape(-1, 1)
+    if areas <= terms or np.linalg.matrix_rank(design, rtol=1e-6) < terms:
+        raise InputError(events[-2 if areas <= terms else -1].message)  # no sample could mend it
+    # A hopeless replication is fitted on dummy data, so that it cannot stop the others.
+    return Model(
+        y=variables.values.reshape(-1, areas),
+        variance=np.where(hopeless, 1, variables.variances.reshape(-1, areas)),
+        sampled=sampled.reshape(-1, areas) | hopeless,
+        design=design,
+        terms=("intercept", *columns),
+        to_original=to_original,
+        centre=variables.centre.reshape(-1, 1),
+        scale=np.where(hopeless, np.nan, variables.scale.reshape(-1, 1)),
+        shape=direct.estimate.shape,
+    ), events

@@ -1,0 +1,1 @@
+"""Which areas lie near which: maps, and the rings of neighbours around each area."""
