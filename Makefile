@@ -20,7 +20,7 @@ lint: .venv/has-lint
 	cp -R saekit build/typed/ && cp -R widgets lessons build/typed/saekit/
 	cd build/typed && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache saekit
 
-bench: .venv/has-test
+bench: .venv/has-test .venv/has-bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
 refresh: .venv/has-kit
@@ -32,6 +32,6 @@ refresh: .venv/has-kit
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-.venv/has-test .venv/has-lint: .venv/has-%: .venv/has-kit
+.venv/has-test .venv/has-lint .venv/has-bench: .venv/has-%: .venv/has-kit
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'
 	touch $@

@@ -1,11 +1,11 @@
-"""python -m benchmarks [NAME ...] prints the tables of docs/benchmarks.md."""
+"""python -m benchmarks [NAME ...] prints the tables of docs/benchmarks.md and docs/accuracy.md."""
 
 import importlib
 import os
 import platform
 import sys
 
-NAMES = ["explorers", "browser", "simulation"]
+NAMES = ["explorers", "browser", "simulation", "estimators", "studies"]
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"No benchmark is called {', '.join(sorted(unknown))}. There are: {', '.join(NAMES)}")

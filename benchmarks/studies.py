@@ -40,10 +40,11 @@ def six_estimators(geography: sk.Geography, census: Any, **options: Any) -> dict
     return estimators
 
 
-def fay_herriots(census: Any) -> dict[str, Any]:
+def empirical_bayes(geography: sk.Geography, census: Any) -> dict[str, Any]:
     return {
         "Fay–Herriot": sk.fay_herriot,
         "Fay–Herriot, census": partial(sk.fay_herriot, covariates=census),
+        "Spatial EBLUP": partial(sk.spatial_eblup, geography=geography),
     }
 
 
@@ -73,11 +74,12 @@ def catalan_study(table: int, seed: int, more: Any = lambda *_: {}, **options: A
     )
 
 
-def california_study() -> sk.Study:
+def california_study(more: Any = lambda *_: {}) -> sk.Study:
     schools = sk.datasets.california_schools()
     state = sk.FinitePopulation(schools, area="area", y="api_2000")
     census = schools.groupby("area")["api_1999"].mean()
-    estimators = six_estimators(sk.datasets.california_counties(), census) | fay_herriots(census)
+    counties = sk.datasets.california_counties()
+    estimators = six_estimators(counties, census) | more(counties, census)
     n = state.sample_sizes(0.05, minimum=2)
     return sk.simulate(state, n, estimators=estimators, variances="pooled", rng=0, progress=False)
 
@@ -131,8 +133,8 @@ def main() -> None:
         ([name, *(f"{column[name]:.3f}" for column in medians)] for name in NAMES),
     )
 
-    catalonia = against_direct([catalan_study(1, s, lambda _, x: fay_herriots(x)) for s in seeds])
-    california = against_direct([california_study()]).median()
+    catalonia = against_direct([catalan_study(1, seed, empirical_bayes) for seed in seeds])
+    california = against_direct([california_study(empirical_bayes)]).median()
     print_table(
         ["Estimator", "r, stand-ins", "MSE reported", "r, California", "MSE reported"],
         (

@@ -3,30 +3,52 @@
 from typing import Any
 
 from .explorer import Explorer
+from .explorers.auxiliary import Auxiliary
 from .explorers.mini_simulation import MiniSimulation
 from .explorers.mse_curve import MseCurve
+from .explorers.reported_error import ReportedError
+from .explorers.rings import Rings
 from .explorers.small_samples import SmallSamples
+from .explorers.spatial_study import SpatialStudy
 from .explorers.squared_bias import SquaredBias
 from .explorers.weights import Weights
 from .magic import run_magic
+from .maps import plot_map
+from .pairwise import plot_pairwise
 from .plots import plot_estimates, plot_study
 from .predict import Predict
 
 EXPLORERS: dict[str, type[Explorer[Any]]] = {
     explorer.__name__: explorer
-    for explorer in (SmallSamples, MseCurve, Weights, MiniSimulation, SquaredBias)
+    for explorer in (
+        SmallSamples,
+        MseCurve,
+        Weights,
+        MiniSimulation,
+        SquaredBias,
+        Rings,
+        SpatialStudy,
+        Auxiliary,
+        ReportedError,
+    )
 }
 
 __all__ = [
     "EXPLORERS",
+    "Auxiliary",
     "Explorer",
     "MiniSimulation",
     "MseCurve",
     "Predict",
+    "ReportedError",
+    "Rings",
     "SmallSamples",
+    "SpatialStudy",
     "SquaredBias",
     "Weights",
     "plot_estimates",
+    "plot_map",
+    "plot_pairwise",
     "plot_study",
 ]
 

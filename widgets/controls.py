@@ -17,6 +17,11 @@ def _labelled(label: str) -> dict[str, Any]:
     return {"description": as_html(label, _LABEL_SUBSCRIPT), "description_allow_html": True}
 
 
+def _choices(options: Mapping[str, Any], value: Any) -> dict[str, Any]:
+    index = 0 if value is None else list(options.values()).index(value)
+    return {"options": list(options.items()), "index": index}
+
+
 def slider(
     label: str, value: float, low: float, high: float, step: float, readout: str = ".2f"
 ) -> widgets.FloatSlider:
@@ -30,13 +35,12 @@ def count_slider(label: str, value: int, low: int, high: int, step: int = 1) -> 
 
 def menu(label: str, options: Mapping[str, Any], value: Any = None) -> widgets.Dropdown:
     """A drop-down list; `options` maps what is shown to what it means."""
-    index = 0 if value is None else list(options.values()).index(value)
-    return widgets.Dropdown(options=list(options.items()), index=index, **_labelled(label))
+    return widgets.Dropdown(**_choices(options, value), **_labelled(label))
 
 
-def switch(label: str, options: Mapping[str, Any]) -> widgets.ToggleButtons:
-    """Two or three short options side by side, starting on the first."""
-    return widgets.ToggleButtons(options=list(options.items()), **_labelled(label))
+def switch(label: str, options: Mapping[str, Any], value: Any = None) -> widgets.ToggleButtons:
+    """Two or three short options side by side, given as for `menu`."""
+    return widgets.ToggleButtons(**_choices(options, value), **_labelled(label))
 
 
 def checked_value(name: str, control: widgets.ValueWidget, value: Any) -> Any:

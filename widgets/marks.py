@@ -28,11 +28,12 @@ def label(axes: Axes, text: str = "", **style: Any) -> Text:
     return moving(made)
 
 
-def retitle(axes: Axes, title: str, xlabel: str) -> None:
+def retitle(axes: Axes, title: str, xlabel: str, ylabel: str | None = None) -> None:
     """Change the words around a plot. This redraws the background, so it is not for every frame."""
-    if (axes.get_title("left"), axes.get_xlabel()) != (title, xlabel):
+    ylabel = axes.get_ylabel() if ylabel is None else ylabel
+    if (axes.get_title("left"), axes.get_xlabel(), axes.get_ylabel()) != (title, xlabel, ylabel):
         with kit_style():
-            axes.set(title=title, xlabel=xlabel)
+            axes.set(title=title, xlabel=xlabel, ylabel=ylabel)
 
 
 def shape(axes: Axes, gid: str | None = None, **style: Any) -> Polygon:

@@ -46,8 +46,11 @@ LOOKS = {
     "naive": Look("naive", "#b57500", "^"),
     "unbiased": Look("unbiased", "#c44e00", "v"),
     "supplied": Look("supplied", "#a8477f", "s"),
+    "rings": Look("rings", "#5b3f9e", "P"),
+    "auxiliary": Look("auxiliary", "#7a4b2a", "p"),
+    "Fay–Herriot": Look("Fay–Herriot", "#c9442b", "X"),
 }
-_SPARE = [("#5b3f9e", "P"), ("#007c89", "X"), ("#7a4b2a", "p"), ("#1f2328", "h")]
+_SPARE = [("#007c89", ">"), ("#1f2328", "h"), ("#8a7600", "<"), ("#b0306a", "d"), ("#3b5bdb", "8")]
 
 
 def looks_for(names: list[str]) -> list[Look]:

@@ -30,6 +30,14 @@ SLIPS = {
     ),
     "replications_needed": (4000, "square the ratio"),
     "unbiased_squared_bias": (1.232, "naive"),
+    "neighbour_gap": (0.6, "Both areas"),
+    "ring_weight": (0.2, "own estimate"),
+    "ratio_of_errors": (1.25, "arithmetic mean"),
+    "mse_saved": (45, "root-MSE"),
+    "variance_left": (2.56, "explains"),
+    "census_adjusted": (630, "direct estimate as well"),
+    "outlier_mse": (0.5, "reported MSE"),
+    "outlier_coverage": (0.95, "claims"),
     "weight_from_census": (0.377, "weight on the direct estimate"),
 }
 

@@ -3,7 +3,18 @@
 import numpy as np
 import pytest
 
-from saekit.widgets import MiniSimulation, MseCurve, SmallSamples, SquaredBias, Weights
+import saekit as sk
+from saekit.widgets import (
+    Auxiliary,
+    MiniSimulation,
+    MseCurve,
+    ReportedError,
+    Rings,
+    SmallSamples,
+    SpatialStudy,
+    SquaredBias,
+    Weights,
+)
 from tests.widgets.looking import plotted, run_code
 
 
@@ -58,3 +69,54 @@ def test_lesson_5_negative_estimates_and_an_ageing_census():
     assert negative(areas=60) < 0.05
     for explorer, census_wins in ((SquaredBias(), True), (SquaredBias("Stale census"), False)):
         assert (plotted(explorer, "census")[0] < plotted(explorer, "moments")[0]) == census_wins
+
+
+def test_lesson_6_who_gains_weight():
+    def weights(**values):
+        code = run_code(Rings(**values))
+        return code["result"].weights_by_ring().loc[code["county"]], code
+
+    change = weights(similarity=0.7)[0] - weights(similarity=0)[0]
+    assert (change > 0).to_dict() == {"own": False, "ring 1": True, "the rest": False}
+    assert weights()[0]["ring 1"] > weights(county="Montsià")[0]["ring 1"]
+    assert weights(rings=1)[1]["result"].shares_in("Urgell").drop("Urgell").idxmax() == "Barcelonès"
+
+
+def test_lesson_7_similarity_pays_and_the_outlier_loses_most():
+    none, strong = (
+        sk.compare(run_code(SpatialStudy(name))["study"]).ratio.loc["rings", "no map"]
+        for name in ("No similarity", "Strong similarity")
+    )
+    assert strong < 0.9 < none
+    assert SpatialStudy("Outlier").summary.endswith("in Pla de l'Estany.")
+
+
+def test_lesson_8_a_modest_correlation_buys_little_and_a_changed_area_loses():
+    def ratios(*preset, **values):
+        return run_code(Auxiliary(*preset, **values))["ratios"]
+
+    def gain(*preset, **values):
+        others = ratios(*preset, **values).loc["others"]
+        return others["composite"] - others["auxiliary"]
+
+    assert gain(correlation=0.5) < gain(correlation=0.98) / 4
+    assert 0 < gain("Only a survey") < gain() / 2
+    assert ratios(change=0.5).auxiliary["watched"] < 1 < ratios(change=2).auxiliary["watched"]
+
+
+def test_lesson_9_coverage():
+    def study(*preset):
+        return run_code(ReportedError(*preset))["study"]
+
+    fixed = study()
+    coverage, distance = fixed.coverage.composite.to_numpy(), abs(fixed.truth)
+    assert coverage.mean() == pytest.approx(0.94, abs=0.005)
+    assert coverage[distance.argmax()] < 0.5
+    assert np.interp(1.6, np.sort(distance), coverage[distance.argsort()]) == pytest.approx(
+        0.85, abs=0.03
+    )
+    assert distance.max() == pytest.approx(3, abs=0.3)
+    assert np.allclose(*fixed.estimates.values())
+    assert study("Areas redrawn").coverage.min(axis=None) > 0.9
+    noisy = study("Noisy survey").coverage.mean()
+    assert noisy["composite"] < 0.9 < noisy["Fay–Herriot"]

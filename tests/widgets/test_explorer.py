@@ -79,7 +79,7 @@ def test_a_notebook_gets_a_picture_and_stable_text_beside_the_widget(explorer):
 
 def test_a_new_draw_changes_the_sample_and_a_slider_does_not(explorer):
     if "New draw" not in explorer.buttons:
-        assert "rng" not in explorer.code
+        assert not re.search(r"simulate\(|\.draw\(", explorer.code)
         return
     first = bytes(explorer.image.value)
     explorer.buttons["New draw"].click()

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import saekit as sk
-from saekit.widgets import plot_estimates, plot_study
+from saekit.widgets import plot_estimates, plot_map, plot_pairwise, plot_study
 
 from .looking import artist, pixels
 
@@ -31,3 +31,19 @@ def test_a_study_is_drawn_with_a_look_for_each_estimator():
 def test_a_batch_is_refused():
     with pytest.raises(sk.InputError, match="one survey"):
         plot_estimates(sk.DirectEstimates(np.ones((2, 3)), 1))
+
+
+def test_a_map_is_coloured_by_name():
+    figure = plot_map(sk.Geography.grid(1, 2), {"r0c1": 5, "r0c0": np.nan}, label=NOT_A_FORMULA)
+    assert pixels(figure._repr_mimebundle_()[0]["image/png"]).std() > 0
+    assert artist(figure, "areas").get_array().tolist() == [None, 5]
+    with pytest.raises(sk.InputError, match="outlines"):
+        plot_map(sk.Geography.from_pairs([("A", "B")]), [1, 2])
+
+
+def test_the_pairwise_plot_has_each_rows_errors_in_order_of_sample_size():
+    estimators = {"direct": sk.direct_only, NOT_A_FORMULA: sk.composite}
+    study = sk.simulate(sk.NormalPopulation([1, 2, 3], 9), [20, 9, 5], estimators=estimators, rng=0)
+    figure = plot_pairwise(study)
+    assert pixels(figure._repr_mimebundle_()[0]["image/png"]).std() > 0
+    assert_allclose(artist(figure, "1,0").get_ydata(), study.rmse[NOT_A_FORMULA][::-1])

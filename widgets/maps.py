@@ -1,0 +1,74 @@
+"""Maps of areas, for the explorers and as a still plot."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.path import Path
+from numpy.typing import NDArray
+
+import saekit as sk
+from saekit.records.checks import PerArea, per_area
+
+from .picture import NotebookFigure
+from .style import FAINT, MUTED, kit_style
+
+VALUES = "viridis"
+SHARES = LinearSegmentedColormap.from_list("shares", ["#ffffff", "#b9a9e0", "#3d2478"])
+GAIN_AND_LOSS = LinearSegmentedColormap.from_list("gain", ["#0063a6", "#f7f7f7", "#c44e00"])
+
+
+def fill_areas(axes: Axes, geography: sk.Geography, **style: object) -> PathCollection:
+    """Draw every area, in the map's order. Colour them with the collection's `set_array`."""
+    if not isinstance(geography, sk.Geography) or geography.outlines is None:
+        raise sk.InputError("A map needs a Geography with outlines: use from_geojson or grid.")
+    paths = [
+        Path.make_compound_path(*(Path(loop, closed=True) for loop in loops))
+        for loops in geography.outlines
+    ]
+    areas = PathCollection(paths, edgecolors=MUTED, linewidths=0.35 if len(paths) < 500 else 0)
+    areas.set(transform=axes.transData, **style)
+    axes.add_collection(areas, autolim=False)
+
+    points = np.concatenate([loop for loops in geography.outlines for loop in loops])
+    low, high = points.min(axis=0), points.max(axis=0)
+    margin = 0.01 * (high - low)
+    axes.set(
+        xlim=(low[0] - margin[0], high[0] + margin[0]),
+        ylim=(low[1] - margin[1], high[1] + margin[1]),
+    )
+    in_degrees = np.all(np.abs(points) <= (180, 85)) and np.any(points != points.round())
+    axes.set_aspect(1 / np.cos(np.radians((low[1] + high[1]) / 2)) if in_degrees else 1)
+    axes.set_axis_off()
+    return areas
+
+
+def border(geography: sk.Geography, place: int) -> NDArray[np.float64]:
+    """One area's outline as x and y, with gaps between its loops."""
+    assert geography.outlines is not None
+    gap = np.full((1, 2), np.nan)
+    return np.concatenate([part for loop in geography.outlines[place] for part in (loop, gap)]).T
+
+
+def centres(geography: sk.Geography) -> NDArray[np.float64]:
+    """The centre of gravity of each area's largest piece, ``(D, 2)``."""
+
+    def size_and_centre(loop: NDArray[np.float64]) -> tuple[float, float, float]:
+        (x, y), (next_x, next_y) = loop[:-1].T, loop[1:].T
+        cross = x * next_y - next_x * y
+        return cross.sum(), *((loop[:-1] + loop[1:]).T @ cross / (3 * cross.sum() or 1))
+
+    return np.array([max(map(size_and_centre, loops))[1:] for loops in geography.outlines or ()])
+
+
+def plot_map(geography: sk.Geography, values: PerArea, *, label: str = "") -> Figure:
+    """Colour each area by a value, matched by name. Areas with NaN are grey."""
+    with kit_style():
+        figure = NotebookFigure(3.8, layout="compressed")
+        axes = figure.subplots()
+        areas = fill_areas(axes, geography, cmap=VALUES, norm=Normalize(), gid="areas")
+        areas.set_array(per_area(values, "values", geography.names, (len(geography),)))
+        areas.set_cmap(areas.get_cmap().with_extremes(bad=FAINT))
+        figure.colorbar(areas, shrink=0.8).set_label(label, parse_math=False)
+    return figure
