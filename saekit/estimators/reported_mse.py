@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..records.arrays import Floats, freeze
-from ..records.checks import as_numbers, finite
+from ..records.checks import PerArea, finite, per_area
 from ..records.names import Names
 from ..records.tables import Table, area_frame, extent, first_survey
 from .composite import CompositeEstimates
@@ -40,9 +39,10 @@ class ReportedMse(Table):
     def __post_init__(self) -> None:
         freeze(self)
 
-    def at(self, deviation: ArrayLike) -> Floats:
+    def at(self, deviation: PerArea) -> Floats:
         """The MSE if each area lies `deviation` times the typical distance from what it borrows."""
-        multiple = finite(as_numbers(deviation, "deviation"), "deviation")
+        multiple = per_area(deviation, "deviation", self.names, self.averaged.shape)
+        finite(multiple, "deviation", self.names)
         return self.variance + multiple**2 * self.squared_bias
 
     def to_frame(self) -> pd.DataFrame:

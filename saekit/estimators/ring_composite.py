@@ -32,6 +32,10 @@ from .variables import Variables, as_list, stack_variables
 # Estimated covariances can make a ring's auxiliary look free of all error, and its weight then runs
 # into the hundreds. The source's token variance prevents that: 0.0001, where σ0² was 0.0244.
 TOKEN_VARIANCE = 0.004  # of a standardised auxiliary
+NONE_LEFT = (
+    "The auxiliaries seem to explain all the variation between areas, and more. The estimates "
+    "lean wholly on them, and the reported MSE is far too hopeful; fay_herriot's is safer."
+)
 NEGATIVE = (
     "The estimated between-area variance is negative, and is taken as zero. Every area then "
     "borrows about everything, and the reported MSE is too hopeful."
@@ -57,7 +61,8 @@ def ring_composite(
     Parameters
     ----------
     direct
-        Means or proportions. Rings weight their areas by `size`, if it is given.
+        Means or proportions; for rare ones, smooth the variances first.
+        Rings weight their areas by `size`, if it is given.
     geography
         The map, matched by name. With ``rings=1`` it may be None.
     rings
@@ -87,6 +92,10 @@ def ring_composite(
     if between_variance is None and ring_covariances is None:
         raw = covariances_by_ring(variables, direct.n, lending.rings, variance_method)
         events.append(Event("negative between-area variance", raw[..., 0, 0, :1] < 0, NEGATIVE))
+        if variables.values.shape[-2] > 1:
+            least = np.linalg.eigvalsh(raw[..., 0, :, :])[..., :1]
+            explained = (least < -1e-9) & (raw[..., 0, 0, :1] >= 0)
+            events.append(Event("no variance left after auxiliaries", explained, NONE_LEFT))
         between = floor_at_zero(raw[..., :1, :, :])
         by_ring = clip_between_zero_and(between, np.nan_to_num(raw[..., 1:, :, :]))
         covariances, token = np.concatenate([between, by_ring], axis=-3), TOKEN_VARIANCE

@@ -38,8 +38,8 @@ class Similarity(Table):
 
     @property
     def correlations(self) -> Floats:
-        """γ_h / σ0². The first is what the lessons call the similarity of neighbours."""
-        return ratio(self.ring_covariances, np.asarray(self.between_variance)[..., None])
+        """γ_h / σ0². The first is the lessons' "similarity". NaN unless σ0² is above zero."""
+        return ratio(self.ring_covariances, np.maximum(self.between_variance, 0)[..., None])
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each survey."""
@@ -67,7 +67,8 @@ def estimate_similarity(
     ----------
     variance_method
         "equal" counts all areas alike, as in equations (9) and (10): unbiased, but the noisiest
-        areas decide. "precision" weights each by 1/(v_d + a first estimate of σ0²). "composite"
+        areas decide. "precision" weights each by 1/(v_d + a first estimate of σ0²): steadier,
+        but biased toward how alike the well-sampled areas are. "composite"
         mixes the equal and the sample-weighted estimate of σ0² by equation (12).
     """
     require_direct(direct)

@@ -42,6 +42,10 @@ def spatial_eblup(
         )
     layout = rings_for(geography, rings, direct.names, areas)
     patterns = np.array([ring.toarray() for ring in layout.inner])
+    sampled = np.where(direct.unsampled, 0.0, 1.0)
+    # Without such a pair, a covariance common to all areas could not be told from the intercept.
+    if rings > 1 and not np.all(np.sum(sampled * layout.sums(sampled)[..., -1], axis=-1)):
+        raise InputError(f"No two sampled areas are {rings} or more rings apart. Use fewer rings.")
     model, events = area_level_model(direct, covariates)
 
     block = max(1, ENTRIES_PER_BLOCK // patterns.size)

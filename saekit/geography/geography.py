@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..records.arrays import Floats
 from ..records.checks import number, whole_number
-from ..records.names import Names, as_names, position_of, positions_of
+from ..records.names import Names, as_names, listing, position_of, positions_of
 from ..records.tables import Table, area_index
 from .links import Links, links_from_adjacency, links_from_distances, links_from_pairs, symmetric
 from .rings import Rings
@@ -178,4 +178,10 @@ def rings_for(geography: Geography | None, rings: int, names: Names | None, area
         raise InputError(f"The geography has {len(geography)} areas, but the data have {areas}.")
     if whole_number(rings, "rings") > MOST_RINGS:
         raise InputError(f"rings is {rings}, but at most {MOST_RINGS} are allowed. Two usually do.")
+    if names is not None and len(geography) > areas and set(names) < set(geography.names or ()):
+        absent = [repr(name) for name in sorted(set(geography.names or ()) - set(names))]
+        raise InputError(
+            f"The data lack {listing(absent)}. Give an area with no sample a NaN estimate, or "
+            "take it off the map with geography.without(...)."
+        )
     return geography._rings(rings, names)

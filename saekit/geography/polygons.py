@@ -59,6 +59,8 @@ def _polygon(feature: Mapping[str, Any], area: str) -> Any:
     if polygon.is_empty or polygon.geom_type not in ("Polygon", "MultiPolygon"):
         found = "an empty one" if polygon.is_empty else f"a {polygon.geom_type}"
         raise InputError(f"Area {area!r} needs a Polygon or MultiPolygon, but has {found}.")
+    if not np.isfinite(shapely.get_coordinates(polygon)).all():
+        raise InputError(f"Area {area!r} has a coordinate that is missing or infinite.")
     return polygon
 
 

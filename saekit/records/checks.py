@@ -154,11 +154,14 @@ def one_of(value: Any, label: str, options: Collection[Any]) -> None:
 
 def area_columns(values: Any, label: str, names: Names | None, areas: int) -> dict[str, Floats]:
     """Exact area-level variables, ``(D,)`` or ``(D, K)``, as labelled columns."""
-    if isinstance(values, pd.DataFrame):
+    if isinstance(values, list | tuple) and all(isinstance(v, pd.Series) for v in values):
+        titles = as_names([v.name or f"{label} {k}" for k, v in enumerate(values)], label)
+        columns = dict(zip(titles, values, strict=True))
+    elif isinstance(values, pd.DataFrame):
         titles = as_names(values.columns, f"The columns of {label}")
         columns = dict(zip(titles, (column for _, column in values.items()), strict=True))
     elif isinstance(values, pd.Series | Mapping):
-        columns = {str(getattr(values, "name", None) or label): values}  # type: ignore[dict-item]
+        columns = {str(getattr(values, "name", None) or label): values}
     else:
         array = as_numbers(values, label)
         if array.ndim not in (1, 2) or len(array) != areas:
@@ -170,7 +173,7 @@ def area_columns(values: Any, label: str, names: Names | None, areas: int) -> di
 
     checked = {}
     for title, column in columns.items():
-        called = label if title == label else f"The variable {title!r}"
+        called = label if title == label else f"{label} {title!r}"
         checked[title] = finite(per_area(column, called, names, (areas,)), called, names)
         if np.ptp(checked[title]) == 0:
             raise InputError(f"{called} is the same in every area, so adds nothing. Leave it out.")

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any, TypeAlias
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -26,7 +27,7 @@ def as_text(name: Any) -> str:
     """One name as text. A code that a spreadsheet turned into 501.0 is "501"."""
     if isinstance(name, float) and name.is_integer():
         return str(int(name))
-    return str(name)
+    return normalize("NFC", str(name))  # an accent can be typed in two ways that look the same
 
 
 def is_blank(name: Any) -> bool:

@@ -77,8 +77,10 @@ def compare(study: Study | pd.DataFrame, *, weights: PerArea | None = None) -> C
     if not counted.any():
         raise InputError("weights are all zero, so there is no area to compare.")
     mse = as_numbers(frame.T, "The MSEs", names)
-    problem = "An MSE is zero or missing, so there is no ratio"
-    refuse(counted & ~(mse > 0), names, problem, "Give such areas a weight of 0.")
+    problem = "An MSE is zero, infinite or missing, so there is no ratio"
+    refuse(
+        counted & ~((mse > 0) & (mse < np.inf)), names, problem, "Give such areas a weight of 0."
+    )
 
     root, share = np.sqrt(mse[:, counted]), importance[counted] / importance.sum()
     gaps = root[:, None] - root[None, :]

@@ -60,7 +60,7 @@ def random_country(
         pattern = _smoothed(pattern, rings[0], wanted[0])
 
     free = np.ones(count, bool)
-    for area, value in (fixed or {}).items():
+    for area, value in ({} if fixed is None else fixed).items():
         place = position_of(area, None if geography is None else geography.names, count)
         if not spread:
             raise InputError("With between_variance=0, no area can be fixed at a value of its own.")
@@ -124,6 +124,6 @@ def _nudged(pattern: Floats, free: np.ndarray, rings: list[csr_array], wanted: F
         step = np.linalg.lstsq(slopes * free, misses)[0]
         pattern = pattern - free * step / max(1, 4 * np.sqrt(np.mean(step**2)))
     raise InputError(
-        "No country on this map was found with that similarity and those fixed values. "
-        "Ask for a similarity nearer to 0, or fix fewer areas."
+        "No country on this map was found that fits. Ask for a similarity nearer to 0"
+        + ("." if free.all() else ", or fix fewer areas, at less extreme values.")
     )

@@ -17,7 +17,7 @@ from ..records.checks import PerArea, whole_number
 from .design import Chunk, Design, SampleSizes, Seed, Variances
 from .parametric import NormalPopulation
 from .population import Population
-from .scoring import Estimator, Trial, wants_auxiliary
+from .scoring import Estimator, Trial, required_parameters, wants_auxiliary
 from .study import Study
 from .tally import Tally
 
@@ -60,7 +60,8 @@ def simulate(
         How many surveys to draw.
     redraw_areas
         Whether each replication gets new true values, normal with the population's mean and σ0²,
-        as a random-effects model supposes. Only for a `NormalPopulation`.
+        as a random-effects model supposes. They are independent, so no map or auxiliary says
+        anything about them. Only for a `NormalPopulation`.
     auxiliary
         A second population and its sample sizes, surveyed afresh in each replication. It goes to
         the estimators that are written like ``lambda direct, auxiliary: ...``.
@@ -176,6 +177,13 @@ def _checked_estimators(estimators: Any, executor: Executor | None) -> dict[str,
     for name, estimator in estimators.items():
         if not callable(estimator):
             raise InputError(f"Estimator {name!r} is not a function. Pass it without calling it.")
+        if lacking := [
+            wanted for wanted in required_parameters(estimator)[1:] if wanted != "auxiliary"
+        ]:
+            raise InputError(
+                f"Estimator {name!r} also needs {lacking[0]!r}. Supply it like this: "
+                f"functools.partial(estimator, {lacking[0]}=...)."
+            )
         if isinstance(executor, ProcessPoolExecutor):
             try:
                 pickle.dumps(estimator)

@@ -67,13 +67,18 @@ def _moments(error: Floats, mse: Floats, weight: Floats) -> dict[str, Moments]:
     return {name: Moments.of(values) for name, values in (measures | {"covered": covered}).items()}
 
 
-def wants_auxiliary(estimator: Estimator) -> bool:
-    """Whether a function has an `auxiliary` parameter with no default."""
+def required_parameters(estimator: Estimator) -> list[str]:
+    """The names of a function's parameters that have no default."""
     try:
-        parameter = signature(estimator).parameters.get("auxiliary")
+        parameters = signature(estimator).parameters.values()
     except ValueError:  # a built-in with no signature
-        return False
-    return parameter is not None and parameter.default is parameter.empty
+        return []
+    named = (p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD))
+    return [parameter.name for parameter in named if parameter.default is parameter.empty]
+
+
+def wants_auxiliary(estimator: Estimator) -> bool:
+    return "auxiliary" in required_parameters(estimator)
 
 
 def _run(

@@ -140,6 +140,8 @@ def test_the_spatial_eblup_reaches_zero_and_has_a_limit():
     with pytest.warns(sk.DegenerateDataWarning, match="variance is zero"):
         result = sk.spatial_eblup(sk.DirectEstimates(np.sin(range(20)), 50), GRID)
     assert_allclose(result.estimate, np.sin(range(20)).mean())
+    with pytest.raises(sk.InputError, match="8 or more rings apart"):
+        sk.spatial_eblup(spatial_survey(0), GRID, rings=8)
     with pytest.raises(sk.InputError, match="at most 500 areas, not 501"):
         sk.spatial_eblup(sk.DirectEstimates(np.arange(501), 1), sk.Geography.grid(1, 501))
 
@@ -153,6 +155,7 @@ SURVEY = sk.DirectEstimates([1, 5, 2, 9], 1, names=list("ABCD"))
         (SURVEY, {"method": "REML"}, "did you mean 'reml'"),
         (SURVEY, {"covariates": np.ones(4)}, "same in every area"),
         (SURVEY, {"covariates": pd.DataFrame({"a": range(4), "b": range(1, 5)})}, "'a', 'b' and"),
+        (SURVEY, {"covariates": [pd.Series(range(4)), -pd.Series(range(4))]}, "combination"),
         (SURVEY, {"covariates": np.vander(range(4))[:, :3]}, "at least 5"),
         (SURVEY, {"covariates": {"A": 1, "B": 2, "C": None, "D": 4}}, "for area 'C'"),
         (altered(SURVEY, estimate=[1, 2, 3, np.nan]), {"covariates": [0, 0, 0, 1]}, "combination"),

@@ -77,6 +77,11 @@ def test_a_geojson_file_in_any_unicode_encoding(tmp_path, encoding):
     assert Geography.from_geojson(path).names == ("Montsià",)
 
 
+def test_an_accent_matches_however_it_was_typed():
+    geography = Geography.from_pairs([("Montsia\u0300", "B")], names=["Montsi\u00e0", "B"])
+    assert geography.islands == ()
+
+
 def test_shipped_borders_agree_with_shipped_polygons():
     def drawn(region):
         return pair_set(
@@ -121,6 +126,7 @@ def broken(**changes):
         (lambda: Geography.from_geojson({"type": "Point"}), "FeatureCollection"),
         (lambda: broken(geometry=None), "'A' has no readable geometry"),
         (lambda: broken(geometry={"type": "Point", "coordinates": [0, 0]}), "has a Point"),
+        (lambda: Geography.from_geojson(squares(A=(0, 0, np.inf))), "missing or infinite"),
         (lambda: broken(properties={"x": 1, "y": 2}), "name="),
         (lambda: Geography.grid(0, 3), "rows must be"),
         (lambda: ROAD.rings_around("a"), "did you mean 'A'"),

@@ -24,6 +24,7 @@ def test_a_survey_worked_by_hand():
         (report.at(2), 32),
     ]:
         assert_allclose(ours, sk.mse_curve(result.weight, squared_bias=squared_bias, **setting).mse)
+    assert report.at({"C": 0, "B": 0, "A": 2})[0] == report.at(2)[0]
     assert_allclose(report.to_frame().at_0, report.variance)
 
 

@@ -131,9 +131,14 @@ def test_an_unsampled_area_is_the_limit_of_a_noisy_one_and_uses_its_own_auxiliar
     assert absent.auxiliary_weights[1, 0, 0] > 0.5
 
 
+def test_auxiliaries_that_leave_no_variance_are_warned_of():
+    with pytest.warns(sk.DegenerateDataWarning, match="explain all the variation"):
+        sk.ring_composite(SURVEY, ROAD, auxiliary=SURVEY.estimate)
+
+
 def test_a_full_count_is_kept():
     counted = altered(SURVEY, variance=[0, 1, 1, 1], n=10)
-    result = sk.ring_composite(counted, ROAD, auxiliary=[1, 3, 5, 5])
+    result = quietly(sk.ring_composite, counted, ROAD, auxiliary=[1, 3, 5, 5])
     assert (result.estimate[0], result.mse[0]) == pytest.approx((1, 0), abs=1e-9)
 
 
@@ -177,7 +182,7 @@ def test_a_negative_expected_squared_bias_is_floored():
 
 def test_an_area_missing_from_a_noisy_auxiliary_is_noted_and_does_without_it():
     past = sk.DirectEstimates({"D": 5, "C": 7, "B": np.nan, "A": 0}, 0.1)
-    result = sk.ring_composite(SURVEY, ROAD, auxiliary=past)
+    result = quietly(sk.ring_composite, SURVEY, ROAD, auxiliary=past)
     assert "auxiliary: no sample" in result.to_frame().note["B"]
     assert result.auxiliary_weights[1, 0, 0] == 0
     assert np.isfinite(result.estimate).all()
@@ -207,6 +212,7 @@ def test_memory_is_far_below_one_dense_matrix():
         ({"geography": None}, "rings=2 needs a Geography"),
         ({"geography": ROAD.without("D")}, "the geography lacks 'D'"),
         ({"direct": sk.DirectEstimates([1, 2], 1)}, "4 areas, but the data have 2"),
+        ({"direct": sk.DirectEstimates({"A": 1, "B": 2}, 1)}, "lack 'C' and 'D'. Give an area"),
         ({"rings": 1.5}, "rings must be a whole number"),
         ({"rings": 99}, "at most 20"),
         ({"variance_method": "reml"}, "variance_method must be one of"),

@@ -174,6 +174,7 @@ def test_a_lambda_for_another_process_is_refused_clearly():
         ({"replications": 0}, "replications must be a whole number"),
         ({"executor": 4}, "executor must be"),
         ({"estimators": {"x": lambda direct, auxiliary: 0}}, "needs simulate.s auxiliary"),
+        ({"estimators": {"x": sk.ring_composite}}, "also needs 'geography'"),
         ({"auxiliary": TRUTH}, "must be a pair"),
         ({"auxiliary": (COUNTRY, N)}, "No estimator takes"),
         ({"population": sk.BinaryPopulation(TRUTH / 20), "redraw_areas": True}, "NormalPopulation"),

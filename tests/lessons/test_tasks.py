@@ -101,7 +101,7 @@ def test_lesson_8_a_modest_correlation_buys_little_and_a_changed_area_loses():
 
     assert gain(correlation=0.5) < gain(correlation=0.98) / 4
     assert 0 < gain("Only a survey") < gain() / 2
-    assert ratios(change=0.5).auxiliary["watched"] < 1 < ratios(change=2).auxiliary["watched"]
+    assert ratios(change=0.5).auxiliary["watched"] < 1 < ratios(change=1.25).auxiliary["watched"]
 
 
 def test_lesson_9_coverage():
@@ -117,6 +117,7 @@ def test_lesson_9_coverage():
     )
     assert distance.max() == pytest.approx(3, abs=0.3)
     assert np.allclose(*fixed.estimates.values())
-    assert study("Areas redrawn").coverage.min(axis=None) > 0.9
+    # Redrawn areas differ in coverage by no more than counting 1,000 surveys would explain.
+    assert (study("Areas redrawn").coverage.std() < 1.5 * np.sqrt(0.93 * 0.07 / 1000)).all()
     noisy = study("Noisy survey").coverage.mean()
     assert noisy["composite"] < 0.9 < noisy["Fay–Herriot"]

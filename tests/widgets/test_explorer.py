@@ -59,6 +59,13 @@ def test_the_fast_frame_shows_what_matplotlib_would_save(explorer):
     assert differs.mean() < 0.01  # moving words snap to whole pixels
 
 
+def test_nothing_runs_off_the_edge_of_the_picture(explorer):
+    for state in tour(explorer):
+        picture = pixels(state.image.value)
+        edges = np.concatenate([picture[0], picture[-1], picture[:, 0], picture[:, -1]])
+        assert edges.min() > 200, state.values
+
+
 def test_two_explorers_share_nothing(explorer):
     before = (bytes(explorer.image.value), explorer.summary, explorer.values)
     other = type(explorer)()

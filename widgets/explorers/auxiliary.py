@@ -44,9 +44,9 @@ class Auxiliary(Explorer[Numbers]):
     def _make_controls(self) -> dict[str, widgets.ValueWidget]:
         return {
             "correlation": slider("Correlation of past and present ρ", 0.9, 0, 0.98, 0.02),
-            "past_variance": slider("Sampling variance of the past figures", 0, 0, 3, 0.1, ".1f"),
-            "change": slider("One area has fallen by, in units of σ₀", 0, 0, 5, 0.25),
-            "variance": slider("Sampling variance now v_d", 1, 0.2, 4, 0.1, ".1f"),
+            "past_variance": slider("Past sampling variance", 0, 0, 3, 0.1, ".1f"),
+            "change": slider("Fall in the watched area, in σ₀", 0, 0, 5, 0.25),
+            "variance": slider("Present sampling variance v_d", 1, 0.2, 4, 0.1, ".1f"),
         }
 
     def _build(self, figure: NotebookFigure) -> None:

@@ -34,7 +34,7 @@ class ReportedError(Explorer[sk.Study]):
 
     def _make_controls(self) -> dict[str, widgets.ValueWidget]:
         return {
-            "variance": slider("Sampling variance v_d, where σ₀² = 1", 1, 0.1, 4, 0.1, ".1f"),
+            "variance": slider("Sampling variance v_d (σ₀² is 1)", 1, 0.1, 4, 0.1, ".1f"),
             "areas": count_slider("Number of areas D", 60, 10, 100, 5),
             "redraw": switch(
                 "Between surveys, the true values", {"stay fixed": False, "are redrawn": True}
@@ -49,6 +49,7 @@ class ReportedError(Explorer[sk.Study]):
         self._right = right = figure.add_axes(
             (0.59, 0.14, 0.39, 0.69), xlim=(0, 3.5), ylim=(0, 1.03)
         )
+        left.set_yticks([0, 0.5, 1, 1.5, 2])
         left.set_ylabel("Root-MSE ÷ direct")
         right.yaxis.set_major_formatter("{x:.0%}")
         for axes, level, text in ((left, 1, "direct"), (right, 0.95, "95%")):

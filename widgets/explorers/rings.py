@@ -55,13 +55,13 @@ class Rings(Explorer[Numbers]):
     def _make_controls(self) -> dict[str, widgets.ValueWidget]:
         counties = {name: name for name in sk.datasets.catalonia_counties().names or ()}
         return {
+            "county": menu("County", counties, "Urgell"),
             "similarity": slider("Similarity of neighbours γ₁/σ₀²", 0.45, 0, 0.7, 0.05),
-            "variance": slider("The county's sampling variance v_d", 0.04, 0.01, 0.3, 0.01),
+            "variance": slider("Own sampling variance v_d", 0.04, 0.01, 0.3, 0.01),
             "between_variance": slider(
                 "Between-area variance σ₀²", 0.025, 0.005, 0.1, 0.005, ".3f"
             ),
             "rings": switch("Number of rings H", {"1": 1, "2": 2, "3": 3}, 2),
-            "county": menu("County", counties, "Urgell"),
         }
 
     def _build(self, figure: NotebookFigure) -> None:

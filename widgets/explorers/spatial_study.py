@@ -39,7 +39,7 @@ class SpatialStudy(Explorer[sk.Study]):
     def _make_controls(self) -> dict[str, widgets.ValueWidget]:
         return {
             "similarity": slider("Similarity of neighbours γ₁/σ₀²", 0.5, 0, 0.8, 0.05),
-            "one_in": count_slider("Sampling fraction: one household in", 200, 20, 600, 20),
+            "one_in": count_slider("Sampling fraction: one in", 200, 20, 600, 20),
             "outlier": switch("Pla de l'Estany is", {"ordinary": False, "an outlier": True}),
             "rival": switch("Compare the rings with", RIVALS),
         }
