@@ -5,7 +5,7 @@ import os
 import platform
 import sys
 
-NAMES = ["explorers", "browser", "simulation", "estimators", "studies"]
+NAMES = ["explorers", "browser", "simulation", "estimators", "microdata", "studies", "designs"]
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"No benchmark is called {', '.join(sorted(unknown))}. There are: {', '.join(NAMES)}")

@@ -2,6 +2,7 @@
 
 import io
 import itertools
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from saekit.widgets import EXPLORERS, Explorer
 from saekit.widgets.picture import NotebookFigure
 from saekit.widgets.style import DPI, kit_style
+from tests.widgets.looking import corners
 
 from .measuring import median_seconds, ms, print_table
 
@@ -39,14 +41,21 @@ def time_slider(kind: type[Explorer[Any]], name: str) -> list[float]:
     return median_seconds(move, lambda: rebuild(afresh), rounds=MOVES)
 
 
+def slowest_corner(explorer: Explorer[Any]) -> float:
+    """The longest update with every control at one of its ends, a new background included."""
+    jumps = (partial(explorer.set, **values) for values in corners(explorer))
+    return max(median_seconds(*jumps, rounds=1))
+
+
 def row(name: str, kind: type[Explorer[Any]]) -> list[str]:
     sliders = [key for key, control in kind().controls.items() if hasattr(control, "max")]
     times = {slider: time_slider(kind, slider) for slider in sliders}
     worst = min(times, key=lambda slider: times[slider][1] / times[slider][0])
     move, afresh = times[worst]
-    return [f"`{name}`", f"`{worst}`", ms(move), ms(afresh), f"{afresh / move:.1f}×"]
+    slowest = ms(slowest_corner(kind()))
+    return [f"`{name}`", f"`{worst}`", ms(move), ms(afresh), f"{afresh / move:.1f}×", slowest]
 
 
 def main() -> None:
-    header = ["Explorer", "Least favourable slider", "Move", "Afresh", "Faster"]
+    header = ["Explorer", "Least favourable slider", "Move", "Afresh", "Faster", "Slowest corner"]
     print_table(header, itertools.starmap(row, EXPLORERS.items()))

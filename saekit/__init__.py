@@ -6,6 +6,8 @@ The names below are the public interface; the modules behind them may move. Expl
 
 from . import datasets
 from .errors import DegenerateDataWarning, InputError
+from .estimators.benchmarking import BenchmarkedEstimates, benchmark
+from .estimators.classic import ClassicEstimates, alternative_composite, classic_composite
 from .estimators.composite import (
     CompositeEstimates,
     between_variance,
@@ -23,6 +25,9 @@ from .estimators.ring_estimates import RingEstimates
 from .estimators.similarity import Similarity, estimate_similarity, true_similarity
 from .estimators.spatial_eblup import spatial_eblup
 from .geography.geography import Geography
+from .planning.allocation import allocate
+from .planning.frontier import Frontier, frontier
+from .planning.smallest import Plan, smallest_sample
 from .records.direct import DirectEstimates
 from .records.estimates import Estimates
 from .simulation.comparison import Comparison, compare
@@ -32,11 +37,26 @@ from .simulation.finite import FinitePopulation
 from .simulation.parametric import BinaryPopulation, NormalPopulation, SkewedPopulation
 from .simulation.population import Population
 from .simulation.study import Study
+from .survey.bootstrap import bootstrap
+from .survey.composites import (
+    SurveyComposite,
+    plug_in,
+    purcell_kish,
+    sample_size_dependent,
+    self_adapting,
+)
+from .survey.direct import SampleEstimates, greg, hajek, horvitz_thompson, modified_greg
+from .survey.mse import MseEstimates, estimate_mse
+from .survey.sample import Sample
+from .survey.smoothing import smooth_variances
+from .survey.synthetic import SyntheticEstimates, greg_synthetic, overall_mean, regression_synthetic
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "BenchmarkedEstimates",
     "BinaryPopulation",
+    "ClassicEstimates",
     "Comparison",
     "CompositeEstimates",
     "Curve",
@@ -44,34 +64,61 @@ __all__ = [
     "DirectEstimates",
     "Estimates",
     "FinitePopulation",
+    "Frontier",
     "Geography",
     "InputError",
     "ModelEstimates",
+    "MseEstimates",
     "NationalMean",
     "NormalPopulation",
+    "Plan",
     "Population",
     "ReportedMse",
     "RingEstimates",
+    "Sample",
+    "SampleEstimates",
     "Similarity",
     "SkewedPopulation",
     "Study",
+    "SurveyComposite",
+    "SyntheticEstimates",
+    "allocate",
+    "alternative_composite",
+    "benchmark",
     "between_variance",
+    "bootstrap",
+    "classic_composite",
     "compare",
     "composite",
     "correlated_with",
     "datasets",
     "direct_only",
+    "estimate_mse",
     "estimate_similarity",
     "fay_herriot",
+    "frontier",
+    "greg",
+    "greg_synthetic",
+    "hajek",
+    "horvitz_thompson",
     "ideal_composite",
     "ideal_ring_composite",
+    "modified_greg",
     "mse_curve",
     "national_mean",
     "optimal_weight",
+    "overall_mean",
+    "plug_in",
+    "purcell_kish",
     "random_country",
+    "regression_synthetic",
     "reported_mse",
     "ring_composite",
+    "sample_size_dependent",
+    "self_adapting",
     "simulate",
+    "smallest_sample",
+    "smooth_variances",
     "spatial_eblup",
     "true_similarity",
 ]

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from ..records.seeds import Seed, generator
 from ..simulation.countries import random_country
-from ..simulation.design import Seed, generator
 from .maps import catalonia_counties
 from .tables import catalonia_enterprises
 

@@ -174,7 +174,7 @@ def _compose(
     events: list[Event],
 ) -> CompositeEstimates:
     unsampled = direct.unsampled
-    flags = report([Event("no sample", unsampled, severity="note"), *events], direct.names)
+    flags = report([direct._no_sample(), *events], direct.names)
 
     b = lowest_point(variance, squared_bias, nation.variance, nation.covariance)
     estimate = direct.estimate + b * (nation.estimate - direct.estimate)

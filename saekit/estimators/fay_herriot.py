@@ -3,7 +3,6 @@
 Fay and Herriot (1979). The MSE is the second-order one that R's package sae reports.
 """
 
-from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
@@ -13,12 +12,10 @@ from ..records.arrays import Floats, total
 from ..records.checks import one_of
 from ..records.direct import DirectEstimates, require_direct
 from ..records.events import Event, report
-from .matrices import solve
 from .model_estimates import AT_ZERO, ModelEstimates
-from .regression import Model, area_level_model
+from .regression import Model, WeightedFit, area_level_model
 
 GRID_POINTS = 14
-LEAST_VARIANCE = 1e-10  # of standardised data; stands in for a full count's zero
 
 
 def fay_herriot(
@@ -52,7 +49,7 @@ def fay_herriot(
     at_zero = model.by_survey((between == 0) & model.usable)
     flags = report([*events, Event("between-area variance zero", at_zero, AT_ZERO)], direct.names)
 
-    fit = _Fit.of(model, between)
+    fit = WeightedFit.of(model, between)
     b = np.where(model.sampled, model.variance * fit.precision, 1.0)
     estimate = model.y - b * fit.residual
     coefficients, errors = model.coefficients(fit.beta, fit.covariance)
@@ -72,42 +69,6 @@ def fay_herriot(
     )
 
 
-@dataclass(frozen=True)
-class _Fit:
-    """Weighted least squares at a trial value of σ0²."""
-
-    precision: Floats  # 1 / (σ0² + v_d), and 0 without a sample
-    covariance: Floats  # of β
-    beta: Floats
-    residual: Floats
-    leverage: Floats  # x_d′ cov(β) x_d
-
-    @classmethod
-    def of(cls, model: Model, between: Floats, rows: Any = slice(None)) -> "_Fit":
-        x, y, terms = model.design, model.y[rows], len(model.terms)
-        precision = model.sampled[rows] / np.maximum(between + model.variance[rows], LEAST_VARIANCE)
-        outer = (x[:, :, None] * x[:, None, :]).reshape(len(x), -1)
-        information = (precision @ outer).reshape(-1, terms, terms)
-        covariance = solve(information, np.broadcast_to(np.eye(terms), information.shape))
-        beta = np.einsum("rij,rj->ri", covariance, (precision * y) @ x)
-        leverage = covariance.reshape(len(y), -1) @ outer.T
-        return cls(precision, covariance, beta, y - beta @ x.T, leverage)
-
-    def equation(self, method: str) -> Floats:
-        """Zero at the estimate of σ0², and positive just below it."""
-        w = self.precision
-        if method == "fh":
-            return np.asarray(np.sum(w * self.residual**2 - (w > 0), -1) + self.beta.shape[-1])
-        lost_to_beta = self.leverage if method == "reml" else 0
-        return np.asarray(np.sum(w**2 * (self.residual**2 + lost_to_beta) - w, axis=-1))
-
-    def log_likelihood(self, method: str) -> Floats:
-        w = self.precision
-        twice = np.sum(np.log(np.where(w > 0, w, 1)) - w * self.residual**2, axis=-1)
-        restriction = np.linalg.slogdet(self.covariance)[1] if method == "reml" else 0
-        return np.asarray((twice + restriction) / 2)
-
-
 def _between_variance(model: Model, method: str) -> Floats:
     """σ0², ``(R, 1)``. A likelihood can have several peaks: find all, and take the highest."""
     from scipy.optimize.elementwise import find_root  # slow to import
@@ -120,9 +81,11 @@ def _between_variance(model: Model, method: str) -> Floats:
     grid = np.vstack([np.zeros(len(low)), grid])
 
     def equation(between: Floats, rows: NDArray[Any]) -> Floats:
-        return _Fit.of(model, between[:, None], rows.astype(int)).equation(method)
+        return WeightedFit.of(model, between[:, None], rows.astype(int)).equation(method)
 
-    rising = np.array([_Fit.of(model, point[:, None]).equation(method) > 0 for point in grid])
+    rising = np.array(
+        [WeightedFit.of(model, point[:, None]).equation(method) > 0 for point in grid]
+    )
     step, rows = np.nonzero(rising[:-1] & ~rising[1:])
     brackets = grid[step, rows], grid[step + 1, rows]
     roots: Any = (
@@ -133,13 +96,13 @@ def _between_variance(model: Model, method: str) -> Floats:
     at_zero = np.flatnonzero(~rising[0])
     rows, peaks = np.append(rows, at_zero), np.append(roots, np.zeros(len(at_zero)))
 
-    height = _Fit.of(model, peaks[:, None], rows).log_likelihood(method)
+    height = WeightedFit.of(model, peaks[:, None], rows).log_likelihood(method)
     order = np.lexsort([-height, rows])
     highest = order[np.unique(rows[order], return_index=True)[1]]
     return peaks[highest, None]
 
 
-def _mse(model: Model, fit: _Fit, between: Floats, b: Floats, method: str) -> Floats:
+def _mse(model: Model, fit: WeightedFit, between: Floats, b: Floats, method: str) -> Floats:
     w, areas = fit.precision, total(model.sampled)
     if method == "fh":
         uncertainty = 2 * areas / total(w) ** 2

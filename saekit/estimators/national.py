@@ -65,11 +65,11 @@ def national_estimate(
     if national is None:
         estimate = weighted_total(u, direct.estimate)
     else:
-        estimate = finite(_per_survey(national, "national", direct), "national")[..., None]
+        estimate = finite(for_each_survey(national, "national", direct), "national")[..., None]
     if national_variance is None:
         v = weighted_total(u**2, variance)
     else:
-        supplied = _per_survey(national_variance, "national_variance", direct)
+        supplied = for_each_survey(national_variance, "national_variance", direct)
         v = not_negative(supplied, "national_variance")[..., None]
 
     # No covariance can pass this, so a national value known exactly covaries with nothing.
@@ -86,7 +86,7 @@ def national_estimate(
     return National(estimate, v, u, c)
 
 
-def _per_survey(values: ArrayLike, label: str, direct: DirectEstimates) -> Floats:
+def for_each_survey(values: ArrayLike, label: str, direct: DirectEstimates) -> Floats:
     numbers = as_numbers(values, label)
     if numbers.size > 1 and direct.estimate.ndim == 1:
         raise InputError(f"{label} must be one number for the whole survey, not {numbers.size}.")

@@ -1,4 +1,4 @@
-"""The regression on area-level covariates that the empirical Bayes estimators share."""
+"""The regression on area-level covariates, for empirical Bayes and synthetic estimators."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +12,10 @@ from ..records.checks import area_columns
 from ..records.direct import DirectEstimates
 from ..records.events import Event
 from ..records.names import listing
+from .matrices import solve
 from .variables import stack_variables
+
+LEAST_VARIANCE = 1e-10  # of standardised data; stands in for a full count's zero
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,42 @@ class Model:
         return self.by_survey(original), self.by_survey(np.sqrt(variance) * self.scale)
 
 
+@dataclass(frozen=True)
+class WeightedFit:
+    """Weighted least squares at a trial value of σ0²."""
+
+    precision: Floats  # 1 / (σ0² + v_d), and 0 without a sample
+    covariance: Floats  # of β
+    beta: Floats
+    residual: Floats
+    leverage: Floats  # x_d′ cov(β) x_d
+
+    @classmethod
+    def of(cls, model: Model, between: Floats, rows: Any = slice(None)) -> "WeightedFit":
+        x, y, terms = model.design, model.y[rows], len(model.terms)
+        precision = model.sampled[rows] / np.maximum(between + model.variance[rows], LEAST_VARIANCE)
+        outer = (x[:, :, None] * x[:, None, :]).reshape(len(x), -1)
+        information = (precision @ outer).reshape(-1, terms, terms)
+        covariance = solve(information, np.broadcast_to(np.eye(terms), information.shape))
+        beta = np.einsum("rij,rj->ri", covariance, (precision * y) @ x)
+        leverage = covariance.reshape(len(y), -1) @ outer.T
+        return cls(precision, covariance, beta, y - beta @ x.T, leverage)
+
+    def equation(self, method: str) -> Floats:
+        """Zero at the estimate of σ0², and positive just below it."""
+        w = self.precision
+        if method == "fh":
+            return np.asarray(np.sum(w * self.residual**2 - (w > 0), -1) + self.beta.shape[-1])
+        lost_to_beta = self.leverage if method == "reml" else 0
+        return np.asarray(np.sum(w**2 * (self.residual**2 + lost_to_beta) - w, axis=-1))
+
+    def log_likelihood(self, method: str) -> Floats:
+        w = self.precision
+        twice = np.sum(np.log(np.where(w > 0, w, 1)) - w * self.residual**2, axis=-1)
+        restriction = np.linalg.slogdet(self.covariance)[1] if method == "reml" else 0
+        return np.asarray((twice + restriction) / 2)
+
+
 def area_level_model(direct: DirectEstimates, covariates: Any) -> tuple[Model, list[Event]]:
     areas = direct.estimate.shape[-1]
     columns = {}
@@ -63,7 +102,7 @@ def area_level_model(direct: DirectEstimates, covariates: Any) -> tuple[Model, l
     sizes = np.linalg.eigvalsh((sampled[..., None, :] * design.T) @ design)
     collinear = ~too_few & (sizes[..., :1] <= 1e-11 * sizes[..., -1:])
     events = [
-        Event("no sample", direct.unsampled, severity="note"),
+        direct._no_sample(),
         *events,
         Event(
             "too few sampled areas",

@@ -150,7 +150,7 @@ def _prepare(
     events.append(
         Event("too few sampled areas", total(variables.complete) < needed, message, "error")
     )
-    events.insert(0, Event("no sample", direct.unsampled, severity="note"))
+    events.insert(0, direct._no_sample())
     if layout.outermost > 1:
         lonely = np.broadcast_to(~lending.present[..., 0], direct.estimate.shape)
         events.append(Event("no sampled neighbour", lonely, severity="note"))

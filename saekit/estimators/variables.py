@@ -75,7 +75,7 @@ def _noisy(other: DirectEstimates, direct: DirectEstimates) -> tuple[Floats, Flo
         order = positions_of(direct.names, other.names, "auxiliary")
     estimate = per_area(other.estimate[..., order], "auxiliary", None, direct.estimate.shape)
     variance, events = usable_variance(other)
-    missing = Event("no sample", other.unsampled, severity="note")
+    missing = other._no_sample()
     return (
         estimate,
         variance[..., order],

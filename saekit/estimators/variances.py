@@ -18,17 +18,10 @@ def usable_variance(direct: DirectEstimates) -> tuple[Floats, list[Event]]:
     if not doubtful.any():
         return compact(direct.variance), []
 
-    per_unit_variance = _variance_per_unit_variance(direct)
+    per_unit_variance = variance_per_unit_variance(direct)
     counted = doubtful & (per_unit_variance == 0)
     doubtful &= ~counted
-    informative = trusted & (per_unit_variance > 0)
-
-    # Pool with n_d − 1 degrees of freedom, or equally if sample sizes cannot supply them.
-    freedom = informative * (1.0 if direct.n is None else np.maximum(direct.n - 1, 0))
-    freedom = np.where(total(freedom) > 0, freedom, informative)
-    unit_variance = np.where(informative, ratio(direct.variance, per_unit_variance), 0)
-    pooled = ratio(total(freedom * unit_variance), total(freedom))
-
+    pooled = pooled_unit_variance(direct, trusted)
     variance = np.select([doubtful, counted], [pooled * per_unit_variance, 0.0], direct.variance)
     return variance, [
         Event(
@@ -46,7 +39,17 @@ def usable_variance(direct: DirectEstimates) -> tuple[Floats, list[Event]]:
     ]
 
 
-def _variance_per_unit_variance(direct: DirectEstimates) -> Floats:
+def pooled_unit_variance(direct: DirectEstimates, among: Mask) -> Floats:
+    """The within-area variance, averaged with weights n_d − 1, or equally if there are none."""
+    per_unit_variance = variance_per_unit_variance(direct)
+    informative = among & (per_unit_variance > 0)
+    freedom = informative * (1.0 if direct.n is None else np.maximum(direct.n - 1, 0))
+    freedom = np.where(total(freedom) > 0, freedom, informative)
+    unit_variance = np.where(informative, ratio(direct.variance, per_unit_variance), 0)
+    return ratio(total(freedom * unit_variance), total(freedom))
+
+
+def variance_per_unit_variance(direct: DirectEstimates) -> Floats:
     """1/n_d − 1/N_d, or as much of it as is known."""
     if direct.n is None:
         return np.ones(direct.estimate.shape)

@@ -1,6 +1,6 @@
 """Direct estimates: what each area's own sample says, and how precisely."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,8 +10,9 @@ import pandas as pd
 from ..errors import InputError
 from .arrays import Floats, Mask, compact, freeze, unless
 from .checks import PerArea, in_order, names_among, not_negative, per_area, positive, refuse
+from .events import Event
 from .names import Names
-from .tables import Table, area_frame, extent, first_survey
+from .tables import Table, area_frame, extent, first_survey, notes
 
 NO_SAMPLE = "Mark an area that has no sample with a NaN estimate."
 
@@ -36,6 +37,8 @@ class DirectEstimates(Table):
     replace : bool
         Whether units were drawn with replacement. Then n may exceed size, and an area with
         n equal to size has not been fully counted.
+    flags : mapping, optional
+        Notes for the table: each one's text, and the areas where it is true.
 
     Examples
     --------
@@ -49,6 +52,7 @@ class DirectEstimates(Table):
     size: Floats | None
     names: Names | None
     replace: bool
+    flags: Mapping[str, Mask]
 
     def __init__(
         self,
@@ -59,6 +63,7 @@ class DirectEstimates(Table):
         names: Iterable[Any] | None = None,
         *,
         replace: bool = False,
+        flags: Mapping[str, Mask] | None = None,
     ) -> None:
         names = names_among(names, estimate=estimate, variance=variance, n=n, size=size)
         estimate = _checked_estimate(estimate, names)
@@ -85,6 +90,7 @@ class DirectEstimates(Table):
             size=size,
             names=names,
             replace=replace,
+            flags=dict(flags or {}),
         )
         freeze(self)
 
@@ -111,6 +117,13 @@ class DirectEstimates(Table):
         """Estimate, variance, standard error and any sizes, a row an area."""
         return area_frame(self._columns(), self.names)
 
+    def _no_sample(self) -> Event:
+        """A note for the areas with no estimate, unless a flag gives another reason for it."""
+        unexplained = self.unsampled
+        for where in self.flags.values():
+            unexplained &= ~where
+        return Event("no sample", unexplained, severity="note")
+
     def _columns(self) -> dict[str, Floats]:
         columns = {
             "estimate": self.estimate,
@@ -123,7 +136,10 @@ class DirectEstimates(Table):
 
     def _shown(self) -> pd.DataFrame:
         first = {name: first_survey(column) for name, column in self._columns().items()}
-        note = np.where(first_survey(self.unsampled), "no sample", "")
+        flags = {"no sample": self._no_sample().where, **self.flags}
+        note = notes(
+            {text: first_survey(where) for text, where in flags.items()}, first["estimate"].shape
+        )
         return area_frame({**first, "note": note}, self.names)
 
     def _caption(self) -> str:
@@ -144,5 +160,5 @@ def require_direct(direct: object) -> None:
     if not isinstance(direct, DirectEstimates):
         raise InputError(
             f"Expected DirectEstimates, not {type(direct).__name__}. "
-            "Wrap your numbers first: saekit.DirectEstimates(estimate, variance)."
+            "Make them with saekit.DirectEstimates(estimate, variance) or saekit.hajek(sample)."
         )

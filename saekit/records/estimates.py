@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from .arrays import Floats, Mask, freeze
 from .direct import DirectEstimates
 from .names import Names
-from .tables import Table, area_frame, extent, first_survey
+from .tables import Table, area_frame, extent, first_survey, notes
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -63,10 +63,10 @@ class Estimates(Table):
         return self._frame(first_survey)
 
     def _frame(self, part: Callable[[NDArray[Any]], NDArray[Any]]) -> pd.DataFrame:
-        note = np.full(part(self.estimate).shape, "", dtype=object)
-        for text, where in self.flags.items():
-            flagged = np.broadcast_to(part(where), note.shape)
-            note[flagged] = [f"{old}; {text}" if old else text for old in note[flagged]]
+        flags = {**self.direct.flags, **self.flags}
+        note = notes(
+            {text: part(where) for text, where in flags.items()}, part(self.estimate).shape
+        )
         columns = {
             "direct": part(self.direct.estimate),
             "direct_se": np.sqrt(part(self.direct.variance)),

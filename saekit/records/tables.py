@@ -77,6 +77,15 @@ def area_frame(columns: Mapping[str, NDArray[Any]], names: Names | None) -> pd.D
     return pd.DataFrame(flat, index=index)
 
 
+def notes(flags: Mapping[str, NDArray[np.bool_]], shape: tuple[int, ...]) -> NDArray[Any]:
+    """For each area, the texts of the flags that are true of it."""
+    note = np.full(shape, "", dtype=object)
+    for text, where in flags.items():
+        flagged = np.broadcast_to(where, shape)
+        note[flagged] = [f"{old}; {text}" if old else text for old in note[flagged]]
+    return note
+
+
 def first_survey(values: NDArray[Any]) -> NDArray[Any]:
     row: NDArray[Any] = values[(0,) * (values.ndim - 1)]
     return row

@@ -11,7 +11,7 @@ from ..geography.geography import Geography, rings_for
 from ..records.arrays import Floats
 from ..records.checks import as_numbers, finite, number, whole_number
 from ..records.names import position_of
-from .design import Seed, generator
+from ..records.seeds import Seed, generator
 
 
 def random_country(

@@ -1,4 +1,4 @@
-"""A stratified design, with the areas as strata, and the seeded chunks it is drawn in."""
+"""How a survey is drawn, and the seeded chunks that its replications come in."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -6,10 +6,10 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from ..errors import InputError
 from ..records.arrays import Floats
+from ..records.seeds import Seed, generator
 
-Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
+Kind: TypeAlias = Literal["stratified", "simple", "poisson"]
 Variances: TypeAlias = Literal["known", "estimated", "pooled"]
 SampleSizes: TypeAlias = Literal["fixed", "binomial"]
 
@@ -21,9 +21,11 @@ UNITS_PER_CHUNK = 2**20
 @dataclass(frozen=True)
 class Design:
     n: Floats  # each area's sample size, or its expected one
+    kind: Kind
     sample_sizes: SampleSizes
     replace: bool
     variances: Variances
+    chances: Floats | None = None  # each unit's, unless the design is stratified
 
 
 @dataclass(frozen=True)
@@ -38,15 +40,6 @@ class Chunk:
         """The same replications with independent random numbers, for something else to draw."""
         seed = np.random.SeedSequence(self.seed.entropy, spawn_key=(*self.seed.spawn_key, number))
         return replace(self, seed=seed)
-
-
-def generator(rng: Seed) -> np.random.Generator:
-    try:
-        return np.random.default_rng(rng)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"rng must be a whole number, 0 or more, or a NumPy Generator, not {rng!r}."
-        ) from None
 
 
 def chunks(replications: int, areas: int, units: float, rng: Seed) -> Iterator[Chunk]:

@@ -14,10 +14,11 @@ from tqdm import tqdm
 from ..errors import InputError
 from ..estimators.composite import composite, direct_only
 from ..records.checks import PerArea, whole_number
-from .design import Chunk, Design, SampleSizes, Seed, Variances
+from ..records.seeds import Seed
+from .design import Chunk, Design, Kind, SampleSizes, Variances
 from .parametric import NormalPopulation
-from .population import Population
-from .scoring import Estimator, Trial, required_parameters, wants_auxiliary
+from .population import Population, require_population
+from .scoring import Estimator, Trial, checked_estimators, wants_auxiliary
 from .study import Study
 from .tally import Tally
 
@@ -34,6 +35,7 @@ def simulate(
     *,
     estimators: Mapping[str, Estimator] | None = None,
     replications: int = 1000,
+    design: Kind = "stratified",
     variances: Variances = "known",
     sample_sizes: SampleSizes = "fixed",
     replace: bool = False,
@@ -50,12 +52,13 @@ def simulate(
 
     Parameters
     ----------
-    population, n, variances, sample_sizes, replace, rng
+    population, n, design, variances, sample_sizes, replace, rng
         Whom to survey and how: see `Population.draw`.
     estimators
         Functions by name; by default the direct estimator and the composite. Each gets a batch
         of `DirectEstimates`, ``(replications, D)``, and returns an array of that shape or a
-        record with an `.estimate`.
+        record with an `.estimate`. One whose first parameter is called `sample` gets the `Sample`
+        behind them instead.
     replications
         How many surveys to draw.
     redraw_areas
@@ -81,21 +84,19 @@ def simulate(
     >>> bool((study.mse["composite"] < study.mse["direct"]).all())
     True
     """
-    if not isinstance(population, Population):
-        raise InputError(
-            f"Expected a population, not {type(population).__name__}. Make one with "
-            "FinitePopulation, NormalPopulation, SkewedPopulation or BinaryPopulation."
-        )
-    estimators = _checked_estimators(estimators, executor)
-    design = population._design(n, sample_sizes, replace, variances)
+    require_population(population)
+    usual = {"direct": direct_only, "composite": composite}
+    estimators = checked_estimators(usual if estimators is None else estimators)
+    _check_executor(executor, estimators)
+    plan = population._design(n, design, sample_sizes, replace, variances)
     replications = whole_number(replications, "replications")
     if keep is None:
         keep = max(1, min(MOST_KEPT_REPLICATIONS, MOST_KEPT_ESTIMATES // len(population.truth)))
     if redraw_areas and (auxiliary is not None or not isinstance(population, NormalPopulation)):
         raise InputError("redraw_areas needs a NormalPopulation, and no auxiliary survey.")
-    second = _second_survey(auxiliary, estimators, design)
-    trial = Trial(population, design, estimators, whole_number(keep, "keep"), redraw_areas, second)
-    results = _in_order(trial.score, population._chunks(design, replications, rng), executor)
+    second = _second_survey(auxiliary, estimators, plan)
+    trial = Trial(population, plan, estimators, whole_number(keep, "keep"), redraw_areas, second)
+    results = _in_order(trial.score, population._chunks(plan, replications, rng), executor)
 
     tallies: Scores = {}
     bar = tqdm(
@@ -111,7 +112,7 @@ def simulate(
         tally.kept.clear()
     return Study(
         truth=population.truth,
-        n=design.n,
+        n=plan.n,
         names=population.names,
         replications=replications,
         estimates=estimates,
@@ -164,32 +165,17 @@ def _second_survey(
             "No estimator takes the auxiliary survey. Write: lambda direct, auxiliary: …"
         )
     population, n = auxiliary
-    return population, population._design(n, "fixed", False, design.variances)
+    return population, population._design(n, "stratified", "fixed", False, design.variances)
 
 
-def _checked_estimators(estimators: Any, executor: Executor | None) -> dict[str, Estimator]:
+def _check_executor(executor: Executor | None, estimators: Mapping[str, Estimator]) -> None:
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"executor must be a concurrent.futures executor, not {executor!r}.")
-    if estimators is None:
-        return {"direct": direct_only, "composite": composite}
-    if not isinstance(estimators, Mapping) or not estimators:
-        raise InputError('estimators must map names to functions: {"composite": sk.composite}.')
-    for name, estimator in estimators.items():
-        if not callable(estimator):
-            raise InputError(f"Estimator {name!r} is not a function. Pass it without calling it.")
-        if lacking := [
-            wanted for wanted in required_parameters(estimator)[1:] if wanted != "auxiliary"
-        ]:
+    for name, estimator in estimators.items() if isinstance(executor, ProcessPoolExecutor) else ():
+        try:
+            pickle.dumps(estimator)
+        except (pickle.PicklingError, AttributeError, TypeError) as error:
             raise InputError(
-                f"Estimator {name!r} also needs {lacking[0]!r}. Supply it like this: "
-                f"functools.partial(estimator, {lacking[0]}=...)."
-            )
-        if isinstance(executor, ProcessPoolExecutor):
-            try:
-                pickle.dumps(estimator)
-            except (pickle.PicklingError, AttributeError, TypeError) as error:
-                raise InputError(
-                    f"Estimator {name!r} cannot be sent to another process. Use a function from "
-                    "a module or a functools.partial of one, or else a ThreadPoolExecutor."
-                ) from error
-    return dict(estimators)
+                f"Estimator {name!r} cannot be sent to another process. Use a function from a "
+                "module or a functools.partial of one, or else a ThreadPoolExecutor."
+            ) from error

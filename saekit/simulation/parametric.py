@@ -60,6 +60,11 @@ class NormalPopulation(_MeanAndVariance):
         chi_squared = 2 * rng.standard_gamma(np.maximum(n - 1, 0) / 2)
         return mean, self.variance * chi_squared
 
+    def _units(
+        self, area: int, shape: tuple[int, int], replace: bool, rng: np.random.Generator
+    ) -> Floats:
+        return rng.normal(self.truth[area], np.sqrt(self.variance[area]), shape)
+
 
 class SkewedPopulation(_MeanAndVariance):
     """Lognormal units, like incomes or firm sizes, with the arguments of `NormalPopulation`.
@@ -79,6 +84,14 @@ class SkewedPopulation(_MeanAndVariance):
         area = np.repeat(np.tile(np.arange(n.shape[1]), len(n)), n.ravel())
         noise = np.sqrt(log_variance)[area] * rng.standard_normal(len(area))
         return cell_moments(self.truth[area] * np.exp(noise - log_variance[area] / 2), n)
+
+    def _units(
+        self, area: int, shape: tuple[int, int], replace: bool, rng: np.random.Generator
+    ) -> Floats:
+        log_variance = np.log1p(self.variance[area] / self.truth[area] ** 2)
+        return np.asarray(
+            self.truth[area] * rng.lognormal(-log_variance / 2, np.sqrt(log_variance), shape)
+        )
 
 
 class BinaryPopulation(Population):
@@ -104,6 +117,11 @@ class BinaryPopulation(Population):
     def _sample(self, n: Integers, design: Design, rng: np.random.Generator) -> Summaries:
         yes = rng.binomial(n, self.truth)
         return ratio(yes, n), ratio(yes * (n - yes), n, otherwise=0)
+
+    def _units(
+        self, area: int, shape: tuple[int, int], replace: bool, rng: np.random.Generator
+    ) -> Floats:
+        return np.where(rng.random(shape) < self.truth[area], 1.0, 0.0)
 
 
 def _true_values(values: PerArea, label: str, names: Names | None) -> Floats:

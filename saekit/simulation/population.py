@@ -12,8 +12,10 @@ from ..records.arrays import Floats, Integers, compact, freeze, ratio, total, un
 from ..records.checks import PerArea, not_negative, number, one_of, per_area, refuse, whole_number
 from ..records.direct import DirectEstimates
 from ..records.names import Names
+from ..records.seeds import Seed
 from ..records.tables import Table, area_frame, area_index, extent
-from .design import Chunk, Design, SampleSizes, Seed, Variances, chunks
+from ..survey.sample import Sample
+from .design import Chunk, Design, Kind, SampleSizes, Variances, chunks
 
 Summaries = tuple[Floats, Floats]
 
@@ -53,22 +55,39 @@ class Population(Table):
     def _sample(self, n: Integers, design: Design, rng: np.random.Generator) -> Summaries:
         """Means and sums of squares of samples whose sizes are `n`, ``(replications, D)``."""
 
+    @abstractmethod
+    def _units(
+        self, area: int, shape: tuple[int, int], replace: bool, rng: np.random.Generator
+    ) -> Floats:
+        """A sample down each column. More rows, from the same seed, extend the same samples."""
+
+    def _unstratified(self, n: PerArea, plan: Design) -> Design:
+        raise InputError(f"design={plan.kind!r} needs a FinitePopulation, whose units are listed.")
+
+    def _microdata(self, design: Design, chunk: Chunk) -> Sample:
+        raise InputError("An estimator that takes a `sample` needs a FinitePopulation.")
+
     def draw(
         self,
         n: PerArea,
         *,
+        design: Kind = "stratified",
         replications: int | None = None,
         variances: Variances = "known",
         sample_sizes: SampleSizes = "fixed",
         replace: bool = False,
         rng: Seed = None,
     ) -> DirectEstimates:
-        """Take a simple random sample in every area, and return the sample means (lesson 1).
+        """Take a sample, and return each area's mean (lesson 1).
 
         Parameters
         ----------
         n
             The sample size: one for all areas, or one each. An area may have none.
+        design
+            "stratified" samples each area separately. A finite population also allows "simple", a
+            simple random sample of the whole, and "poisson", which takes each unit independently
+            with its own chance. For these `n` is the total, and the means are `hajek`'s.
         replications
             How many surveys to draw, as a leading axis. By default one, with no such axis.
         variances
@@ -81,9 +100,9 @@ class Population(Table):
         rng
             A seed or a NumPy Generator. With the same arguments, `simulate` sees these surveys.
         """
-        design = self._design(n, sample_sizes, replace, variances)
+        plan = self._design(n, design, sample_sizes, replace, variances)
         count = 1 if replications is None else whole_number(replications, "replications")
-        parts = [self._survey(design, chunk) for chunk in self._chunks(design, count, rng)]
+        parts = [self._survey(plan, chunk) for chunk in self._chunks(plan, count, rng)]
         estimate, variance, sizes = (
             np.concatenate([getattr(part, name) for part in parts])[
                 0 if replications is None else slice(None)
@@ -91,7 +110,7 @@ class Population(Table):
             for name in ("estimate", "variance", "n")
         )
         return DirectEstimates(
-            estimate, variance, sizes, self.size, self.names, replace=design.replace
+            estimate, variance, sizes, self.size, self.names, replace=plan.replace
         )
 
     def sample_sizes(self, fraction: float, *, minimum: int = 0) -> "pd.Series[int]":
@@ -117,12 +136,17 @@ class Population(Table):
         return self.size
 
     def _design(
-        self, n: PerArea, sample_sizes: SampleSizes, replace: bool, variances: Variances
+        self, n: PerArea, kind: Kind, sample_sizes: SampleSizes, replace: bool, variances: Variances
     ) -> Design:
+        one_of(kind, "design", get_args(Kind))
         one_of(sample_sizes, "sample_sizes", get_args(SampleSizes))
         one_of(variances, "variances", get_args(Variances))
         one_of(replace, "replace", (False, True))
         replace = replace or not self._is_finite
+        if kind != "stratified":
+            return self._unstratified(
+                n, Design(np.empty(0), kind, sample_sizes, replace, variances)
+            )
         n = not_negative(per_area(n, "n", self.names, self.truth.shape), "n", self.names)
         if not n.any():
             raise InputError("n is 0 in every area, so there is no survey to draw.")
@@ -133,35 +157,50 @@ class Population(Table):
             size = self._size_for("A binomial sample size")
             advice = "Take fewer, or draw fixed sample sizes with replace=True."
             refuse(n > size, self.names, "n exceeds the number of units", advice)
-        return Design(n, sample_sizes, replace, variances)
+        return Design(n, kind, sample_sizes, replace, variances)
 
     def _chunks(self, design: Design, replications: int, rng: Seed) -> Iterator[Chunk]:
         units = design.n.sum() if self._draws_units else 0
+        if design.kind == "poisson":
+            units = self._size_for("Poisson sampling").sum()  # every unit has its coin tossed
         return chunks(replications, len(self.truth), units, rng)
+
+    def _sample_sizes(
+        self, design: Design, replications: int, rng: np.random.Generator
+    ) -> Integers:
+        shape = (replications, len(self.truth))
+        if design.sample_sizes == "fixed":
+            return np.broadcast_to(design.n.astype(np.int64), shape)
+        size = self._size_for("A binomial sample size")
+        return rng.binomial(size.astype(np.int64), design.n / size, shape)
+
+    def _true_variance(self, n: Integers | Floats, replace: bool) -> Floats:
+        """Of the mean of a simple random sample."""
+        if replace or self.size is None:
+            return ratio(self.variance, n)
+        return ratio(self.variance, n) * ratio(self.size - n, self.size - 1, otherwise=0)
 
     def _survey(self, design: Design, chunk: Chunk) -> DirectEstimates:
         rng = np.random.default_rng(chunk.seed)
-        shape = (chunk.replications, len(self.truth))
-        if design.sample_sizes == "binomial":
-            size = self._size_for("A binomial sample size")
-            n = rng.binomial(size.astype(np.int64), design.n / size, shape)
-        else:
-            n = np.broadcast_to(design.n.astype(np.int64), shape)
-
+        n = self._sample_sizes(design, chunk.replications, rng)
         mean, squares = self._sample(n, design, rng)
         n = compact(n)
-        freedom = np.maximum(n - 1, 0)
-        if design.variances == "estimated":
-            unit_variance = ratio(squares, freedom)
-        elif design.variances == "pooled":
-            unit_variance = ratio(total(squares), total(freedom))
-        elif design.replace or self.size is None:
-            unit_variance = self.variance
+        if design.variances == "known":
+            variance = self._true_variance(n, design.replace)
         else:
-            unit_variance = self.variance * ratio(self.size, self.size - 1, otherwise=0)
-
-        variance = ratio(unit_variance, n)
-        if self.size is not None and not design.replace:
-            variance = np.where(n == self.size, 0.0, variance * (1 - n / self.size))
+            freedom = np.maximum(n - 1, 0)
+            if design.variances == "pooled":
+                squares, freedom = total(squares), np.sum(freedom, axis=-1, keepdims=True)
+            variance = ratio(squares, freedom * n)
+            if self.size is not None and not design.replace:
+                variance = np.where(n == self.size, 0.0, variance * (1 - n / self.size))
         estimate = unless(n == 0, np.nan, mean)
         return DirectEstimates(estimate, variance, n, self.size, self.names, replace=design.replace)
+
+
+def require_population(population: object) -> None:
+    if not isinstance(population, Population):
+        raise InputError(
+            f"Expected a population, not {type(population).__name__}. Make one with "
+            "FinitePopulation, NormalPopulation, SkewedPopulation or BinaryPopulation."
+        )

@@ -45,10 +45,13 @@ class Trial:
             population, design = self.second_survey
             auxiliary = population._survey(design, chunk.stream(2))
 
+        takers = [name for name, estimator in self.estimators.items() if wants_sample(estimator)]
+        sample = self.population._microdata(self.design, chunk) if takers else None
+
         tallies = {}
         for name, estimator in self.estimators.items():
             with collecting() as events:
-                result = _run(estimator, name, direct, auxiliary)
+                result = _run(estimator, name, sample if name in takers else direct, auxiliary)
             estimate, mse, weight = _read(result, f"The result of estimator {name!r}", direct)
             still_to_keep = max(self.keep - chunk.first, 0)
             tallies[name] = Tally(
@@ -81,17 +84,35 @@ def wants_auxiliary(estimator: Estimator) -> bool:
     return "auxiliary" in required_parameters(estimator)
 
 
-def _run(
-    estimator: Estimator, name: str, direct: DirectEstimates, auxiliary: DirectEstimates | None
-) -> Any:
+def wants_sample(estimator: Estimator) -> bool:
+    return required_parameters(estimator)[:1] == ["sample"]
+
+
+def checked_estimators(estimators: Any) -> dict[str, Estimator]:
+    if not isinstance(estimators, Mapping) or not estimators:
+        raise InputError('estimators must map names to functions: {"composite": sk.composite}.')
+    for name, estimator in estimators.items():
+        if not callable(estimator):
+            raise InputError(f"Estimator {name!r} is not a function. Pass it without calling it.")
+        if lacking := [
+            other for other in required_parameters(estimator)[1:] if other != "auxiliary"
+        ]:
+            raise InputError(
+                f"Estimator {name!r} also needs {lacking[0]!r}. Supply it like this: "
+                f"functools.partial(estimator, {lacking[0]}=...)."
+            )
+    return dict(estimators)
+
+
+def _run(estimator: Estimator, name: str, data: Any, auxiliary: DirectEstimates | None) -> Any:
     try:
         if auxiliary is not None and wants_auxiliary(estimator):
-            return estimator(direct, auxiliary=auxiliary)
-        return estimator(direct)
+            return estimator(data, auxiliary=auxiliary)
+        return estimator(data)
     except Exception as error:
         error.add_note(
-            f"This came from estimator {name!r}, which was given read-only arrays of shape "
-            f"{direct.estimate.shape}: (replications, areas)."
+            f"This came from estimator {name!r}, which was given a read-only batch of "
+            f"{len(data.n)} replications, along the first axis."
         )
         raise
 

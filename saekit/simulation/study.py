@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..records.arrays import Floats, freeze, ratio
-from ..records.checks import number
+from ..records.checks import number, one_of
 from ..records.names import Names
 from ..records.tables import Table, area_index, extent
 from .tally import Tally
@@ -108,6 +108,20 @@ class Study(Table):
             for name, kept in self.estimates.items()
         }
         return pd.DataFrame(columns, index=area_index(self.names, len(self.truth)))
+
+    def best_weight(self, direct: str, borrowed: str) -> "pd.Series[float]":
+        """The fixed weight on `borrowed` that would have given each area its lowest MSE.
+
+        It rests on the kept replications. Those with no `direct` estimate count as a weight of 1,
+        as they do in an estimator's average `weight`.
+        """
+        one_of(direct, "direct", self.estimates)
+        one_of(borrowed, "borrowed", self.estimates)
+        own, other = self.estimates[direct], self.estimates[borrowed]
+        gain = np.nansum((own - self.truth) * (own - other), axis=0)
+        best = ratio(gain, np.nansum((own - other) ** 2, axis=0), otherwise=0)
+        absent = np.isnan(own).mean(axis=0)
+        return pd.Series(absent + (1 - absent) * best, area_index(self.names, len(best)))
 
     def to_frame(self) -> pd.DataFrame:
         """Every measure, with a row for each estimator and area."""

@@ -52,3 +52,21 @@ def cell_moments(values: Floats, n: Integers) -> tuple[Floats, Floats]:
     shift = ratio(np.bincount(cell, deviation, count.size), count)
     squares = np.bincount(cell, (deviation - shift[cell]) ** 2, count.size).astype(float)
     return (origin + shift).reshape(n.shape), squares.reshape(n.shape)
+
+
+def padded(units: Integers, lengths: Integers) -> Integers:
+    """Cut a flat array into a row for each replication, filling out the short rows with −1."""
+    rows = np.full((len(lengths), max(lengths.max(), 1)), -1)
+    rows[np.arange(rows.shape[1]) < lengths[:, None]] = units
+    return rows
+
+
+def inclusion_chances(measure: Floats, n: float) -> Floats:
+    """Chances that sum to `n` and are in proportion to `measure`, except that none exceeds 1."""
+    certain = np.zeros(len(measure), bool)
+    while True:
+        rest = ratio((n - certain.sum()) * measure, measure[~certain].sum())
+        chances = np.where(certain, 1.0, rest)
+        if not (chances > 1).any():
+            return chances
+        certain |= chances > 1

@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,15 +6,12 @@ from scipy.optimize import minimize
 
 import saekit as sk
 
+from .microdata import from_r
 from .surveys import altered, quietly
 
 METHODS = ["reml", "ml", "fh"]
 GRID = sk.Geography.grid(4, 5)
 RING = np.array([GRID.rings_around(name, rings=9) for name in GRID.names])
-
-
-def from_r(name):
-    return pd.read_csv(Path(__file__).parents[1] / "reference" / f"{name}.csv")
 
 
 def fit(inputs, method, model):

@@ -1,0 +1,177 @@
+"""Survey estimators on the real California, and Costa et al. (2004) on simulated stand-ins."""
+
+import warnings
+from functools import partial
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq
+from scipy.special import ndtri
+
+import saekit as sk
+
+from .measuring import print_table
+
+TOTALS, SHARES, SEEDS = (2050, 4100, 8200, 16400), (0, 0.25, 0.5, 0.75, 1), range(5)
+# Mean MSEs in their table 2 (direct, classic, alternative). The scan has lost the column k = 1.
+PRINTED = {
+    2050: [(20.45, 7.19, 5.32), (19.20, 6.83, 5.24), (23.22, 8.89, 5.67), (31.06, 13.19, 6.62)],
+    4100: [(10.62, 4.35, 3.90), (9.91, 4.25, 3.78), (11.49, 5.26, 4.06), (15.74, 7.58, 4.75)],
+    8200: [(5.70, 2.83, 2.83), (4.88, 2.73, 2.64), (6.01, 3.72, 2.94), (8.39, 5.36, 3.53)],
+    16400: [(2.85, 1.75, 1.95), (2.45, 1.78, 1.75), (2.89, 2.45, 1.87), (4.28, 4.03, 2.45)],
+}
+PAIRS = {
+    "No auxiliary data": ("api_1999", sk.hajek, sk.overall_mean),
+    "Area-level: meals": ("meals_pct", sk.hajek, sk.regression_synthetic),
+    "Unit-level: 1999 score": ("api_1999", sk.modified_greg, sk.greg_synthetic),
+}
+
+
+def california(x: str = "api_1999") -> sk.FinitePopulation:
+    """Under Poisson sampling, middle and high schools are three times as likely as the rest."""
+    schools = sk.datasets.california_schools()
+    schools["chance"] = np.where(schools["school_type"] == "E", 1, 3)
+    return sk.FinitePopulation(schools, area="area", y="api_2000", x=x, proportional_to="chance")
+
+
+def bias_of_direct_estimators() -> dict[str, tuple[float, float]]:
+    """Mean and largest bias ÷ sd, in Poisson samples of 900, where n_d averages 10 or more."""
+    estimators = {f.__name__: f for f in (sk.hajek, sk.horvitz_thompson, sk.greg, sk.modified_greg)}
+    study = sk.simulate(
+        california(),
+        900,
+        design="poisson",
+        estimators=estimators,
+        replications=2000,
+        rng=0,
+        progress=False,
+    )
+    relative = (study.bias / study.variance**0.5)[study.n >= 10]
+    return {str(name): (column.mean(), column.abs().max()) for name, column in relative.items()}
+
+
+def bias_of_mse_u() -> dict[str, tuple[float, float]]:
+    """In stratified 10% samples: mean mse_u over the true MSE, and how often it is negative."""
+    found = {}
+    for name, (x, direct, synthetic) in PAIRS.items():
+        state = california(x)
+        samples = state.draw_sample(state.sample_sizes(0.1, minimum=2), replications=500, rng=0)
+        with warnings.catch_warnings(action="ignore", category=sk.DegenerateDataWarning):
+            mse_u = sk.estimate_mse(samples, synthetic, direct=direct, replicates=50).unbiased
+        true = np.mean((synthetic(samples).estimate - state.truth) ** 2)
+        found[name] = (float(mse_u.mean() / true), float(np.mean(mse_u < 0)))
+    return found
+
+
+def composite_table(replications: int = 500) -> pd.DataFrame:
+    """Average MSE over the direct estimator's, in simple random samples of 600."""
+    columns = {}
+    for name, (x, direct, synthetic) in PAIRS.items():
+        pair: dict[str, Any] = {"direct": direct, "synthetic": synthetic, "replicates": 50}
+        estimators = {
+            "direct": direct,
+            "synthetic": synthetic,
+            "plug-in": partial(sk.plug_in, **pair),
+            "Purcell–Kish": partial(sk.purcell_kish, **pair),
+            "sample-size-dependent, δ = 1": partial(sk.sample_size_dependent, **pair),
+            "sample-size-dependent, δ chosen": partial(
+                sk.sample_size_dependent, delta="auto", **pair
+            ),
+            "self-adapting": partial(sk.self_adapting, **pair),
+            "self-adapting, benchmarked": lambda sample, p=pair: sk.benchmark(
+                sk.self_adapting(sample, **p)
+            ),
+            "classic": lambda sample, d=direct: sk.classic_composite(d(sample)),
+            "alternative": lambda sample, d=direct: sk.alternative_composite(d(sample)),
+            "`composite`, smoothed variances": lambda sample, d=direct: sk.composite(
+                sk.smooth_variances(d(sample))
+            ),
+        }
+        study = sk.simulate(
+            california(x),
+            600,
+            design="simple",
+            estimators=estimators,
+            replications=replications,
+            rng=0,
+            progress=False,
+        )
+        columns[f"{name} (direct MSE {study.mse['direct'].mean():,.0f})"] = study.summary()[
+            "relative_mse"
+        ]
+    return pd.DataFrame(columns)
+
+
+def listed_enterprises(counties: pd.DataFrame) -> sk.FinitePopulation:
+    """A finite stand-in: lognormal quantiles, stretched to each county's mean and variance."""
+
+    def county(size: int, mean: float, variance: float) -> Any:
+        def units(spread: float) -> Any:
+            shape = np.exp(spread * ndtri((np.arange(size) + 0.5) / size))
+            return mean * shape / shape.mean()
+
+        return units(brentq(lambda spread: units(spread).var() - variance, 0, 10))
+
+    y = np.concatenate(list(map(county, counties["size"], counties["mean"], counties["variance"])))
+    return sk.FinitePopulation(
+        pd.DataFrame({"area": counties.index.repeat(counties["size"]), "y": y}), area="area", y="y"
+    )
+
+
+def catalan_enterprises() -> None:
+    counties = sk.datasets.catalonia_enterprises().set_index("area")
+    lognormal = sk.SkewedPopulation(counties["mean"], counties["variance"], size=counties["size"])
+    listed = listed_enterprises(counties)
+    rows = []
+    for total in TOTALS:
+        options: dict[str, Any] = {"total": total, "k": SHARES, "summary": "mean", "replace": True}
+        endless, finite = (
+            pd.concat(sk.frontier(population, rng=seed, **options).to_frame() for seed in SEEDS)
+            .groupby("k")
+            .median()
+            for population in (lognormal, listed)
+        )
+        for k, printed in zip_longest(SHARES, PRINTED[total]):
+            found = [printed, endless.loc[k].iloc[1:], finite.loc[k].iloc[2:]]
+            cells = [
+                "–" if part is None else " / ".join(f"{value:.2f}" for value in part)
+                for part in found
+            ]
+            rows.append([f"{total:,}", f"{k:g}", f"{endless.national_mse[k]:.2f}", *cells])
+    print_table(
+        ["n", "k", "National MSE", "Printed", "Lognormal stand-in", "Finite stand-in"], rows
+    )
+
+    def point_c(population: sk.Population) -> str:
+        frontiers = (sk.frontier(population, total=8200, replace=True, rng=seed) for seed in SEEDS)
+        return ", ".join(f"{found.points(0.35).k['C']:.2f}" for found in frontiers)
+
+    print_table(
+        ["Stand-in", "k at point C, by seed (printed: 0.65)"],
+        [["Lognormal", point_c(lognormal)], ["Finite", point_c(listed)]],
+    )
+
+
+def main() -> None:
+    print_table(
+        ["Estimator", "Bias ÷ standard deviation, mean", "Largest"],
+        (
+            [f"`{name}`", f"{mean:z.3f}", f"{most:.3f}"]
+            for name, (mean, most) in bias_of_direct_estimators().items()
+        ),
+    )
+    print_table(
+        ["Synthetic estimator from", "Mean mse_u ÷ true MSE", "mse_u negative"],
+        (
+            [name, f"{ratio:.3f}", f"{negative:.0%}"]
+            for name, (ratio, negative) in bias_of_mse_u().items()
+        ),
+    )
+    table = composite_table()
+    print_table(
+        ["MSE ÷ direct", *table],
+        ([str(name), *row.map("{:.2f}".format)] for name, row in table.iterrows()),
+    )
+    catalan_enterprises()

@@ -1,0 +1,1 @@
+"""Sharing out a sample among areas, after Costa, Satorra and Ventura (2004)."""

@@ -1,0 +1,120 @@
+"""The survey bootstrap of Rao, Wu and Yue: resample within strata, by rescaling the weights."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ..errors import InputError
+from ..records.arrays import Floats, ratio
+from ..records.checks import as_numbers, whole_number
+from ..records.events import collecting
+from ..records.seeds import Seed, generator
+from .design_variance import stratum_sizes, unsampled_share
+from .sample import Sample, require_sample
+from .strata import group_totals, of_each_unit
+
+FromSample: TypeAlias = Callable[[Sample], Any]
+
+WEIGHTS_PER_BLOCK = 2**18
+
+
+def bootstrap(sample: Sample, *, replicates: int = 200, rng: Seed = 0) -> Sample:
+    """Resample a survey, as a new leading axis that any estimator can run on (lesson 11).
+
+    From each stratum's n_h units, n_h − 1 are drawn with replacement. A unit drawn r times has its
+    weight multiplied by 1 + √(1 − f) {r n_h/(n_h − 1) − 1}, where f is the sampling fraction. A
+    sample without strata is one stratum, with each unit's own π for f.
+    """
+    require_sample(sample)
+    return _resampled(sample, _seeds(replicates, rng))
+
+
+def _seeds(replicates: int, rng: Seed) -> list[int]:
+    count = whole_number(replicates, "replicates", least=2)
+    seeds: list[int] = generator(rng).integers(2**63, size=count).tolist()
+    return seeds
+
+
+def _resampled(sample: Sample, seeds: Sequence[int]) -> Sample:
+    real, units = sample.weight > 0, sample.weight.shape[-1]
+    if sample._strata is None:
+        stratum, left = np.zeros(real.shape, np.int64), unsampled_share(sample)
+        n = group_totals(real, stratum, 1)
+    else:
+        stratum = np.broadcast_to(sample._strata.stratum, real.shape)
+        n, by_stratum = stratum_sizes(sample)
+        left = of_each_unit(by_stratum, stratum)
+
+    # Line the units up by stratum. Every place but a stratum's last then draws one of its units.
+    order = np.argsort(np.where(real, stratum, n.shape[-1]), axis=-1, kind="stable")
+    lined_up = np.take_along_axis(stratum, order, axis=-1)
+    count, end = of_each_unit(n, lined_up), of_each_unit(n.cumsum(axis=-1), lined_up)
+    draws = np.arange(units) < np.minimum(end - 1, n.sum(axis=-1, keepdims=True))
+    # Every survey in a batch meets the same random numbers, so it fares just as it would alone.
+    luck = np.array([np.random.default_rng(seed).random(units) for seed in seeds])
+    luck = luck.reshape(len(seeds), *[1] * (real.ndim - 1), units)
+    drawn = np.minimum(end - count + luck * count, units - 1).astype(np.int64)
+    times = np.take_along_axis(
+        group_totals(draws, drawn, units), np.argsort(order, axis=-1)[None], -1
+    )
+
+    own = of_each_unit(n, stratum)
+    stretch = np.sqrt(left) * (own > 1)  # a lone unit cannot be resampled
+    weight = sample.weight * (1 + stretch * (times * ratio(own, own - 1, otherwise=0) - 1))
+    return sample._with(weight=weight, _joint=None)
+
+
+@dataclass(frozen=True)
+class Covariances:
+    """The design variances of a direct estimator and of another, and their covariance."""
+
+    direct: Floats
+    other: Floats
+    shared: Floats
+
+
+def bootstrap_covariances(
+    sample: Sample, direct: FromSample, other: FromSample, replicates: int, rng: Seed
+) -> Covariances:
+    """Kept with the sample, so that several composites of the same pair share one bootstrap."""
+    if not isinstance(rng, Integral):
+        return _covariances(sample, direct, other, _seeds(replicates, rng))
+    remembered: dict[object, Covariances] = vars(sample)["_remembered"]
+    if (key := (direct, other, replicates, rng)) not in remembered:
+        remembered[key] = _covariances(sample, direct, other, _seeds(replicates, rng))
+    return remembered[key]
+
+
+def estimates_from(estimator: FromSample, sample: Sample) -> Floats:
+    """What an estimator gives, whether it returns a record or a bare array."""
+    result = estimator(sample)
+    estimate = as_numbers(getattr(result, "estimate", result), "An estimator's result")
+    if estimate.shape != sample.n.shape:
+        raise InputError(
+            f"An estimator returned shape {estimate.shape} for a sample of shape {sample.n.shape}. "
+            "The bootstrap passes it a batch, so it must work along the last axis."
+        )
+    return estimate
+
+
+def _covariances(
+    sample: Sample, direct: FromSample, other: FromSample, seeds: list[int]
+) -> Covariances:
+    block, sums = max(1, WEIGHTS_PER_BLOCK // sample.weight.size), np.zeros((3, 4, *sample.n.shape))
+    with collecting():  # what happens in a replicate is no news to the user
+        centres = [estimates_from(estimator, sample) for estimator in (direct, other)]
+        for first in range(0, len(seeds), block):
+            replicate = _resampled(sample, seeds[first : first + block])
+            d, o = (
+                estimates_from(estimator, replicate) - centre
+                for estimator, centre in zip((direct, other), centres, strict=True)
+            )
+            for row, (a, b) in zip(sums, ((d, d), (o, o), (d, o)), strict=True):
+                both = ~np.isnan(a * b)
+                row += [np.sum(part, axis=0, where=both) for part in (both, a, b, a * b)]
+    count, first_sum, second_sum, products = np.moveaxis(sums, 1, 0)
+    found = ratio(products - ratio(first_sum * second_sum, count), np.maximum(count - 1, 0))
+    return Covariances(np.maximum(found[0], 0), np.maximum(found[1], 0), found[2])

@@ -1,0 +1,194 @@
+"""Four rules for mixing any direct estimator with any synthetic one (lesson 11).
+
+The source's λ is the weight on the direct estimate. As everywhere in the kit, b = 1 − λ.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ..errors import InputError
+from ..records.arrays import Floats, per_survey, ratio
+from ..records.checks import number
+from ..records.estimates import Estimates
+from ..records.events import Event, report
+from ..records.seeds import Seed
+from ..records.tables import extent
+from .bootstrap import FromSample
+from .direct import hajek
+from .mse import MseEstimates, Pair
+from .sample import Sample
+from .smoothing import Smoothing
+from .synthetic import overall_mean
+
+DELTAS = np.geomspace(1 / 16, 16, 129)
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class SurveyComposite(Estimates):
+    """`Estimates` from one of the four rules.
+
+    `mse` is Čiginas's mse_b = b(1 − b) × smoothed variance + σ̂²(composite), which is never negative
+    but supposes the weight is about right. An unsampled area gets the synthetic estimator's Marker
+    MSE instead. Every σ̂² comes from the bootstrap, with the weights held fixed.
+
+    Attributes
+    ----------
+    rule
+        The rule's name.
+    synthetic, smoothed_variance
+        What was borrowed from, and the variance assumed for the direct estimate.
+    mse_estimates
+        Other estimates of the composite's MSE.
+    delta
+        The δ of the sample-size-dependent rule, one for each survey; otherwise None.
+    """
+
+    rule: str
+    synthetic: Floats
+    smoothed_variance: Floats
+    mse_estimates: MseEstimates
+    delta: Floats | None
+
+    def _caption(self) -> str:
+        delta = "" if self.delta is None else f" (δ = {np.ravel(self.delta)[0]:.3g})"
+        return f"{self.rule} composite{delta} for {extent(self.estimate.shape)}"
+
+
+def plug_in(
+    sample: Sample,
+    *,
+    direct: FromSample = hajek,
+    synthetic: FromSample = overall_mean,
+    smoothing: Smoothing | None = None,
+    replicates: int = 200,
+    rng: Seed = 0,
+) -> SurveyComposite:
+    """b = v_d / (v_d + mse_u), with each area's own estimate of the synthetic MSE. Unsteady.
+
+    Parameters
+    ----------
+    direct, synthetic
+        The two estimators, as functions of the sample.
+    smoothing
+        How v_d is smoothed: see `smooth_variances`.
+    replicates, rng
+        For the `bootstrap`. The seed is fixed by default, so that a call always gives one answer.
+    """
+    pair = Pair.of(sample, direct, synthetic, smoothing, replicates, rng)
+    error = pair.unbiased_mse(np.ones(1))
+    truncated = Event("negative MSE estimate, zero used", error < 0, severity="note")
+    return _mix("Plug-in", pair, _weight(pair.smoothed, np.maximum(error, 0)), [truncated])
+
+
+def purcell_kish(
+    sample: Sample,
+    *,
+    direct: FromSample = hajek,
+    synthetic: FromSample = overall_mean,
+    smoothing: Smoothing | None = None,
+    replicates: int = 200,
+    rng: Seed = 0,
+) -> SurveyComposite:
+    """One weight for all areas, b = Σ v_d / Σ (v_d + mse_u). The arguments are `plug_in`'s."""
+    pair = Pair.of(sample, direct, synthetic, smoothing, replicates, rng)
+    error = pair.average(pair.unbiased_mse(np.ones(1)))
+    message = (
+        "The synthetic estimator's average MSE is estimated as negative, so it gets all the weight."
+    )
+    truncated = Event("negative MSE estimate, zero used", error < 0, message)
+    b = _weight(pair.average(pair.smoothed), np.maximum(error, 0))
+    return _mix("Purcell–Kish", pair, b, [truncated])
+
+
+def sample_size_dependent(
+    sample: Sample,
+    *,
+    delta: float | Literal["auto"] = 1,
+    direct: FromSample = hajek,
+    synthetic: FromSample = overall_mean,
+    smoothing: Smoothing | None = None,
+    replicates: int = 200,
+    rng: Seed = 0,
+) -> SurveyComposite:
+    """b = 1 − N̂_d / (δ N_d), or 0: borrow only where the sample fell short of its expected size.
+
+    With ``delta="auto"``, δ minimises the composite's average mse_u, over 129 values from 1/16 to
+    16. The other arguments are `plug_in`'s.
+    """
+    if delta != "auto" and number(delta, "delta, unless it is 'auto',") <= 0:
+        raise InputError(f"delta must be above zero, not {delta}.")
+    pair = Pair.of(sample, direct, synthetic, smoothing, replicates, rng)
+    reached = sample.estimated_size / sample.size
+
+    def weight(at: Floats | float) -> Floats:
+        b = 1 - reached / at
+        return np.where(b > 1e-12, b, 0)
+
+    if delta == "auto":
+        risks = [pair.average(pair.unbiased_mse(weight(candidate))) for candidate in DELTAS]
+        chosen = DELTAS[np.argmin(risks, axis=0)]
+    else:
+        chosen = np.full((*reached.shape[:-1], 1), float(delta))
+    return _mix(
+        "Sample-size-dependent", pair, weight(chosen), [], delta=chosen, warn=delta == "auto"
+    )
+
+
+def self_adapting(
+    sample: Sample,
+    *,
+    direct: FromSample = hajek,
+    synthetic: FromSample = overall_mean,
+    smoothing: Smoothing | None = None,
+    replicates: int = 200,
+    rng: Seed = 0,
+) -> SurveyComposite:
+    """Čiginas's two-step composite, which needs no estimate of bias. Arguments as for `plug_in`.
+
+    The first step weights by variances alone, and so borrows too much. The second treats that
+    composite as a synthetic estimator whose MSE is its mse_b, and mixes again.
+    """
+    pair = Pair.of(sample, direct, synthetic, smoothing, replicates, rng)
+    first = _weight(pair.smoothed, pair.covariances.other)
+    second = _weight(
+        pair.smoothed, first * (1 - first) * pair.smoothed + pair.variance_of_mix(first)
+    )
+    return _mix("Self-adapting", pair, first * second, [], last_step=second)
+
+
+def _weight(variance: Floats, borrowed_mse: Floats) -> Floats:
+    return ratio(variance, variance + borrowed_mse, otherwise=0)
+
+
+def _mix(
+    rule: str,
+    pair: Pair,
+    b: Floats,
+    events: list[Event],
+    *,
+    last_step: Floats | None = None,
+    delta: Floats | None = None,
+    warn: bool = True,
+) -> SurveyComposite:
+    direct, unsampled = pair.direct, pair.direct.unsampled
+    flags = report([*pair.all_events(weighted_by_variance=warn), *events], direct.names)
+    b = np.where(unsampled, 1.0, np.where(pair.smoothed == 0, 0.0, b))  # a full count is kept
+    step = b if last_step is None else last_step
+    synthetic = pair.mse_estimates(np.ones(1))
+    mse_b = step * (1 - step) * pair.smoothed + pair.variance_of_mix(b)
+    return SurveyComposite(
+        direct=direct,
+        estimate=np.where(
+            unsampled, pair.other, direct.estimate + b * (pair.other - direct.estimate)
+        ),
+        mse=np.where(unsampled, np.maximum(synthetic.marker, synthetic.variance), mse_b),
+        weight=b,
+        flags=flags,
+        rule=rule,
+        synthetic=pair.other,
+        smoothed_variance=pair.smoothed,
+        mse_estimates=pair.mse_estimates(b),
+        delta=None if delta is None else per_survey(delta),
+    )

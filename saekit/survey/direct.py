@@ -1,0 +1,154 @@
+"""Direct estimators of area means: each is about unbiased, whatever the model (lesson 10)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..records.arrays import Floats, freeze, per_survey, ratio, total, unless
+from ..records.direct import DirectEstimates
+from ..records.events import Event, report
+from .design_variance import variance_of_totals
+from .sample import Sample, require_sample
+from .strata import of_each_unit
+from .unit_regression import Regression
+
+TOO_SMALL = (
+    "There are too few units, or too little variation in x, for a regression within {areas}, so "
+    "there is no estimate. modified_greg needs no such regression."
+)
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class SampleEstimates(DirectEstimates):
+    """`DirectEstimates` that were computed from a `Sample`.
+
+    Attributes
+    ----------
+    sample, method
+        Where they came from: "hajek", "horvitz_thompson", "greg" or "modified_greg".
+    national
+        The same kind of estimate for the whole population.
+    residuals
+        By unit, the values whose weighted total gives the sampling error.
+    coefficients
+        The regression's, intercept first: ``(..., p)``, or ``(..., D, p)`` from `greg`. Or None.
+    """
+
+    sample: Sample
+    method: str
+    national: Floats
+    residuals: Floats
+    coefficients: Floats | None
+
+
+def hajek(sample: Sample) -> SampleEstimates:
+    """Each area's weighted sample mean, Σ w y / N̂_d, where N̂_d = Σ w.
+
+    An area with one unit gets a variance of 0, which is not certainty: see `smooth_variances`.
+    """
+    require_sample(sample)
+    totals = sample.area_totals(sample.weight * sample.y)
+    estimate = ratio(totals, sample.estimated_size)
+    residuals = residuals_from(sample, of_each_unit(estimate, sample.area))
+    variance = ratio(variance_of_totals(sample, residuals), sample.estimated_size**2)
+    national = ratio(total(totals), total(sample.estimated_size))
+    return _record(sample, "hajek", estimate, variance, national, residuals)
+
+
+def horvitz_thompson(sample: Sample) -> SampleEstimates:
+    """Each area's weighted total over its true size, Σ w y / N_d.
+
+    It is exactly unbiased if an area with no sample counts as 0; here such an area gets NaN. Where
+    sample sizes are random it is far noisier than `hajek`.
+    """
+    require_sample(sample)
+    totals = sample.area_totals(sample.weight * sample.y)
+    variance = variance_of_totals(sample, sample.y) / sample.size**2
+    national = total(totals) / sample.size.sum()
+    return _record(sample, "horvitz_thompson", totals / sample.size, variance, national, sample.y)
+
+
+def greg(sample: Sample) -> SampleEstimates:
+    """The generalised regression estimator, with a regression of y on x within each area.
+
+    It is x̄_d′B̂_d + Σ w (y − x′B̂_d) / N_d, where x̄_d is the area's true mean of x. An area with no
+    more units than the regression has terms gets NaN, a flag and a warning.
+    """
+    require_sample(sample)
+    regression = Regression.of(sample)
+    (overall, collinear), (beta, too_small) = regression.overall(), regression.by_area()
+    events = [collinear, Event("too small for its own regression", too_small, TOO_SMALL)]
+    fitted = sum(
+        of_each_unit(beta[..., term], sample.area) * regression.design[..., term]
+        for term in range(beta.shape[-1])
+    )
+    synthetic = np.sum(beta * regression.area_means, axis=-1)
+    return _corrected(regression, "greg", synthetic, np.asarray(fitted), beta, overall, events)
+
+
+def modified_greg(sample: Sample) -> SampleEstimates:
+    """`greg` with one regression B̂ for the whole sample, so that it works for one unit an area.
+
+    The area's own residuals still correct the prediction, which keeps it about unbiased.
+    """
+    require_sample(sample)
+    regression = Regression.of(sample)
+    beta, collinear = regression.overall()
+    fitted = (regression.design @ beta[..., None])[..., 0]
+    synthetic = beta @ regression.area_means.T
+    return _corrected(regression, "modified_greg", synthetic, fitted, beta, beta, [collinear])
+
+
+def _corrected(
+    regression: Regression,
+    method: str,
+    synthetic: Floats,
+    fitted: Floats,
+    beta: Floats,
+    overall: Floats,
+    events: list[Event],
+) -> SampleEstimates:
+    sample = regression.sample
+    residuals = residuals_from(sample, fitted)
+    estimate = synthetic + sample.area_totals(sample.weight * residuals) / sample.size
+    variance = ratio(variance_of_totals(sample, residuals), sample.estimated_size**2)
+    misses = sample.y - (regression.design @ overall[..., None])[..., 0]
+    national = overall[..., :1] + total(sample.weight * misses) / sample.size.sum()
+    coefficients = regression.in_original_units(beta)
+    return _record(sample, method, estimate, variance, national, residuals, coefficients, events)
+
+
+def residuals_from(sample: Sample, fitted: Floats) -> Floats:
+    """y less its fit. Rounding dust becomes 0, or it would pass for a tiny but real variance."""
+    residuals = sample.y - fitted
+    return np.where(np.abs(residuals) > 1e-13 * np.abs(sample.y), residuals, 0)
+
+
+def _record(
+    sample: Sample,
+    method: str,
+    estimate: Floats,
+    variance: Floats,
+    national: Floats,
+    residuals: Floats,
+    coefficients: Floats | None = None,
+    events: list[Event] | None = None,
+) -> SampleEstimates:
+    result = SampleEstimates(
+        unless(sample.n == 0, np.nan, estimate),
+        variance,
+        sample.n,
+        sample.size,
+        sample.names,
+        replace=sample.replace,
+        flags=report(events or [], sample.names),
+    )
+    vars(result).update(
+        sample=sample,
+        method=method,
+        national=per_survey(national),
+        residuals=residuals,
+        coefficients=coefficients,
+    )
+    freeze(result)
+    return result

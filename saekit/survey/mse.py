@@ -1,0 +1,172 @@
+"""Estimate the MSE of a biased estimator by comparing it with a direct one (lesson 11)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..records.arrays import Floats, Mask, freeze, ratio, total
+from ..records.direct import DirectEstimates
+from ..records.events import Event, collecting, report
+from ..records.names import Names
+from ..records.seeds import Seed
+from ..records.tables import Table, area_frame, extent, first_survey
+from .bootstrap import Covariances, FromSample, bootstrap_covariances, estimates_from
+from .direct import hajek
+from .sample import Sample, require_sample
+from .smoothing import Smoothing, smoothed
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class MseEstimates(Table):
+    """Estimates of an estimator's MSE. None is truncated: each can come out negative.
+
+    Attributes
+    ----------
+    unbiased
+        Gonzalez and Waksberg's mse_u: the squared gap from the direct estimate, less the gap's
+        variance, plus the estimator's own. Very noisy, and NaN where there is no sample.
+    approximate
+        The squared gap less the direct estimate's variance.
+    averaged
+        The average of `unbiased` over the areas whose samples show a variance.
+    marker
+        Marker's: the area's own variance, plus the average squared bias.
+    variance
+        The estimator's design variance, from the bootstrap.
+    """
+
+    unbiased: Floats
+    approximate: Floats
+    averaged: Floats
+    marker: Floats
+    variance: Floats
+    names: Names | None
+
+    def __post_init__(self) -> None:
+        freeze(self)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The five quantities, a row an area."""
+        return area_frame(self._columns(), self.names)
+
+    def _columns(self) -> dict[str, Floats]:
+        return {name: values for name, values in vars(self).items() if name != "names"}
+
+    def _shown(self) -> pd.DataFrame:
+        return area_frame({k: first_survey(v) for k, v in self._columns().items()}, self.names)
+
+    def _caption(self) -> str:
+        return f"MSE estimates for {extent(self.unbiased.shape)}"
+
+
+@dataclass(frozen=True)
+class Pair:
+    """A direct estimator and another on one sample, with all that weighing them up takes."""
+
+    direct: DirectEstimates
+    other: Floats
+    smoothed: Floats
+    own_variance: Floats  # the direct estimator's formula, smoothed where that gave nothing
+    covariances: Covariances
+    unknown_variance: Mask
+    events: list[Event]
+
+    @classmethod
+    def of(
+        cls,
+        sample: Sample,
+        direct: FromSample,
+        other: FromSample,
+        smoothing: Smoothing | None,
+        replicates: int,
+        rng: Seed,
+    ) -> "Pair":
+        require_sample(sample)
+        if not callable(direct) or not callable(other):
+            raise InputError("Pass the estimators themselves, such as sk.hajek, not their results.")
+        with collecting() as events:
+            first, second = direct(sample), estimates_from(other, sample)
+        events = [event for event in events if event.severity != "note"]
+        variance, more = smoothed(first, smoothing)
+        found = bootstrap_covariances(sample, direct, other, replicates, rng)
+        # One unit, or several alike, show no variance to the formula or to the bootstrap.
+        unknown = (variance > 0) & ~((first.variance > 0) & (found.direct > 1e-12 * variance))
+        mended = Covariances(
+            np.where(unknown, variance, found.direct),
+            found.other,
+            np.where(unknown, 0, found.shared),
+        )
+        own = np.where(first.variance > 0, first.variance, variance)
+        return cls(first, second, variance, own, mended, unknown, [*events, *more])
+
+    def variance_of_mix(self, b: Floats) -> Floats:
+        """σ̂² of (1 − b) × direct + b × other, with b held fixed."""
+        c = self.covariances
+        own_part = np.where(
+            self.direct.unsampled, 0, (1 - b) * ((1 - b) * c.direct + 2 * b * c.shared)
+        )
+        return np.asarray(np.maximum(own_part + b**2 * c.other, 0))
+
+    def unbiased_mse(self, b: Floats) -> Floats:
+        c = self.covariances
+        squared_bias = (self.other - self.direct.estimate) ** 2 - (
+            c.direct + c.other - 2 * c.shared
+        )
+        return b**2 * squared_bias + self.variance_of_mix(b)
+
+    def average(self, values: Floats) -> Floats:
+        """Over the areas that show a variance, if any do: the others' mse_u rests on a guess."""
+        sampled = ~self.direct.unsampled
+        telling = sampled & ~self.unknown_variance
+        used = np.where(total(telling) > 0, telling, sampled)
+        return ratio(total(np.where(used, values, 0)), total(used))
+
+    def mse_estimates(self, b: Floats) -> MseEstimates:
+        unbiased, variance = self.unbiased_mse(b), self.variance_of_mix(b)
+        return MseEstimates(
+            unbiased=unbiased,
+            approximate=(b * (self.other - self.direct.estimate)) ** 2 - self.own_variance,
+            averaged=np.broadcast_to(self.average(unbiased), unbiased.shape),
+            marker=variance + self.average(unbiased - variance),
+            variance=variance,
+            names=self.direct.names,
+        )
+
+    def all_events(self, *, weighted_by_variance: bool = True) -> list[Event]:
+        message = "The sample shows no variance for {areas}, so a smoothed one stands in."
+        stand_in = Event(
+            "smoothed variance",
+            self.unknown_variance,
+            message,
+            "warning" if weighted_by_variance else "note",
+        )
+        return [*self.events, self.direct._no_sample(), stand_in]
+
+
+def estimate_mse(
+    sample: Sample,
+    estimator: FromSample,
+    *,
+    direct: FromSample = hajek,
+    smoothing: Smoothing | None = None,
+    replicates: int = 200,
+    rng: Seed = 0,
+) -> MseEstimates:
+    """The Gonzalez–Waksberg and Marker estimates of the MSE of any estimator.
+
+    Parameters
+    ----------
+    estimator
+        A function of the sample, such as `overall_mean`. It is rerun on every bootstrap replicate.
+    direct
+        The unbiased estimator to compare it with.
+    smoothing
+        The `smooth_variances` method for areas whose own sample shows no variance.
+    replicates, rng
+        For the `bootstrap`.
+    """
+    pair = Pair.of(sample, direct, estimator, smoothing, replicates, rng)
+    report(pair.all_events(), sample.names)
+    return pair.mse_estimates(np.ones(1))

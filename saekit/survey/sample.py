@@ -1,0 +1,212 @@
+"""A survey's unit records, with what is known about the areas they come from."""
+
+import warnings
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from typing import Any, NoReturn
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from ..errors import DegenerateDataWarning, InputError
+from ..records.arrays import Floats, Integers, freeze
+from ..records.checks import as_numbers, finite, positive, refuse
+from ..records.names import Names, as_names, unknown_names
+from ..records.tables import Table, area_frame, extent, first_survey
+from ..records.unit_table import UnitTable, column_names
+from .strata import Strata, group_totals
+
+
+class Sample(Table):
+    """Survey microdata (lesson 10).
+
+    Parameters
+    ----------
+    frame
+        A row for each sampled unit.
+    area, y, weight
+        Its columns for the unit's area, its value, and how many units it stands for, 1/π.
+    x
+        Its columns of auxiliary variables, for the regression estimators.
+    areas
+        A row for every area, sampled or not: its name (in a column called like `area`, or as the
+        index), its `size`, and the population mean of each `x`. Results follow its order.
+    strata
+        The column of strata, within which units were drawn by simple random sampling. Without
+        strata, variances are those of Poisson sampling, in which units are drawn independently.
+    joint_probabilities
+        π_kl for every pair of rows, ``(units, units)``. Variances then follow from these.
+    model_variance
+        A column c_k in proportion to the variance of y about the regression; by default constant.
+    replace
+        Whether units were drawn with replacement.
+
+    Attributes
+    ----------
+    y, weight, area, x
+        By unit, ``(..., units)``; `area` is a position in `names`, and `x` has a further axis. In
+        a batch, shorter samples are padded with units of weight 0.
+    names, size, x_names, x_means
+        By area.
+    """
+
+    y: Floats
+    weight: Floats
+    area: Integers
+    x: Floats
+    names: Names
+    size: Floats
+    x_names: tuple[str, ...]
+    x_means: Floats
+    replace: bool
+    _strata: Strata | None
+    _joint: Floats | None
+    _model_variance: Floats | None
+
+    def __init__(
+        self,
+        frame: pd.DataFrame,
+        *,
+        area: Hashable,
+        y: Hashable,
+        weight: Hashable,
+        areas: pd.DataFrame,
+        x: Hashable | Sequence[Hashable] = (),
+        strata: Hashable | None = None,
+        joint_probabilities: ArrayLike | None = None,
+        model_variance: Hashable | None = None,
+        replace: bool = False,
+    ) -> None:
+        table, x = UnitTable(frame, "A sample"), column_names(x)
+        names, size, x_means = _read_areas(areas, area, x)
+        place = _places(table, area, names)
+        weights = table.positive(weight, "weight")
+        if not replace and np.any(light := weights < 1 - 1e-9):
+            message = (
+                f"Column {weight!r} is below 1 in {table.rows(light)}. A weight is the number of "
+                "units that a row stands for; rescaled weights give wrong totals and variances."
+            )
+            warnings.warn(message, DegenerateDataWarning, stacklevel=2)
+        layers = None if strata is None else table.groups(strata, "stratum")[0]
+        self._hold(
+            y=table.numbers(y, "y"),
+            weight=weights,
+            area=place,
+            x=table.matrix(x, "x"),
+            names=names,
+            size=size,
+            x_names=tuple(map(str, x)),
+            x_means=x_means,
+            replace=replace,
+            _strata=None if layers is None else Strata.crossing(layers, place, len(names)),
+            _joint=None
+            if joint_probabilities is None
+            else _read_joint(joint_probabilities, weights, table),
+            _model_variance=None
+            if model_variance is None
+            else table.positive(model_variance, "model_variance"),
+        )
+        advice = "Check the sizes in areas, or pass replace=True."
+        refuse((self.n > size) & (not replace), names, "There are more rows than units", advice)
+
+    def _hold(self, **fields: Any) -> "Sample":
+        vars(self).update(fields, _fields=fields, _remembered={})
+        freeze(self)
+        return self
+
+    @classmethod
+    def _of(cls, **fields: Any) -> "Sample":
+        """From arrays that need no checking."""
+        return cls.__new__(cls)._hold(**fields)
+
+    def _with(self, **changes: Any) -> "Sample":
+        return self._of(**(vars(self)["_fields"] | changes))
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"A sample cannot be changed. Make a new one to set {name}.")
+
+    def area_totals(self, values: NDArray[np.floating | np.bool_]) -> Floats:
+        """Add up unit values, ``(..., units)``, within each area. Weight them yourself."""
+        return group_totals(values, self.area, len(self.names))
+
+    @cached_property
+    def n(self) -> Floats:
+        """n_d, each area's number of sampled units."""
+        return self.area_totals(self.weight > 0)
+
+    @cached_property
+    def estimated_size(self) -> Floats:
+        """N̂_d, each area's total weight."""
+        return self.area_totals(self.weight)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Each area's sample size, total weight and true size."""
+        return area_frame(self._columns(), self.names)
+
+    def _columns(self) -> dict[str, Floats]:
+        return {"n": self.n, "estimated_size": self.estimated_size, "size": self.size}
+
+    def _shown(self) -> pd.DataFrame:
+        return area_frame({k: first_survey(v) for k, v in self._columns().items()}, self.names)
+
+    def _caption(self) -> str:
+        return f"A sample of {first_survey(self.n).sum():,.0f} units from {extent(self.n.shape)}"
+
+
+def require_sample(sample: object) -> None:
+    if not isinstance(sample, Sample):
+        raise InputError(
+            f"Expected a Sample, not {type(sample).__name__}. Make one with saekit.Sample(frame, "
+            "...) or population.draw_sample(n). In simulate, call your first parameter `sample`."
+        )
+
+
+def _read_areas(
+    areas: Any, area: Hashable, x: tuple[Hashable, ...]
+) -> tuple[Names, Floats, Floats]:
+    if not isinstance(areas, pd.DataFrame) or areas.empty:
+        raise InputError("areas must be a DataFrame with a row for each area, and a column 'size'.")
+    key = next((column for column in (area, "area") if column in areas), None)
+    names = as_names(areas.index if key is None else areas[key], "areas")
+
+    def column(name: Hashable, meaning: str) -> Floats:
+        if name not in areas:
+            raise InputError(f"areas needs a column {name!r}, with each area's {meaning}.")
+        label = f"Column {name!r} of areas"
+        return finite(as_numbers(areas[name], label, names), label, names)
+
+    size = positive(column("size", "number of units"), "size", names)
+    means = [column(name, "population mean of it") for name in x]
+    return names, size, np.reshape(means, (len(x), len(names))).T
+
+
+def _places(table: UnitTable, area: Hashable, names: Names) -> Integers:
+    codes, found = table.groups(area, "area")
+    position = {name: place for place, name in enumerate(names)}
+    places = np.array([position.get(name, -1) for name in found], dtype=np.int64)
+    if unknown := [name for name in found if name not in position]:
+        raise InputError(
+            f"The sample has {unknown_names(unknown, names)} in {table.rows(places[codes] < 0)}, "
+            "but areas does not. List every area there."
+        )
+    return places[codes]
+
+
+def _read_joint(values: ArrayLike, weights: Floats, table: UnitTable) -> Floats:
+    joint, chance = as_numbers(values, "joint_probabilities"), 1 / weights
+    if joint.shape != (len(chance),) * 2:
+        raise InputError(
+            f"joint_probabilities must be {len(chance)} × {len(chance)}, in the order of the "
+            f"rows, but has shape {joint.shape}."
+        )
+    possible = (joint > 0) & (joint <= np.minimum.outer(chance, chance) * (1 + 1e-6))
+    problems = {
+        "is not 1 / weight on its diagonal": ~np.isclose(np.diag(joint), chance, rtol=1e-6, atol=0),
+        "is missing, zero, or above a unit's own chance": ~possible.all(axis=1),
+        "is not symmetric": ~np.isclose(joint, joint.T, rtol=1e-6, atol=0).all(axis=1),
+    }
+    for problem, where in problems.items():
+        if where.any():
+            raise InputError(f"joint_probabilities {problem}, in {table.rows(np.asarray(where))}.")
+    return joint

@@ -1,0 +1,95 @@
+"""Steadier sampling variances, borrowed across areas just as estimates are (lesson 10)."""
+
+from copy import copy
+from typing import Literal, TypeAlias, TypeVar, get_args
+
+import numpy as np
+
+from ..errors import InputError
+from ..estimators.variances import pooled_unit_variance, variance_per_unit_variance
+from ..records.arrays import Floats, freeze, ratio, total
+from ..records.checks import one_of
+from ..records.direct import DirectEstimates, require_direct
+from ..records.events import Event, report
+from .direct import SampleEstimates, residuals_from
+from .strata import of_each_unit
+
+Smoothing: TypeAlias = Literal["pooled", "gvf", "anova"]
+Direct = TypeVar("Direct", bound=DirectEstimates)
+
+USUAL: dict[str, Smoothing] = {"hajek": "pooled", "horvitz_thompson": "gvf"}
+
+
+def smooth_variances(
+    direct: Direct, *, method: Smoothing | None = None, bias_correction: bool = True
+) -> Direct:
+    """The same direct estimates, with smoothed variances in place of their own.
+
+    Parameters
+    ----------
+    method
+        "pooled" is (1/n_d − 1/N_d) s², with s² the variance of y over the whole sample. "anova"
+        takes for s² the average of the areas' residual variances. "gvf" is Dick's generalised
+        variance function, a straight line through log v_d against log N_d. The default is "pooled"
+        for `hajek`, "gvf" for `horvitz_thompson`, and otherwise "anova".
+    bias_correction
+        Whether "gvf" is scaled to keep the variances' total, which fitting in logs would lower.
+    """
+    variance, events = smoothed(direct, method, bias_correction)
+    report(events, direct.names)
+    result = copy(direct)
+    vars(result).update(variance=variance)
+    freeze(result)
+    return result
+
+
+def smoothed(
+    direct: DirectEstimates, method: Smoothing | None, bias_correction: bool = True
+) -> tuple[Floats, list[Event]]:
+    require_direct(direct)
+    if method is None:
+        method = USUAL.get(getattr(direct, "method", ""), "anova")
+    one_of(method, "The smoothing method", get_args(Smoothing))
+    per_unit = variance_per_unit_variance(direct)
+    if method == "gvf":
+        variance = np.where(per_unit == 0, 0, _variance_function(direct, bias_correction))
+    else:
+        variance = per_unit * (_overall(direct) if method == "pooled" else _within(direct))
+    message = f"Too few areas have a variance above zero for {method!r} smoothing."
+    failed = ~direct.unsampled & (per_unit != 0) & ~(variance > 0)
+    events = [Event("no variance to smooth", failed, message, "error")]
+    return np.where(direct.unsampled | failed, np.nan, np.where(per_unit == 0, 0, variance)), events
+
+
+def _overall(direct: DirectEstimates) -> Floats:
+    if not isinstance(direct, SampleEstimates):
+        raise InputError("'pooled' smoothing needs estimates from a Sample. Try 'anova' or 'gvf'.")
+    sample, weight = direct.sample, direct.sample.weight
+    mean = ratio(total(weight * sample.y), total(weight))
+    return ratio(total(weight * residuals_from(sample, mean) ** 2), total(weight) - 1)
+
+
+def _within(direct: DirectEstimates) -> Floats:
+    if not isinstance(direct, SampleEstimates):
+        return pooled_unit_variance(direct, direct.variance >= 0)
+    sample, real = direct.sample, direct.sample.weight > 0
+    means = ratio(sample.area_totals(real * direct.residuals), sample.n, otherwise=0)
+    squares = sample.area_totals(real * (direct.residuals - of_each_unit(means, sample.area)) ** 2)
+    fitted_within = 1 + len(sample.x_names) * (direct.method == "greg")
+    freedom = np.where(direct.unsampled, 0, sample.n - fitted_within)
+    return ratio(total(np.where(direct.unsampled, 0, squares)), total(freedom))
+
+
+def _variance_function(direct: DirectEstimates, bias_correction: bool) -> Floats:
+    if direct.size is None:
+        raise InputError("'gvf' smoothing needs each area's population size. Give size=.")
+    known = direct.variance > 0
+    share = ratio(known, total(known))
+    x, y = np.log(direct.size), np.log(np.where(known, direct.variance, 1))
+    x = x - total(share * x)
+    x = np.where(np.abs(x) < 1e-12, 0, x)  # equal sizes have no slope
+    slope = ratio(total(share * x * y), total(share * x**2), otherwise=0)
+    fitted = np.exp(total(share * y) + slope * x)
+    if bias_correction:
+        fitted = fitted * ratio(total(share * np.exp(y)), total(share * fitted))
+    return np.asarray(fitted)

@@ -1,0 +1,77 @@
+"""Survey-weighted regressions of y on x: one for the whole sample, or one in each area."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..records.arrays import Floats, Mask, ratio
+from ..records.events import Event
+from ..records.names import listing
+from .sample import Sample
+
+SINGULAR = 1e-11
+
+
+@dataclass(frozen=True)
+class Regression:
+    """x is centred on the nation's mean, and has a column of ones put before it."""
+
+    sample: Sample
+    design: Floats  # (..., units, p)
+    area_means: Floats  # (D, p)
+    centre: Floats
+    weight: Floats  # w_k / c_k
+
+    @classmethod
+    def of(cls, sample: Sample) -> "Regression":
+        centre = sample.size @ sample.x_means / sample.size.sum()
+        design, means = (np.insert(x - centre, 0, 1, axis=-1) for x in (sample.x, sample.x_means))
+        spread = sample._model_variance
+        return cls(
+            sample,
+            design,
+            means,
+            centre,
+            sample.weight if spread is None else sample.weight / spread,
+        )
+
+    def overall(self) -> tuple[Floats, Event]:
+        """B̂, ``(..., p)``; NaN where the x are collinear."""
+        weighted = self.weight[..., None, :] * self.design.mT
+        beta, singular, null = _solve(weighted @ self.design, weighted @ self.sample.y[..., None])
+        involved = np.abs(null[singular]).max(axis=0, initial=0)[1:] > 1e-4
+        culprits = [
+            repr(name) for name, hit in zip(self.sample.x_names, involved, strict=True) if hit
+        ]
+        message = (
+            f"In this sample, x is collinear: {listing(culprits or ['x'])} "
+            f"{'are a combination of each other' if len(culprits) > 1 else 'does not vary'}. "
+            "Leave a column out."
+        )
+        return beta, Event("collinear x", singular[..., None], message, "error")
+
+    def by_area(self) -> tuple[Floats, Mask]:
+        """Each B̂_d, ``(..., D, p)``, and the sampled areas for which there is none."""
+        totals, columns = self.sample.area_totals, np.moveaxis(self.design, -1, 0)
+        products = [
+            [totals(self.weight * a * b) for b in [*columns, self.sample.y]] for a in columns
+        ]
+        system = np.moveaxis(np.array(products), (0, 1), (-2, -1))
+        beta, singular, _ = _solve(system[..., :-1], system[..., -1:])
+        # With no more units than terms the line passes through them all, and has no variance.
+        singular |= (self.sample.n <= len(columns)) & (len(columns) > 1)
+        return np.where(singular[..., None], np.nan, beta), singular & (self.sample.n > 0)
+
+    def in_original_units(self, beta: Floats) -> Floats:
+        intercept = beta[..., :1] - beta[..., 1:] @ self.centre[:, None]
+        return np.concatenate([intercept, beta[..., 1:]], axis=-1)
+
+
+def _solve(matrix: Floats, right: Floats) -> tuple[Floats, Mask, Floats]:
+    """The solution, whether there is none, and the combination of columns that vanishes."""
+    scale = ratio(1, np.sqrt(np.einsum("...ii->...i", matrix)), otherwise=0)[..., None]
+    values, vectors = np.linalg.eigh(scale * matrix * scale.mT)
+    singular = np.asarray(values[..., 0] <= SINGULAR)
+    inverse_values = 1 / np.where(singular[..., None], np.nan, values)
+    beta = scale * (vectors @ (inverse_values[..., None] * (vectors.mT @ (scale * right))))
+    return beta[..., 0], singular, vectors[..., 0]
