@@ -3,7 +3,10 @@
 from typing import Any
 
 from .explorer import Explorer
+from .explorers.allocation import Allocation
 from .explorers.auxiliary import Auxiliary
+from .explorers.composite_rules import CompositeRules
+from .explorers.direct_and_synthetic import DirectAndSynthetic
 from .explorers.mini_simulation import MiniSimulation
 from .explorers.mse_curve import MseCurve
 from .explorers.reported_error import ReportedError
@@ -30,12 +33,18 @@ EXPLORERS: dict[str, type[Explorer[Any]]] = {
         SpatialStudy,
         Auxiliary,
         ReportedError,
+        DirectAndSynthetic,
+        CompositeRules,
+        Allocation,
     )
 }
 
 __all__ = [
     "EXPLORERS",
+    "Allocation",
     "Auxiliary",
+    "CompositeRules",
+    "DirectAndSynthetic",
     "Explorer",
     "MiniSimulation",
     "MseCurve",

@@ -38,6 +38,12 @@ SLIPS = {
     "census_adjusted": (630, "direct estimate as well"),
     "outlier_mse": (0.5, "reported MSE"),
     "outlier_coverage": (0.95, "claims"),
+    "hajek_mean": (56, "Horvitz–Thompson"),
+    "modified_greg": (650, "synthetic"),
+    "sample_size_weight": (0.4, "λ"),
+    "benchmarked": (22, "by population"),
+    "mixed_allocation": (200, "equal"),
+    "national_variance": (2.5, "Square"),
     "weight_from_census": (0.377, "weight on the direct estimate"),
 }
 

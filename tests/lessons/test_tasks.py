@@ -5,7 +5,10 @@ import pytest
 
 import saekit as sk
 from saekit.widgets import (
+    Allocation,
     Auxiliary,
+    CompositeRules,
+    DirectAndSynthetic,
     MiniSimulation,
     MseCurve,
     ReportedError,
@@ -121,3 +124,37 @@ def test_lesson_9_coverage():
     assert (study("Areas redrawn").coverage.std() < 1.5 * np.sqrt(0.93 * 0.07 / 1000)).all()
     noisy = study("Noisy survey").coverage.mean()
     assert noisy["composite"] < 0.9 < noisy["Fay–Herriot"]
+
+
+def test_lesson_10_synthetic_bias_stays_and_data_reduce_it():
+    def bias(*preset):
+        return (
+            run_code(DirectAndSynthetic(*preset))["study"].summary().squared_bias["synthetic"]
+            ** 0.5
+        )
+
+    assert (bias(), bias("Half of all schools")) == pytest.approx((58, 58), abs=0.5)
+    assert bias() > bias("County data") > bias("School data")
+
+
+def test_lesson_11_the_rules():
+    def study(*preset, **values):
+        return run_code(CompositeRules(*preset, **values))["study"]
+
+    low, middle, high = (study(delta=d).summary().mse["sample size, δ set"] for d in (1, 1.5, 4))
+    assert middle < min(low, high)
+    assert study().summary().relative_mse["self-adapting"] > 1.5
+    assert study("School data").summary().relative_mse["self-adapting"] < 0.1
+    assert study("Plug-in").reported_mse["plug-in"].mean() < 0
+    assert study(benchmark=True).mse.mean().tolist() == pytest.approx(
+        study().mse.mean().tolist(), rel=0.07
+    )
+
+
+def test_lesson_12_the_elbow_and_the_saving():
+    usual, small = run_code(Allocation()), run_code(Allocation("Small budget"))
+    table = usual["frontier"].to_frame()
+    change = table.loc[0.25] / table.loc[0]
+    assert change["national_mse"] == pytest.approx(0.25, abs=0.02)
+    assert 1 < change["direct"] < 1.2
+    assert small["plan"].total / 2050 < usual["plan"].total / 8200 < 1
