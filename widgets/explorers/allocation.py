@@ -17,7 +17,7 @@ from ..picture import NotebookFigure
 from ..style import INK, LOOKS
 from ..words import figures
 
-REPLICATIONS = 300
+REPLICATIONS = 200
 STEPS = 50  # the smaller sample is found to the nearest fiftieth of the one chosen
 COMPOSITES = {"alternative": sk.alternative_composite, "classic": sk.classic_composite}
 # What the axes show at n = 8,200. They halve or double with it, in jumps.
@@ -50,7 +50,7 @@ class Allocation(Explorer[Numbers]):
         return {
             "k": slider("Proportional fraction k", 0.35, 0, 1, 0.05),
             "total": count_slider("Enterprises in the sample n", 8200, 2050, 16400, 50),
-            "summary": switch("Judge counties by their MSEs'", {name: name for name in RANGES}),
+            "summary": switch("Sum up the counties by", {name: name for name in RANGES}),
             "composite": switch("Composite at B and C", {name: name for name in COMPOSITES}),
         }
 
