@@ -61,7 +61,7 @@ def bias_of_mse_u() -> dict[str, tuple[float, float]]:
         with warnings.catch_warnings(action="ignore", category=sk.DegenerateDataWarning):
             mse_u = sk.estimate_mse(samples, synthetic, direct=direct, replicates=50).unbiased
         true = np.mean((synthetic(samples).estimate - state.truth) ** 2)
-        found[name] = (float(mse_u.mean() / true), float(np.mean(mse_u < 0)))
+        found[name] = (float(np.nanmean(mse_u) / true), float(np.mean(mse_u < 0)))
     return found
 
 

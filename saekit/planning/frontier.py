@@ -44,7 +44,7 @@ class Frontier(Table):
 
         A is `against` at this k. B is `estimator` on the same design: the gain goes to the areas.
         C spends the gain on the nation instead, raising k until the areas are back where they were
-        at A. It is NaN if there is no gain to spend.
+        at A. It is NaN if there is no gain to spend, or if the frontier's k stop short of it.
         """
         one_of(estimator, "estimator", self.area_mse)
         one_of(against, "against", self.area_mse)
@@ -55,7 +55,7 @@ class Frontier(Table):
         excess = np.interp(path, self.k, curve) - level
         over = np.flatnonzero(excess > 0)
         if not over.size:
-            end = path[-1]
+            end = 1.0 if path[-1] == 1 else np.nan
         else:
             step = slice(over[0] - 1, over[0] + 1)
             end = np.interp(0, excess[step], path[step]) if over[0] else np.nan

@@ -117,6 +117,7 @@ def simulate(
         replications=replications,
         estimates=estimates,
         _tallies=tallies,
+        _redrawn=redraw_areas,
     )
 
 

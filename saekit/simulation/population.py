@@ -155,7 +155,7 @@ class Population(Table):
             refuse(n != np.round(n), self.names, "n is not a whole number", advice)
         if sample_sizes == "binomial" or not replace:
             size = self._size_for("A binomial sample size")
-            advice = "Take fewer, or draw fixed sample sizes with replace=True."
+            advice = "n is per area; for a total, pass design='simple'. Or pass replace=True."
             refuse(n > size, self.names, "n exceeds the number of units", advice)
         return Design(n, kind, sample_sizes, replace, variances)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..errors import InputError
 from ..records.arrays import Floats, freeze, ratio
 from ..records.checks import number, one_of
 from ..records.names import Names
@@ -39,6 +40,7 @@ class Study(Table):
     replications: int
     estimates: Mapping[str, Floats]
     _tallies: Mapping[str, Tally]
+    _redrawn: bool
 
     def __post_init__(self) -> None:
         freeze(self)
@@ -118,7 +120,7 @@ class Study(Table):
         one_of(direct, "direct", self.estimates)
         one_of(borrowed, "borrowed", self.estimates)
         own, other = self.estimates[direct], self.estimates[borrowed]
-        gain = np.nansum((own - self.truth) * (own - other), axis=0)
+        gain = np.nansum((own - self._fixed_truth()) * (own - other), axis=0)
         best = ratio(gain, np.nansum((own - other) ** 2, axis=0), otherwise=0)
         absent = np.isnan(own).mean(axis=0)
         return pd.Series(absent + (1 - absent) * best, area_index(self.names, len(best)))
@@ -165,6 +167,11 @@ class Study(Table):
                 "areas_better": mse.lt(first, axis=0).sum(),
             }
         ).rename_axis("estimator")
+
+    def _fixed_truth(self) -> Floats:
+        if self._redrawn:
+            raise InputError("This needs fixed true values, so a study without redraw_areas.")
+        return self.truth
 
     def _measure(self, read: Callable[[Tally], np.ndarray]) -> pd.DataFrame:
         columns = {name: read(tally) for name, tally in self._tallies.items()}

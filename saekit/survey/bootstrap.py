@@ -26,7 +26,8 @@ def bootstrap(sample: Sample, *, replicates: int = 200, rng: Seed = 0) -> Sample
 
     From each stratum's n_h units, n_h − 1 are drawn with replacement. A unit drawn r times has its
     weight multiplied by 1 + √(1 − f) {r n_h/(n_h − 1) − 1}, where f is the sampling fraction. A
-    sample without strata is one stratum, with each unit's own π for f.
+    sample without strata is one stratum, with each unit's own π for f. Strata that have a single
+    unit are merged, which errs toward too large a variance.
     """
     require_sample(sample)
     return _resampled(sample, _seeds(replicates, rng))
@@ -47,6 +48,9 @@ def _resampled(sample: Sample, seeds: Sequence[int]) -> Sample:
         stratum = np.broadcast_to(sample._strata.stratum, real.shape)
         n, by_stratum = stratum_sizes(sample)
         left = of_each_unit(by_stratum, stratum)
+        # A stratum's only unit cannot be resampled, so all such units form one stratum together.
+        stratum = np.where((of_each_unit(n, stratum) == 1) & (left > 0), n.shape[-1], stratum)
+        n = group_totals(real, stratum, n.shape[-1] + 1)
 
     # Line the units up by stratum. Every place but a stratum's last then draws one of its units.
     order = np.argsort(np.where(real, stratum, n.shape[-1]), axis=-1, kind="stable")
@@ -62,7 +66,7 @@ def _resampled(sample: Sample, seeds: Sequence[int]) -> Sample:
     )
 
     own = of_each_unit(n, stratum)
-    stretch = np.sqrt(left) * (own > 1)  # a lone unit cannot be resampled
+    stretch = np.sqrt(left) * (own > 1)
     weight = sample.weight * (1 + stretch * (times * ratio(own, own - 1, otherwise=0) - 1))
     return sample._with(weight=weight, _joint=None)
 

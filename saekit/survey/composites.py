@@ -117,7 +117,8 @@ def sample_size_dependent(
     With ``delta="auto"``, δ minimises the composite's average mse_u, over 129 values from 1/16 to
     16. The other arguments are `plug_in`'s.
     """
-    if delta != "auto" and number(delta, "delta, unless it is 'auto',") <= 0:
+    chosen_here = isinstance(delta, str) and delta == "auto"
+    if not chosen_here and number(delta, "delta, unless it is 'auto',") <= 0:
         raise InputError(f"delta must be above zero, not {delta}.")
     pair = Pair.of(sample, direct, synthetic, smoothing, replicates, rng)
     reached = sample.estimated_size / sample.size
@@ -126,14 +127,12 @@ def sample_size_dependent(
         b = 1 - reached / at
         return np.where(b > 1e-12, b, 0)
 
-    if delta == "auto":
+    if chosen_here:
         risks = [pair.average(pair.unbiased_mse(weight(candidate))) for candidate in DELTAS]
         chosen = DELTAS[np.argmin(risks, axis=0)]
     else:
         chosen = np.full((*reached.shape[:-1], 1), float(delta))
-    return _mix(
-        "Sample-size-dependent", pair, weight(chosen), [], delta=chosen, warn=delta == "auto"
-    )
+    return _mix("Sample-size-dependent", pair, weight(chosen), [], delta=chosen, warn=chosen_here)
 
 
 def self_adapting(

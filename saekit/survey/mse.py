@@ -1,6 +1,6 @@
 """Estimate the MSE of a biased estimator by comparing it with a direct one (lesson 11)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -118,7 +118,7 @@ class Pair:
 
     def average(self, values: Floats) -> Floats:
         """Over the areas that show a variance, if any do: the others' mse_u rests on a guess."""
-        sampled = ~self.direct.unsampled
+        sampled = ~self.direct.unsampled & ~np.isnan(values)
         telling = sampled & ~self.unknown_variance
         used = np.where(total(telling) > 0, telling, sampled)
         return ratio(total(np.where(used, values, 0)), total(used))
@@ -163,10 +163,13 @@ def estimate_mse(
     direct
         The unbiased estimator to compare it with.
     smoothing
-        The `smooth_variances` method for areas whose own sample shows no variance.
+        The `smooth_variances` method for areas whose own sample shows no variance. These get no
+        `unbiased` estimate.
     replicates, rng
         For the `bootstrap`.
     """
     pair = Pair.of(sample, direct, estimator, smoothing, replicates, rng)
     report(pair.all_events(), sample.names)
-    return pair.mse_estimates(np.ones(1))
+    found = pair.mse_estimates(np.ones(1))
+    # The estimator may share the area's unseen variance, or not. There is no telling.
+    return replace(found, unbiased=np.where(pair.unknown_variance, np.nan, found.unbiased))

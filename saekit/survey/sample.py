@@ -88,6 +88,12 @@ class Sample(Table):
                 "units that a row stands for; rescaled weights give wrong totals and variances."
             )
             warnings.warn(message, DegenerateDataWarning, stacklevel=2)
+        elif not 1 / 3 < weights.sum() / size.sum() < 3:
+            message = (
+                f"The weights add up to {weights.sum():,.0f}, but the areas' sizes to "
+                f"{size.sum():,.0f}. Totals, variances and weights need the two on one scale."
+            )
+            warnings.warn(message, DegenerateDataWarning, stacklevel=2)
         layers = None if strata is None else table.groups(strata, "stratum")[0]
         self._hold(
             y=table.numbers(y, "y"),
@@ -158,7 +164,8 @@ def require_sample(sample: object) -> None:
     if not isinstance(sample, Sample):
         raise InputError(
             f"Expected a Sample, not {type(sample).__name__}. Make one with saekit.Sample(frame, "
-            "...) or population.draw_sample(n). In simulate, call your first parameter `sample`."
+            "...) or population.draw_sample(n). In simulate, call your first parameter `sample`. "
+            "Planning takes only estimators of DirectEstimates."
         )
 
 

@@ -55,7 +55,7 @@ def smoothed(
         variance = np.where(per_unit == 0, 0, _variance_function(direct, bias_correction))
     else:
         variance = per_unit * (_overall(direct) if method == "pooled" else _within(direct))
-    message = f"Too few areas have a variance above zero for {method!r} smoothing."
+    message = f"Too few areas have a variance above zero for {method!r} smoothing. Try another."
     failed = ~direct.unsampled & (per_unit != 0) & ~(variance > 0)
     events = [Event("no variance to smooth", failed, message, "error")]
     return np.where(direct.unsampled | failed, np.nan, np.where(per_unit == 0, 0, variance)), events

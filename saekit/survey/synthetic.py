@@ -74,6 +74,7 @@ def _record(
     mse, shape = ratio(total(excess), total(telling)), direct.estimate.shape
     notes = [
         direct._no_sample(),
+        Event("no variance to estimate an MSE from", np.isnan(mse), severity="note"),
         Event("negative MSE estimate, zero used", mse < 0, severity="note"),
     ]
     return SyntheticEstimates(

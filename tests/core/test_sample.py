@@ -54,6 +54,10 @@ def test_bad_input_names_the_rows_or_areas(columns, options, message):
 def test_rescaled_weights_are_warned_of():
     with pytest.warns(sk.DegenerateDataWarning, match="below 1 in rows 10 and 15"):
         small(UNITS.assign(w=UNITS.w / 4))
+    with pytest.warns(
+        sk.DegenerateDataWarning, match="add up to 3,300, but the areas' sizes to 50"
+    ):
+        small(UNITS.assign(w=UNITS.w * 100))
 
 
 @pytest.mark.parametrize("estimator", [sk.greg, sk.modified_greg, sk.greg_synthetic])

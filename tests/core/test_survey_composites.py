@@ -136,6 +136,20 @@ def test_a_full_count_is_kept(rule):
     assert (result.estimate[0], result.mse[0]) == pytest.approx((14 / 3, 0))
 
 
+def test_strata_of_one_unit_do_not_make_the_synthetic_estimate_look_exact():
+    lone = small(
+        from_r("sample").drop_duplicates("area").assign(w=100), areas=from_r("areas"), strata="area"
+    )
+    variance = quietly(sk.estimate_mse, lone, sk.overall_mean, replicates=2000).variance
+    assert_allclose(variance, 0.99 * lone.y.var(ddof=1) / 57, rtol=0.1)
+
+
+def test_an_estimator_with_gaps_still_has_an_average_mse():
+    found = quietly(sk.estimate_mse, r_sample(), sk.greg)
+    assert np.isnan(found.unbiased).any()
+    assert found.averaged[0] == pytest.approx(np.nanmean(found.unbiased))
+
+
 def test_any_function_can_be_the_synthetic_estimator():
     result = quietly(
         sk.purcell_kish, small(), synthetic=lambda sample: np.full(sample.n.shape, 9.0)
