@@ -5,7 +5,16 @@ import os
 import platform
 import sys
 
-NAMES = ["explorers", "browser", "simulation", "estimators", "microdata", "studies", "designs"]
+NAMES = [
+    "explorers",
+    "browser",
+    "simulation",
+    "estimators",
+    "microdata",
+    "studies",
+    "designs",
+    "policy",
+]
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"No benchmark is called {', '.join(sorted(unknown))}. There are: {', '.join(NAMES)}")

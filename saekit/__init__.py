@@ -19,6 +19,7 @@ from .estimators.curve import Curve, mse_curve, optimal_weight
 from .estimators.fay_herriot import fay_herriot
 from .estimators.model_estimates import ModelEstimates
 from .estimators.national_mean import NationalMean, national_mean
+from .estimators.plain_mean import plain_mean_composite
 from .estimators.reported_mse import ReportedMse, reported_mse
 from .estimators.ring_composite import ideal_ring_composite, ring_composite
 from .estimators.ring_estimates import RingEstimates
@@ -28,6 +29,10 @@ from .geography.geography import Geography
 from .planning.allocation import allocate
 from .planning.frontier import Frontier, frontier
 from .planning.smallest import Plan, smallest_sample
+from .policy.decisions import Awards, Decisions, awards, decide
+from .policy.estimator import PolicyEstimates, policy_estimate
+from .policy.loss import ExpectedLoss, Loss
+from .policy.scoring import StudyLosses, expected_losses
 from .records.direct import DirectEstimates
 from .records.estimates import Estimates
 from .simulation.comparison import Comparison, compare
@@ -54,24 +59,29 @@ from .survey.synthetic import SyntheticEstimates, greg_synthetic, overall_mean, 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Awards",
     "BenchmarkedEstimates",
     "BinaryPopulation",
     "ClassicEstimates",
     "Comparison",
     "CompositeEstimates",
     "Curve",
+    "Decisions",
     "DegenerateDataWarning",
     "DirectEstimates",
     "Estimates",
+    "ExpectedLoss",
     "FinitePopulation",
     "Frontier",
     "Geography",
     "InputError",
+    "Loss",
     "ModelEstimates",
     "MseEstimates",
     "NationalMean",
     "NormalPopulation",
     "Plan",
+    "PolicyEstimates",
     "Population",
     "ReportedMse",
     "RingEstimates",
@@ -80,10 +90,12 @@ __all__ = [
     "Similarity",
     "SkewedPopulation",
     "Study",
+    "StudyLosses",
     "SurveyComposite",
     "SyntheticEstimates",
     "allocate",
     "alternative_composite",
+    "awards",
     "benchmark",
     "between_variance",
     "bootstrap",
@@ -92,9 +104,11 @@ __all__ = [
     "composite",
     "correlated_with",
     "datasets",
+    "decide",
     "direct_only",
     "estimate_mse",
     "estimate_similarity",
+    "expected_losses",
     "fay_herriot",
     "frontier",
     "greg",
@@ -108,7 +122,9 @@ __all__ = [
     "national_mean",
     "optimal_weight",
     "overall_mean",
+    "plain_mean_composite",
     "plug_in",
+    "policy_estimate",
     "purcell_kish",
     "random_country",
     "regression_synthetic",

@@ -9,6 +9,8 @@ from .explorers.composite_rules import CompositeRules
 from .explorers.direct_and_synthetic import DirectAndSynthetic
 from .explorers.mini_simulation import MiniSimulation
 from .explorers.mse_curve import MseCurve
+from .explorers.policy import Policy
+from .explorers.policy_study import PolicyStudy
 from .explorers.reported_error import ReportedError
 from .explorers.rings import Rings
 from .explorers.small_samples import SmallSamples
@@ -36,6 +38,8 @@ EXPLORERS: dict[str, type[Explorer[Any]]] = {
         DirectAndSynthetic,
         CompositeRules,
         Allocation,
+        Policy,
+        PolicyStudy,
     )
 }
 
@@ -48,6 +52,8 @@ __all__ = [
     "Explorer",
     "MiniSimulation",
     "MseCurve",
+    "Policy",
+    "PolicyStudy",
     "Predict",
     "ReportedError",
     "Rings",

@@ -49,6 +49,7 @@ LOOKS = {
     "synthetic": Look("synthetic", "#a35a00", "H"),
     "classic": Look("classic", "#007c89", "s"),
     "alternative": Look("alternative", "#b0306a", "^"),
+    "policy": Look("policy", "#b8460b", "d"),
     "rings": Look("rings", "#5b3f9e", "P"),
     "auxiliary": Look("auxiliary", "#7a4b2a", "p"),
     "Fay–Herriot": Look("Fay–Herriot", "#c9442b", "X"),

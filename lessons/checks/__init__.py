@@ -7,11 +7,13 @@ from typing import Any
 
 from saekit.records.checks import one_of
 
-from . import similarity, surveys, two_way
+from . import decisions, similarity, surveys, two_way
 from .marking import mark
 from .verdict import Verdict
 
-KEYS = {key.__name__: key for key in [*two_way.KEYS, *similarity.KEYS, *surveys.KEYS]}
+KEYS = {
+    key.__name__: key for key in [*two_way.KEYS, *similarity.KEYS, *surveys.KEYS, *decisions.KEYS]
+}
 
 
 def check(exercise: str, answer: Any) -> Verdict:

@@ -4,6 +4,7 @@ A table comes as a fresh DataFrame whose ``attrs["credit"]`` names its source, a
 `Geography`. SOURCES.md, in this folder, has the terms.
 """
 
+from .districts import sixty_districts
 from .maps import california_counties, catalonia_counties
 from .stand_ins import catalonia_households
 from .tables import california_schools, catalonia_enterprises, five_districts, salt_lake_pumas
@@ -16,4 +17,5 @@ __all__ = [
     "catalonia_households",
     "five_districts",
     "salt_lake_pumas",
+    "sixty_districts",
 ]

@@ -44,6 +44,8 @@ SLIPS = {
     "benchmarked": (22, "by population"),
     "mixed_allocation": (200, "equal"),
     "national_variance": (2.5, "Square"),
+    "cost_of_a_miss": (10, "threshold"),
+    "lowest_funded": (21.43, "toward action"),
     "weight_from_census": (0.377, "weight on the direct estimate"),
 }
 

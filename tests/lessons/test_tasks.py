@@ -11,6 +11,8 @@ from saekit.widgets import (
     DirectAndSynthetic,
     MiniSimulation,
     MseCurve,
+    Policy,
+    PolicyStudy,
     ReportedError,
     Rings,
     SmallSamples,
@@ -158,3 +160,17 @@ def test_lesson_12_the_elbow_and_the_saving():
     assert change["national_mse"] == pytest.approx(0.25, abs=0.02)
     assert 1 < change["direct"] < 1.2
     assert small["plan"].total / 2050 < usual["plan"].total / 8200 < 1
+
+
+def test_lesson_13_the_best_mse_makes_the_worst_decisions():
+    s, c, p = run_code(Policy())["expected"].total
+    assert p < s < c
+    s, c, p = run_code(Policy("Just undeserving"))["expected"].total
+    assert p > s > c
+    assert run_code(Policy("Undecided"))["results"]["P"].undecided.all()
+
+    usual = run_code(PolicyStudy())["losses"].totals
+    assert usual["mse"].idxmin() == usual["total"].idxmax() == "C"
+    assert usual["mse"].idxmax() == usual["total"].idxmin() == "P"
+    informed = run_code(PolicyStudy("With last year"))["losses"].totals["total"]
+    assert informed["P"] < usual["total"]["P"] < informed["C"] < informed["S"]

@@ -1,0 +1,1 @@
+"""Estimates that will trigger an action, after Longford, Policy-related small-area estimation."""

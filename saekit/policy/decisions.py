@@ -1,0 +1,140 @@
+"""From estimates to a list of areas: when the penalty is in doubt, and when money is short."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ..records.arrays import Floats, Mask, freeze, per_survey, ratio, total
+from ..records.checks import PerArea, as_numbers, not_negative, number, per_area
+from ..records.direct import DirectEstimates, require_direct
+from ..records.events import collecting, report
+from ..records.names import Names
+from ..records.tables import Table, area_frame, extent, first_survey
+from .estimator import PolicyEstimates, policy_estimate
+from .loss import Loss, require_loss
+
+PENALTIES_TRIED = 21
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Decisions(Table):
+    """The `actions` at each of the `penalties`, ``(penalties, ..., D)``, and what they agree on.
+
+    Every area is in one of `act`, `leave` and `impasse`. An area that the data leave undecided at
+    any of the penalties is at an impasse.
+    """
+
+    penalties: Floats
+    actions: Mask
+    act: Mask
+    leave: Mask
+    impasse: Mask
+    names: Names | None
+
+    def __post_init__(self) -> None:
+        freeze(self)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Each area's `decision`, and the least penalty tried that calls for action."""
+        first = np.where(
+            self.actions.any(axis=0), self.penalties[self.actions.argmax(axis=0)], np.nan
+        )
+        decision = np.select([self.act, self.leave], ["act", "leave"], "impasse")
+        return area_frame({"decision": decision, "acts_from_penalty": first}, self.names)
+
+    def _shown(self) -> pd.DataFrame:
+        return self.to_frame().head(self.act.shape[-1])
+
+    def _caption(self) -> str:
+        act, leave, impasse = (
+            first_survey(part).sum() for part in (self.act, self.leave, self.impasse)
+        )
+        return (
+            f"Penalties from {self.penalties[0]:g} to {self.penalties[-1]:g}, for "
+            f"{extent(self.act.shape)}: act in {act:,}, leave {leave:,}, impasse in {impasse:,}."
+        )
+
+
+def decide(
+    direct: DirectEstimates, loss: Loss, *, penalties: ArrayLike, **options: Any
+) -> Decisions:
+    """Decide for every penalty in a plausible range, and mark the areas where that matters.
+
+    Parameters
+    ----------
+    penalties
+        The lowest and the highest, which take the place of the loss's own. 21 are tried, in equal
+        ratios.
+    **options
+        For `policy_estimate`.
+    """
+    require_direct(direct)
+    require_loss(loss)
+    ends = as_numbers(penalties, "penalties")
+    if ends.shape != (2,) or not 0 < ends[0] <= ends[1] < np.inf:
+        raise InputError(f"penalties must be a lowest and a highest above zero, not {penalties!r}.")
+    tried = np.geomspace(ends[0], ends[1], PENALTIES_TRIED)
+    threshold = loss._for_areas(direct.names, direct.estimate.shape[-1])[0]
+    rule: dict[str, Any] = {"threshold": threshold, "kernel": loss.kernel, "act": loss.act}
+    with collecting() as events:
+        results = [policy_estimate(direct, Loss(penalty=p, **rule), **options) for p in tried]
+    report(events, direct.names)
+
+    actions = np.array([result.action for result in results])
+    undecided = np.any([result.undecided for result in results], axis=0)
+    act, leave = actions.all(axis=0) & ~undecided, ~actions.any(axis=0) & ~undecided
+    return Decisions(
+        penalties=tried,
+        actions=actions,
+        act=act,
+        leave=leave,
+        impasse=~act & ~leave,
+        names=direct.names,
+    )
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Awards(Table):
+    """What each area was due, `requested`, and was `granted`: the same `share` of it for all."""
+
+    requested: Floats
+    granted: Floats
+    share: Floats
+    names: Names | None
+
+    def __post_init__(self) -> None:
+        freeze(self)
+
+    def to_frame(self) -> pd.DataFrame:
+        return area_frame({"requested": self.requested, "granted": self.granted}, self.names)
+
+    def _shown(self) -> pd.DataFrame:
+        return self.to_frame().head(self.granted.shape[-1])
+
+    def _caption(self) -> str:
+        share = np.ravel(self.share)[0]
+        return f"Awards for {extent(self.granted.shape)}, each {share:.1%} of what is due"
+
+
+def awards(result: PolicyEstimates | Decisions, *, amounts: PerArea, budget: float) -> Awards:
+    """Pay every area that calls for action, cutting all by the same share if money runs short.
+
+    `amounts` is what each area would be due. From `Decisions`, areas at an impasse get nothing.
+    """
+    if not isinstance(result, PolicyEstimates | Decisions):
+        raise InputError(
+            f"awards takes what policy_estimate or decide gives, not {type(result).__name__}."
+        )
+    chosen = result.action if isinstance(result, PolicyEstimates) else result.act
+    due = not_negative(
+        per_area(amounts, "amounts", result.names, chosen.shape), "amounts", result.names
+    )
+    requested = chosen * due
+    share = np.minimum(ratio(number(budget, "budget", 0), total(requested), otherwise=1), 1)
+    return Awards(
+        requested=requested, granted=share * requested, share=per_survey(share), names=result.names
+    )

@@ -1,0 +1,89 @@
+"""What each estimator's decisions cost, in a simulation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..records.arrays import Floats, ratio
+from ..records.checks import PerArea, not_negative, per_area
+from ..records.tables import Table, area_index
+from ..simulation.study import Study
+from .loss import Loss, require_loss
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class StudyLosses(Table):
+    """Frames with a row for each area and a column for each estimator.
+
+    Attributes
+    ----------
+    expected
+        The average loss, which is `false_positive` plus `false_negative`.
+    acted
+        How often the estimate called for action.
+    totals
+        A row for each estimator: the weighted totals of the losses, and of the MSE.
+    """
+
+    expected: pd.DataFrame
+    false_positive: pd.DataFrame
+    false_negative: pd.DataFrame
+    acted: pd.DataFrame
+    totals: pd.DataFrame
+
+    def to_frame(self) -> pd.DataFrame:
+        """The `totals`."""
+        return self.totals.copy()
+
+    def _caption(self) -> str:
+        return f"Expected losses and MSEs, as weighted totals over {len(self.expected):,} areas"
+
+
+def expected_losses(study: Study, loss: Loss, *, weights: PerArea = 1) -> StudyLosses:
+    """Mark any estimators by the decisions that they lead to (lesson 13).
+
+    It uses the study's kept replications, leaving out those with no estimate. `weights`, such as
+    populations, multiply the areas' losses in the totals.
+    """
+    if not isinstance(study, Study):
+        raise InputError(
+            f"expected_losses takes what simulate returns, not {type(study).__name__}."
+        )
+    require_loss(loss)
+    truth, areas = study._fixed_truth(), len(study.truth)
+    importance = not_negative(
+        per_area(weights, "weights", study.names, (areas,)), "weights", study.names
+    )
+    threshold, penalty, _ = loss._for_areas(study.names, areas)
+
+    costs: dict[str, Floats] = {}
+    rates: dict[str, Floats] = {}
+    for name, kept in study.estimates.items():
+        count = np.sum(~np.isnan(kept), axis=0)
+        costs[name] = ratio(
+            np.nansum(loss._realised(kept, truth, threshold, penalty), axis=0), count
+        )
+        rates[name] = ratio(np.sum(loss._direction * (kept - threshold) > 0, axis=0), count)
+    expected, acted = (
+        pd.DataFrame(part, area_index(study.names, areas)) for part in (costs, rates)
+    )
+    due = loss._direction * (truth - threshold) > 0
+    parts = {
+        "false_positive": expected.mul(~due, axis=0),
+        "false_negative": expected.mul(due, axis=0),
+        "total": expected,
+        "mse": study.mse,
+    }
+    counted = importance > 0
+    totals = pd.DataFrame(
+        {name: importance[counted] @ part[counted] for name, part in parts.items()}
+    )
+    return StudyLosses(
+        expected=expected,
+        false_positive=parts["false_positive"],
+        false_negative=parts["false_negative"],
+        acted=acted,
+        totals=totals.rename_axis("estimator"),
+    )

@@ -1,0 +1,156 @@
+"""Lesson 13's second explorer."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import ipywidgets as widgets
+import numpy as np
+
+import saekit as sk
+from saekit.simulation.scoring import Estimator
+
+from ..controls import menu, slider, switch
+from ..explorer import Explorer, Settings
+from ..marks import key, label, line
+from ..picture import NotebookFigure
+from ..style import INK, LOOKS
+from ..words import figures
+from .policy import KERNELS
+
+THRESHOLD, REPLICATIONS = 20, 1000
+COUNTRY = 1  # a seed: New draw repeats the surveys, not the country
+NAMES = {"S": "direct", "C": "composite", "P": "policy"}
+
+
+@dataclass(frozen=True)
+class Numbers:
+    truth: np.ndarray
+    losses: sk.StudyLosses
+
+
+class PolicyStudy(Explorer[Numbers]):
+    """Who gets the money under each estimator, and why the best MSE makes the worst decisions."""
+
+    presets: ClassVar = {
+        "Equal costs": {"penalty": 1},
+        "Dear misses": {"penalty": 50},
+        "With last year": {"last_year": True},
+    }
+    _is_random = True
+    _keeps_up = False
+
+    def _make_controls(self) -> dict[str, widgets.ValueWidget]:
+        return {
+            "penalty": slider("Penalty for a miss R", 10, 0.5, 50, 0.5, ".1f"),
+            "kernel": menu("Kernel of the loss", KERNELS),
+            "last_year": switch("C and P use last year's survey", {"no": False, "yes": True}),
+        }
+
+    def _build(self, figure: NotebookFigure) -> None:
+        self._districts = sk.datasets.sixty_districts(rng=COUNTRY)
+        left = figure.add_axes((0.12, 0.14, 0.45, 0.69), xlim=(7, 27), ylim=(-0.03, 1.03))
+        left.set(
+            title="Who gets the money",
+            xlabel="True rate of unemployment, % (simulated)",
+            ylabel="Share of surveys",
+        )
+        left.yaxis.set_major_formatter("{x:.0%}")
+        left.axvspan(THRESHOLD, 27, color="#eaf2f9", linewidth=0)
+        left.text(26.7, 0.04, "deserving", ha="right", color=INK, fontsize=10)
+        self._funded = {
+            name: line(left, f"{name} funded", **LOOKS[look].points(4.5, alpha=0.8))
+            for name, look in NAMES.items()
+        }
+
+        self._bars = {}
+        for measure, title, bottom in (("mse", "Total MSE", 0.565), ("total", "Total loss", 0.14)):
+            axes = figure.add_axes(
+                (0.65, bottom, 0.335, 0.265), xlim=(0, 1.25), ylim=(2.6, -0.6), title=title
+            )
+            axes.set_yticks(range(3), list(NAMES))
+            axes.set_xticks([])
+            axes.spines["bottom"].set_visible(False)
+            axes.tick_params(axis="y", length=0, labelcolor=INK)
+            for name, look in NAMES.items():
+                style = {"color": LOOKS[look].colour, "linewidth": 9, "solid_capstyle": "butt"}
+                self._bars[measure, name] = (
+                    line(axes, f"{name} {measure}", **style),
+                    label(axes, fontsize=10),
+                )
+        key(figure, [replace(LOOKS[look], label=f"{name}, {look}") for name, look in NAMES.items()])
+
+    def _compute(self, at: Settings) -> Numbers:
+        districts = self._districts
+        loss = sk.Loss(threshold=THRESHOLD, penalty=at.penalty, kernel=at.kernel)
+
+        def used(past: sk.DirectEstimates) -> sk.DirectEstimates | None:
+            return past if at.last_year else None
+
+        estimators: dict[str, Estimator] = {
+            "S": sk.direct_only,
+            "C": lambda direct, auxiliary: sk.plain_mean_composite(
+                direct, auxiliary=used(auxiliary)
+            ),
+            "P": lambda direct, auxiliary: sk.policy_estimate(
+                direct, loss, auxiliary=used(auxiliary)
+            ),
+        }
+        last_year = sk.NormalPopulation(
+            districts["rate_last_year"], districts["variance_last_year"]
+        )
+        study = sk.simulate(
+            sk.NormalPopulation(districts["rate"], districts["variance"]),
+            districts["n"],
+            estimators=estimators,
+            auxiliary=(last_year, districts["n_last_year"]),
+            replications=REPLICATIONS,
+            rng=at.seed,
+        )
+        return Numbers(
+            study.truth, sk.expected_losses(study, loss, weights=districts["labour_force"])
+        )
+
+    def _draw(self, at: Settings, result: Numbers) -> None:
+        for name, marks in self._funded.items():
+            marks.set_data(result.truth, result.losses.acted[name].to_numpy())
+        for (measure, name), (bar, text) in self._bars.items():
+            totals, row = result.losses.totals[measure], list(NAMES).index(name)
+            length = totals[name] / totals.max()
+            bar.set_data([0, length], [row, row])
+            text.set(text=figures(totals[name]), position=(length + 0.02, row))
+
+    def _describe(self, at: Settings, result: Numbers) -> str:
+        totals, deserving = result.losses.totals, result.truth > THRESHOLD
+        missed = (1 - result.losses.acted[deserving]).sum()
+        needless = result.losses.acted[~deserving].sum()
+        return (
+            f"{totals['mse'].idxmin()} has the lowest MSE; {totals['total'].idxmin()} has the "
+            f"lowest loss, and {totals['total'].idxmax()} the highest. "
+            + f"Of {deserving.sum()} deserving districts, "
+            + "S, C and P pass over {:.1f}, {:.1f} and {:.1f} on average. ".format(*missed)
+            + "They fund {:.1f}, {:.1f} and {:.1f} that do not deserve it.".format(*needless)
+        )
+
+    def _write_code(self, at: Settings) -> str:
+        used = ", auxiliary=auxiliary" if at.last_year else ""
+        return f"""
+            import saekit as sk
+
+            districts = sk.datasets.sixty_districts(rng={COUNTRY})
+            loss = sk.Loss(threshold={THRESHOLD}, penalty={at.penalty}, kernel="{at.kernel}")
+            last_year = sk.NormalPopulation(districts.rate_last_year, districts.variance_last_year)
+            study = sk.simulate(
+                sk.NormalPopulation(districts.rate, districts.variance),
+                districts.n,
+                estimators={{
+                    "S": sk.direct_only,
+                    "C": lambda direct, auxiliary: sk.plain_mean_composite(direct{used}),
+                    "P": lambda direct, auxiliary: sk.policy_estimate(direct, loss{used}),
+                }},
+                auxiliary=(last_year, districts.n_last_year),
+                replications={REPLICATIONS},
+                rng={at.seed},
+            )
+            losses = sk.expected_losses(study, loss, weights=districts.labour_force)
+            print(losses)
+        """
