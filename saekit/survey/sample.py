@@ -82,18 +82,6 @@ class Sample(Table):
         names, size, x_means = _read_areas(areas, area, x)
         place = _places(table, area, names)
         weights = table.positive(weight, "weight")
-        if not replace and np.any(light := weights < 1 - 1e-9):
-            message = (
-                f"Column {weight!r} is below 1 in {table.rows(light)}. A weight is the number of "
-                "units that a row stands for; rescaled weights give wrong totals and variances."
-            )
-            warnings.warn(message, DegenerateDataWarning, stacklevel=2)
-        elif not 1 / 3 < weights.sum() / size.sum() < 3:
-            message = (
-                f"The weights add up to {weights.sum():,.0f}, but the areas' sizes to "
-                f"{size.sum():,.0f}. Totals, variances and weights need the two on one scale."
-            )
-            warnings.warn(message, DegenerateDataWarning, stacklevel=2)
         layers = None if strata is None else table.groups(strata, "stratum")[0]
         self._hold(
             y=table.numbers(y, "y"),
@@ -115,6 +103,18 @@ class Sample(Table):
         )
         advice = "Check the sizes in areas, or pass replace=True."
         refuse((self.n > size) & (not replace), names, "There are more rows than units", advice)
+        if not replace and np.any(light := weights < 1 - 1e-9):
+            message = (
+                f"Column {weight!r} is below 1 in {table.rows(light)}. A weight is the number of "
+                "units that a row stands for; rescaled weights give wrong totals and variances."
+            )
+            warnings.warn(message, DegenerateDataWarning, stacklevel=2)
+        elif not 1 / 3 < weights.sum() / size.sum() < 3:
+            message = (
+                f"The weights add up to {weights.sum():,.0f}, but the areas' sizes to "
+                f"{size.sum():,.0f}. Totals, variances and weights need the two on one scale."
+            )
+            warnings.warn(message, DegenerateDataWarning, stacklevel=2)
 
     def _hold(self, **fields: Any) -> "Sample":
         vars(self).update(fields, _fields=fields, _remembered={})
