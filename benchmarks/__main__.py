@@ -11,9 +11,11 @@ NAMES = [
     "simulation",
     "estimators",
     "microdata",
+    "files",
     "studies",
     "designs",
     "policy",
+    "rehearsal",
 ]
 
 if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -21,6 +21,7 @@ def rebuild(explorer: Explorer[Any]) -> bytes:
     png = io.BytesIO()
     with kit_style():
         figure = NotebookFigure(explorer._height)
+        explorer.figure = figure
         explorer._build(figure)
         at = explorer._settings()
         explorer._draw(at, explorer._compute(at))

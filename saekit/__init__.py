@@ -5,6 +5,8 @@ The names below are the public interface; the modules behind them may move. Expl
 """
 
 from . import datasets
+from .applying.findings import Rehearsal
+from .applying.rehearsal import rehearse
 from .errors import DegenerateDataWarning, InputError
 from .estimators.benchmarking import BenchmarkedEstimates, benchmark
 from .estimators.classic import ClassicEstimates, alternative_composite, classic_composite
@@ -33,6 +35,9 @@ from .policy.decisions import Awards, Decisions, awards, decide
 from .policy.estimator import PolicyEstimates, policy_estimate
 from .policy.loss import ExpectedLoss, Loss
 from .policy.scoring import StudyLosses, expected_losses
+from .reading.estimates import TableEstimates, read_estimates
+from .reading.frames import read_table
+from .reading.geography import read_geography
 from .records.direct import DirectEstimates
 from .records.estimates import Estimates
 from .simulation.comparison import Comparison, compare
@@ -83,6 +88,7 @@ __all__ = [
     "Plan",
     "PolicyEstimates",
     "Population",
+    "Rehearsal",
     "ReportedMse",
     "RingEstimates",
     "Sample",
@@ -93,6 +99,7 @@ __all__ = [
     "StudyLosses",
     "SurveyComposite",
     "SyntheticEstimates",
+    "TableEstimates",
     "allocate",
     "alternative_composite",
     "awards",
@@ -127,7 +134,11 @@ __all__ = [
     "policy_estimate",
     "purcell_kish",
     "random_country",
+    "read_estimates",
+    "read_geography",
+    "read_table",
     "regression_synthetic",
+    "rehearse",
     "reported_mse",
     "ring_composite",
     "sample_size_dependent",

@@ -17,6 +17,7 @@ from .explorers.small_samples import SmallSamples
 from .explorers.spatial_study import SpatialStudy
 from .explorers.squared_bias import SquaredBias
 from .explorers.weights import Weights
+from .explorers.workbench import Workbench
 from .magic import run_magic
 from .maps import plot_map
 from .pairwise import plot_pairwise
@@ -40,6 +41,7 @@ EXPLORERS: dict[str, type[Explorer[Any]]] = {
         Allocation,
         Policy,
         PolicyStudy,
+        Workbench,
     )
 }
 
@@ -61,6 +63,7 @@ __all__ = [
     "SpatialStudy",
     "SquaredBias",
     "Weights",
+    "Workbench",
     "plot_estimates",
     "plot_map",
     "plot_pairwise",

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -68,7 +69,7 @@ def steady_limit(needed: float, usual: float, factor: float = 3) -> float:
     return float(usual * factor ** (steps if steps > 0 else min(steps + 1, 0)))
 
 
-def key(figure: Figure, looks: Sequence[Look], *extra: Line2D, **place: Any) -> None:
+def key(figure: Figure, looks: Sequence[Look], *extra: Artist, **place: Any) -> None:
     """One row that names the markers, for marks too many to label one by one."""
     handles = [Line2D([], [], label=look.label, **look.points()) for look in looks] + list(extra)
     options = {"loc": "upper center", "ncols": min(len(handles), 5), "borderaxespad": 0.2, **place}

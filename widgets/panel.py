@@ -60,9 +60,21 @@ class Panel:
         toolbox = styled(widgets.HBox(list(tools)), "saekit-tools")
         buttons = styled(widgets.HBox([*presets, toolbox]), "saekit-buttons")
         stage = styled(widgets.VBox([self.image, self.status]), "saekit-stage")
-        knobs = styled(widgets.Box(list(controls)), "saekit-controls")
-        main = styled(widgets.Box([stage, knobs]), "saekit-main")
+        self._knobs = styled(widgets.Box(list(controls)), "saekit-controls")
+        main = styled(widgets.Box([stage, self._knobs]), "saekit-main")
         self.widget = root([buttons, main, self.listing], "saekit-explorer")
+
+    def extend(
+        self,
+        *,
+        above: list[widgets.Widget],
+        controls: list[widgets.Widget],
+        below: list[widgets.Widget],
+    ) -> None:
+        """Make room for an explorer's own widgets."""
+        *usual, listing = self.widget.children
+        self.widget.children = [*above, *usual, *below, listing]
+        self._knobs.children = [*self._knobs.children, *controls]
 
     def say(self, sentence: str, *, error: bool = False) -> None:
         classes = "saekit-status saekit-error" if error else "saekit-status"

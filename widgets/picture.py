@@ -69,6 +69,10 @@ class Picture:
                 self.figure.draw_artist(artist)
             return encode_png(canvas.buffer_rgba())
 
+    def forget(self) -> None:
+        """Draw the next frame whole, after a change that the axes do not show."""
+        self._drawn_for = None
+
     def _axes_state(self) -> object:
         return self.figure.bbox.bounds, [
             (a.get_visible(), a.viewLim.bounds, a.get_xlabel(), a.get_ylabel(), a.get_title("left"))

@@ -7,13 +7,12 @@ from typing import Any
 
 from saekit.records.checks import one_of
 
-from . import decisions, similarity, surveys, two_way
+from . import decisions, own_data, similarity, surveys, two_way
 from .marking import mark
 from .verdict import Verdict
 
-KEYS = {
-    key.__name__: key for key in [*two_way.KEYS, *similarity.KEYS, *surveys.KEYS, *decisions.KEYS]
-}
+STRETCHES = (two_way, similarity, surveys, decisions, own_data)
+KEYS = {key.__name__: key for stretch in STRETCHES for key in stretch.KEYS}
 
 
 def check(exercise: str, answer: Any) -> Verdict:

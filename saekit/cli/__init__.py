@@ -7,6 +7,7 @@ from pathlib import Path
 
 from .. import __version__
 from ..errors import InputError
+from . import estimate
 from .lab import open_lab
 from .lessons import copy_lessons
 
@@ -28,12 +29,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.print_help()
         return 0
     try:
+        if options.command == "estimate":
+            estimate.run(options)
+            return 0
         folder = options.folder.expanduser()
         print(copy_lessons(folder), flush=True)
         if options.command == "lab":
             open_lab(folder, for_jupyter)
     except InputError as error:
-        print(f"saekit: {error}", file=sys.stderr)
+        print(f"saekit: {estimate.with_flags(str(error))}", file=sys.stderr)
         return 2
     return 0
 
@@ -67,5 +71,16 @@ def _parser() -> argparse.ArgumentParser:
         nargs="?",
         default=DEFAULT_FOLDER,
         help=f"default: {DEFAULT_FOLDER}",
+    )
+
+    about = "improve a table of direct estimates"
+    estimate.add_arguments(
+        commands.add_parser(
+            "estimate",
+            help=about,
+            usage="saekit estimate FILE [options]",
+            description=f"{about.capitalize()}. A terminal gets aligned columns, and a pipe CSV.",
+            allow_abbrev=False,  # an abbreviation would break when a flag is added
+        )
     )
     return parser

@@ -5,6 +5,7 @@ A table comes as a fresh DataFrame whose ``attrs["credit"]`` names its source, a
 """
 
 from .districts import sixty_districts
+from .examples import example_file
 from .maps import california_counties, catalonia_counties
 from .stand_ins import catalonia_households
 from .tables import california_schools, catalonia_enterprises, five_districts, salt_lake_pumas
@@ -15,6 +16,7 @@ __all__ = [
     "catalonia_counties",
     "catalonia_enterprises",
     "catalonia_households",
+    "example_file",
     "five_districts",
     "salt_lake_pumas",
     "sixty_districts",

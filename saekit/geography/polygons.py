@@ -23,7 +23,8 @@ def read_polygons(source: Any, name: str | None) -> tuple[Names, list[Any]]:
     collection = _load(Path(source)) if isinstance(source, str | os.PathLike) else source
     collection = getattr(collection, "__geo_interface__", collection)
     features = collection.get("features") if isinstance(collection, Mapping) else None
-    if not features or not all(isinstance(feature, Mapping) for feature in features):
+    listed = isinstance(features, list | tuple) and all(isinstance(f, Mapping) for f in features)
+    if not features or not listed:
         raise InputError("Expected a GeoJSON FeatureCollection, with a feature for each area.")
 
     properties = [feature.get("properties") or {} for feature in features]

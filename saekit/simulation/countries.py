@@ -65,7 +65,7 @@ def random_country(
         if not spread:
             raise InputError("With between_variance=0, no area can be fixed at a value of its own.")
         pattern[place], free[place] = (number(value, f"fixed[{area!r}]") - centre) / spread, False
-    truth: Floats = centre + spread * _nudged(pattern, free, rings, wanted)
+    truth: Floats = centre + spread * nudged(pattern, free, rings, wanted)
     return truth
 
 
@@ -111,7 +111,7 @@ def _smoothed(noise: Floats, neighbours: csr_array, wanted: float) -> Floats:
     return field(brentq(excess, -0.99, 0.99, xtol=1e-4))
 
 
-def _nudged(pattern: Floats, free: np.ndarray, rings: list[csr_array], wanted: Floats) -> Floats:
+def nudged(pattern: Floats, free: np.ndarray, rings: list[csr_array], wanted: Floats) -> Floats:
     """Take the smallest steps that bring the mean to 0, the variance to 1 and each γ_h to order."""
     count = len(pattern)
     for _ in range(200):

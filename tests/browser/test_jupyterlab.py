@@ -1,5 +1,6 @@
 """The lessons as a learner meets them: `saekit lab`, real JupyterLab, real Chromium."""
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -50,3 +51,31 @@ def test_a_question_answers_only_after_a_commitment(browser, server):
     question.get_by_role("button").click()
     expect(question.get_by_role("status")).to_contain_text("Not quite", timeout=lab.PATIENCE_MS)
     expect(page.locator(".widget-label .saekit-sub").first).to_have_css("vertical-align", "sub")
+
+
+def test_upload_and_download_in_the_workbench(browser, server, tmp_path):
+    mine = tmp_path / "mine.csv"
+    mine.write_text("Place;Mean;SE\n$a$ <i>b</i>;2,0;1\nRibagorça;4,0;1\nC;6,0;1\n", "cp1252")
+    page = lab.open_lesson(browser, server, LESSONS[14], viewport={"width": 1280, "height": 9000})
+    lab.run_all(page)
+    bench, slow = page.locator(".saekit-explorer").first, {"timeout": lab.PATIENCE_MS}
+    with page.expect_file_chooser() as chooser:
+        bench.get_by_role("button", name="Upload a table").click()
+    chooser.value.set_files(mine)
+    expect(bench.get_by_role("status")).to_contain_text("clearly the area", **slow)
+    bench.get_by_label("Area", exact=True).select_option("Place")
+    bench.get_by_label("Method").select_option("fay-herriot")
+    sentence = "$a$ <i>b</i> goes from 2 (standard error 1) to 2.5."
+    expect(bench.get_by_role("status")).to_contain_text(sentence, **slow)
+
+    saved = {}
+    for what in ("table", "code"):
+        with page.expect_download() as download:
+            bench.get_by_role("link", name=f"Download the {what}").click()
+        saved[download.value.suggested_filename] = download.value.path()
+    table = pd.read_csv(saved["estimates.csv"], index_col="area")
+    assert table.estimate.to_dict() == pytest.approx(
+        {"$a$ <i>b</i>": 2.5, "Ribagorça": 4, "C": 5.5}
+    )
+    assert "read_estimates('mine.csv', area='Place')" in saved["estimates.py"].read_text()
+    expect(page.locator(ERRORS)).to_have_count(0)

@@ -19,6 +19,7 @@ from saekit.widgets import (
     SpatialStudy,
     SquaredBias,
     Weights,
+    Workbench,
 )
 from tests.widgets.looking import plotted, run_code
 
@@ -174,3 +175,16 @@ def test_lesson_13_the_best_mse_makes_the_worst_decisions():
     assert usual["mse"].idxmax() == usual["total"].idxmin() == "P"
     informed = run_code(PolicyStudy("With last year"))["losses"].totals["total"]
     assert informed["P"] < usual["total"]["P"] < informed["C"] < informed["S"]
+
+
+def test_lesson_14_a_lucky_variance_and_two_rehearsals():
+    bench = Workbench(follow=100)
+    assert "Calaveras goes from 757.5 (standard error 0.45) to 757.5" in bench.summary
+    bench.set(method="classic")
+    assert bench.result.to_frame().weight["Calaveras"] > 0.5
+
+    rehearsal = run_code(Workbench("Rehearse"))["rehearsal"]
+    assert "cannot tell it apart" in rehearsal.verdict
+    assert rehearsal.to_frame().coverage.idxmin() == "alternative"
+    few = run_code(Workbench("Few areas", view="rehearsal"))["rehearsal"]
+    assert few.to_frame().gain.max() < 0.05

@@ -1,0 +1,1 @@
+"""Putting the estimators to work on the user's own areas."""

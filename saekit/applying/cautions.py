@@ -1,0 +1,69 @@
+"""What a reader of some estimates should be told, in plain words."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from ..errors import DegenerateDataWarning
+from ..estimators.variances import usable_variance
+from ..policy.estimator import PolicyEstimates
+from ..records.arrays import Floats, ratio
+from ..records.estimates import Estimates
+from ..records.names import areas_where
+
+FEW_AREAS, TINY_SAMPLE, FAR = 10, 5, 2.0
+
+
+@contextmanager
+def hearing(remarks: list[str]) -> Iterator[None]:
+    """Add the kit's warnings to `remarks`, for a page or a terminal to show in its own way."""
+    with warnings.catch_warnings(record=True) as heard:
+        warnings.simplefilter("always", DegenerateDataWarning)
+        yield
+    for warning in heard:
+        if warning.category is DegenerateDataWarning and str(warning.message) not in remarks:
+            remarks.append(str(warning.message))
+
+
+def moves(result: Estimates) -> Floats:
+    """How far each estimate is from the direct one, in that one's standard errors."""
+    variance = usable_variance(result.direct)[0]
+    return ratio(result.estimate - result.direct.estimate, np.sqrt(variance))
+
+
+def cautions(result: Estimates) -> list[str]:
+    direct, names = result.direct, result.names
+    said = [
+        "The reported errors are averages over areas like these. For an area that is unlike the "
+        "rest, the real error is larger.",
+        "The direct estimates are taken to be unbiased and independent of each other. Borrowing "
+        "does not mend a bias in the survey.",
+    ]
+    if isinstance(result, PolicyEstimates):
+        said.insert(
+            0, "These estimates are biased on purpose. Decide with them; do not publish them."
+        )
+    else:
+        said.append("Shrunken estimates understate how much areas differ, above all the extremes.")
+    if (sampled := np.sum(~direct.unsampled)) < FEW_AREAS:
+        said.append(
+            f"With only {sampled} sampled areas, how much to borrow is itself very uncertain."
+        )
+    if direct.n is not None and (tiny := ~direct.unsampled & (direct.n < TINY_SAMPLE)).any():
+        said.append(
+            f"The sample is under {TINY_SAMPLE} in {areas_where(tiny, names)}. A variance from "
+            "so few can be far too small, and the area then borrows too little. Smoothed variances "
+            "are safer."
+        )
+    if (far := np.abs(moves(result)) > FAR).any():
+        said.append(
+            f"The estimate moves by over {FAR:g} standard errors in {areas_where(far, names)}. "
+            "Ask whether there is a known reason for being unusual."
+        )
+    if direct.unsampled.any():
+        said.append(
+            f"With no sample, everything is borrowed for {areas_where(direct.unsampled, names)}."
+        )
+    return said

@@ -1,0 +1,71 @@
+"""Where the estimates go: a terminal, a pipe or a file."""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+from ..applying.analysis import Analysis
+from ..applying.cautions import cautions
+from ..applying.export import as_csv, as_workbook, rounded
+from ..applying.findings import Rehearsal
+from ..errors import InputError
+
+SUFFIXES = (".csv", ".xlsx", ".html")
+
+
+def print_table(analysis: Analysis) -> None:
+    if sys.stdout.isatty():
+        with pd.option_context("display.unicode.east_asian_width", True):
+            text = rounded(analysis.table).rename_axis(index=None, columns="area").to_string()
+        data = f"{text}\n".encode(sys.stdout.encoding, "replace")
+    else:
+        data = as_csv(analysis.table).encode()
+    try:
+        sys.stdout.buffer.write(data)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        raise InputError(f"Cannot write the table: {error.strerror}.") from None
+
+
+def check_destination(path: Path, inputs: list[str | None]) -> None:
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"{path} must end in .csv, .xlsx or .html.")
+    for source in filter(None, inputs):
+        if os.path.exists(path) and os.path.exists(source) and path.samefile(source):
+            raise InputError(f"{path} is an input, and would be lost. Choose another name.")
+
+
+def save(
+    path: Path, analysis: Analysis, title: str, remarks: list[str], rehearsal: Rehearsal | None
+) -> None:
+    if path.suffix.lower() == ".csv":
+        data = as_csv(analysis.table).encode()
+    elif path.suffix.lower() == ".xlsx":
+        verdict = [] if rehearsal is None else [f"Rehearsal: {rehearsal.verdict}"]
+        data = as_workbook(analysis.table, [*remarks, *verdict, *cautions(analysis.result)])
+    else:
+        from saekit.widgets.own_data.report import as_report  # loads matplotlib
+
+        data = as_report(analysis, title, remarks, rehearsal).encode(errors="replace")
+    _replace(path, data)
+
+
+def _replace(path: Path, data: bytes) -> None:
+    """Write beside the file and then swap, so that a failure leaves the old one whole."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".saekit-{os.getpid()}.part")
+    try:
+        draft.write_bytes(data)
+        if target.is_file():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
+    finally:
+        if os.path.exists(draft):
+            draft.unlink()

@@ -1,0 +1,24 @@
+"""Files to try the readers, the command line and the Workbench on."""
+
+from pathlib import Path
+
+from ..records.checks import one_of
+
+FILES = {
+    "california": "california_survey.csv",
+    "california_map": "california_counties.geojson",
+    "california_neighbours": "california_neighbours.csv",
+    "salt_lake": "salt_lake_2011.csv",
+}
+
+
+def example_file(
+    name: str = "california",
+) -> Path:
+    """The path of an example file (lesson 14).
+
+    "california" is a simulated survey of one school in ten, with "california_map" and
+    "california_neighbours" to go with it. "salt_lake" is mean household size in 2011.
+    """
+    one_of(name, "name", FILES)
+    return Path(__file__).with_name(FILES[name])

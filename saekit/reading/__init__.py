@@ -1,0 +1,1 @@
+"""Tables and maps from files, as people really save them."""

@@ -1,0 +1,180 @@
+import io
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import saekit as sk
+from saekit.cli import main
+
+COLUMNS = ["area", "direct", "direct_se", "estimate", "rmse", "weight", "note"]
+SURVEY, MAP = (str(sk.datasets.example_file(name)) for name in ("california", "california_map"))
+ODD_NAMES = ["=1+1", "<script>alert(1)</script>", r"$\bad{$", "007", "{=A1}"]
+
+
+@pytest.fixture
+def table(tmp_path):
+    path = tmp_path / "in.csv"
+    path.write_text("area,mean,se\nC,6,1\nA,2,1\nB,4,1\n")
+    return path
+
+
+@pytest.fixture
+def odd(table):
+    pd.DataFrame({"area": ODD_NAMES, "mean": [1, 5, 2, 8, 4], "se": 1}).to_csv(table, index=False)
+    return table
+
+
+def run(*arguments):
+    return main(["estimate", *map(str, arguments)])
+
+
+def test_a_pipe_gets_csv_in_the_inputs_order_and_remarks_go_elsewhere(table):
+    command = [sys.executable, "-m", "saekit", "estimate", table, "--method", "fay-herriot"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    frame = pd.read_csv(io.StringIO(done.stdout))
+    assert (list(frame), list(frame.area)) == (COLUMNS, list("CAB"))
+    assert_allclose(frame.estimate, [5.5, 2.5, 4])  # s² = 4, so σ0² = 3 and b = 1/4
+    assert "'se' as the standard error" in done.stderr
+
+
+def test_a_terminal_gets_aligned_columns(table, capsys, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    assert run(table) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[0].split() == COLUMNS
+    assert len(set(map(len, lines))) == 1
+
+
+@pytest.mark.parametrize(
+    ("flags", "call"),
+    [
+        ([], lambda d: sk.composite(d)),
+        (["--method", "classic"], sk.classic_composite),
+        (["--method", "alternative"], sk.alternative_composite),
+        (
+            ["--auxiliary", "score_1999"],
+            lambda d: sk.ring_composite(d, None, rings=1, auxiliary=d.auxiliary),
+        ),
+        (
+            ["--method", "fay-herriot", "--auxiliary", "score_1999"],
+            lambda d: sk.fay_herriot(d, covariates=d.auxiliary),
+        ),
+        (
+            ["--method", "rings", "--rings", 3, "--neighbours", MAP],
+            lambda d: sk.ring_composite(d, sk.Geography.from_geojson(MAP), rings=3),
+        ),
+        (
+            ["--method", "policy", "--threshold", 620, "--penalty", 5, "--act", "below"],
+            lambda d: sk.policy_estimate(d, sk.Loss(threshold=620, penalty=5, act="below")),
+        ),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::saekit.DegenerateDataWarning")
+def test_each_method_is_the_librarys(flags, call, capsys):
+    assert run(SURVEY, *flags) == 0
+    frame = pd.read_csv(io.StringIO(capsys.readouterr().out))
+    assert list(frame)[:7] == COLUMNS
+    assert_allclose(
+        frame.estimate, call(sk.read_estimates(SURVEY, auxiliary="score_1999")).estimate
+    )
+
+
+def test_names_stay_text_in_spreadsheets_and_read_back(odd):
+    for suffix in (".csv", ".xlsx"):
+        assert run(odd, "-o", odd.with_name(f"out{suffix}")) == 0
+        back = sk.read_estimates(odd.with_name(f"out{suffix}"), estimate="direct")
+        assert (list(back.names), back.estimate.tolist()) == (ODD_NAMES, [1, 5, 2, 8, 4])
+    assert "\n'=1+1," in odd.with_name("out.csv").read_text()
+    cells = openpyxl.load_workbook(odd.with_name("out.xlsx"))["Estimates"]["A"][1:]
+    assert [(cell.value, cell.data_type) for cell in cells] == [(name, "s") for name in ODD_NAMES]
+
+
+def test_a_report_stands_alone_and_names_stay_text(odd):
+    assert run(odd, "--rehearse", "-o", odd.with_name("out.html")) == 0
+    page = odd.with_name("out.html").read_text("utf-8")
+    assert "<script" not in page
+    assert "&lt;script&gt;alert(1)" in page
+    assert re.findall(r'(?:src|href)="(\w+):', page) == ["data"] * 4
+    assert "With only 5 sampled areas" in page
+
+
+def test_a_report_has_a_map_where_there_is_one(tmp_path):
+    assert run(SURVEY, "--neighbours", MAP, "-o", tmp_path / "out.html") == 0
+    assert 'alt="Plot: map.' in (tmp_path / "out.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        (["--se", "sd"], "no column 'sd' for --se"),
+        (["--method", "rings"], "needs a map of --neighbours"),
+        (["--rings", 2], "goes with --method rings"),
+        (["--method", "policy", "--threshold", 3], "both --threshold and --penalty"),
+        (["--threshold", 3], "go with --method policy"),
+        (["--neighbours", "absent.gal"], "Cannot read absent.gal"),
+        (["--neighbours", MAP], "matched by name"),
+        (["--rehearse"], "needs 4 sampled areas"),
+    ],
+)
+def test_bad_input_gets_one_line_and_leaves_the_output_whole(table, flags, words, capsys):
+    old = table.with_name("out.csv")
+    old.write_text("last week's")
+    assert run(table, "-o", old, *flags) == 2
+    printed = capsys.readouterr()
+    assert words in printed.err
+    assert (printed.out, printed.err.count("\n"), old.read_text()) == ("", 1, "last week's")
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [("in.csv", "is an input"), ("out.pdf", "must end in"), ("no/out.csv", "Cannot write")],
+)
+def test_a_bad_destination(table, name, words, capsys):
+    before = table.read_text()
+    assert run(table, "-o", table.parent / name) == 2
+    assert words in capsys.readouterr().err
+    assert (table.read_text(), list(table.parent.iterdir())) == (before, [table])
+
+
+def test_a_full_disk_leaves_the_output_whole(table, monkeypatch):
+    def fill_up(path, data):
+        path.write_text("half")
+        raise OSError(28, "No space left on device")
+
+    old = table.with_name("out.csv")
+    old.write_text("last week's")
+    monkeypatch.setattr(Path, "write_bytes", fill_up)
+    assert run(table, "-o", old) == 2
+    assert (old.read_text(), len(list(table.parent.iterdir()))) == ("last week's", 2)
+
+
+def test_the_example_is_the_survey_that_its_source_note_describes():
+    california = sk.FinitePopulation(sk.datasets.california_schools(), area="area", y="api_2000")
+    drawn = california.draw(california.sample_sizes(0.1, minimum=2), variances="estimated", rng=1)
+    direct = sk.read_estimates(SURVEY)
+    assert direct.names == drawn.names
+    assert (
+        np.abs(
+            [direct.estimate - drawn.estimate, direct.standard_error - drawn.standard_error]
+        ).max()
+        <= 0.0051
+    )
+
+
+def test_the_readmes_commands_run(tmp_path, monkeypatch):
+    root = Path(__file__).parents[2]
+    commands = re.findall(
+        r"^saekit estimate ((?:.*\\\n)*.*)", (root / "README.md").read_text("utf-8"), re.M
+    )
+    monkeypatch.chdir(tmp_path)
+    assert commands
+    for command in commands:
+        words = command.replace("\\\n", " ").split()
+        assert run(*(root / word if word.startswith("saekit/") else word for word in words)) == 0

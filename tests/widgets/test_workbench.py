@@ -1,0 +1,108 @@
+import io
+import re
+from base64 import b64decode
+from datetime import UTC, datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from saekit.applying.methods import METHODS
+from saekit.widgets import Workbench
+
+from .looking import artist, plotted, run_code, tour
+from .test_explorer import on_page
+
+TABLE = (
+    "place;rate;error;past\n<b>A</b>;2;1;1\n$x^{$;4;1;5\n=C;6;1;5,5\nD;9;1;8\nE;1;1;3\nF;7;1;4\n"
+)
+
+
+def upload(bench, kind, name, text):
+    content = memoryview(text.encode())
+    file = {"name": name, "type": "", "size": len(content), "content": content}
+    bench._form.uploads[kind].value = ({**file, "last_modified": datetime.now(UTC)},)
+
+
+def downloads(bench):
+    links = re.findall(r'download="(.*?)" href=".*?base64,(.*?)"', on_page(bench.widget))
+    return {name: b64decode(data).decode() for name, data in links}
+
+
+@pytest.fixture
+def bench(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.csv").write_text(TABLE)
+    made = Workbench()
+    upload(made, "table", "mine.csv", TABLE)
+    assert "Name one with `area`" in made.summary
+    assert (made.result, downloads(made), made._form.folder.selected_index) == (None, {}, 0)
+    for role, title in {
+        "area": "place",
+        "estimate": "rate",
+        "variance": "error",
+        "se": "error",
+    }.items():
+        made._form.fields[role].value = title
+    return made
+
+
+def test_the_plotted_numbers_are_the_codes():
+    for explorer in tour(Workbench()):
+        code, view = run_code(explorer), explorer.values["view"]
+        result = code["result"]
+        assert_allclose(explorer.result.estimate, result.estimate)
+        if view == "rehearsal":
+            assert explorer.summary == code["rehearsal"].verdict
+            for name, gain in code["rehearsal"].to_frame()["gain"].items():
+                assert_allclose(plotted(explorer, f"{name} gain")[0], gain)
+        elif view == "map":
+            assert_allclose(artist(explorer.figure, "estimate").get_array(), result.estimate)
+        else:
+            assert_allclose(np.sort(plotted(explorer, "estimate")[1]), np.sort(result.estimate))
+
+
+@pytest.mark.filterwarnings("ignore::saekit.DegenerateDataWarning")
+@pytest.mark.parametrize("auxiliary", [(), ("past",)])
+def test_an_upload_gives_a_table_and_code_that_agree(bench, auxiliary, tmp_path):
+    pairs = "area,neighbour\n<b>A</b>,$x^{$\n=C,D\nD,E\nE,F\n"
+    (tmp_path / "pairs.csv").write_text(pairs)
+    upload(bench, "map", "pairs.csv", pairs)
+    bench._form.fields["auxiliary"].value = auxiliary
+    for method in METHODS:
+        bench.set(method=method)
+        if auxiliary and method in ("classic", "alternative"):
+            assert "cannot use" in bench.summary
+            continue
+        table = pd.read_csv(io.StringIO(downloads(bench)["estimates.csv"]))
+        assert table.direct.tolist() == [2, 4, 6, 9, 1, 7]
+        assert_allclose(table.estimate, run_code(bench)["result"].estimate)
+        assert downloads(bench)["estimates.py"].startswith(bench.code)
+    assert "<b>A" not in on_page(bench.widget)
+
+
+def test_diagnostics_follow_the_textbook(bench):
+    bench.set(method="fay-herriot", view="diagnostics")
+    y = np.array([2, 4, 6, 9, 1, 7])
+    b = 1 / y.var(ddof=1)
+    assert_allclose(plotted(bench, "weight")[1], b)
+    assert_allclose(plotted(bench, "move")[1], b * (y.mean() - y))
+
+
+def test_what_is_missing_is_said_and_old_results_are_withdrawn(bench):
+    bench.set(view="map")
+    assert "needs outlines" in bench.summary
+    bench.set(method="rings")
+    assert "needs a map" in bench.summary
+    assert not downloads(bench)
+    upload(bench, "table", "bad.csv", "area,mean,se\nA,1,1\nB,x,1\n")
+    assert "row 3" in bench.summary
+    assert (bench.error, bench.result) == (None, None)
+
+
+def test_the_choice_of_columns_survives_a_look_at_an_example(bench):
+    before = bench.summary
+    bench.set(data="california")
+    bench.set(data="upload")
+    assert bench.summary == before

@@ -1,0 +1,242 @@
+"""Lesson 14's explorer."""
+
+from base64 import b64encode
+from dataclasses import dataclass, field
+from html import escape
+from typing import Any, ClassVar
+
+import ipywidgets as widgets
+import numpy as np
+
+import saekit as sk
+from saekit.applying.analysis import SEED, Analysis, map_for
+from saekit.applying.cautions import FAR, cautions, hearing, moves
+from saekit.applying.export import as_csv
+from saekit.applying.methods import METHODS
+
+from ..controls import count_slider, menu
+from ..explorer import Explorer, Settings
+from ..own_data.form import File, Form
+from ..own_data.script import script
+from ..own_data.views import VIEWS, by_precision, direct_errors
+from ..panel import Panel, styled
+from ..picture import NotebookFigure
+from ..style import MUTED, kit_style
+from ..words import as_html, figures
+
+DATA = {
+    "California schools": "california",
+    "Your upload": "upload",
+    "Salt Lake County": "salt_lake",
+}
+MAPS = {"california": "california_map"}
+
+
+@dataclass
+class Outcome:
+    """An analysis, or the `problem` that prevented it."""
+
+    analysis: Analysis | None = None
+    problem: str = ""
+    remarks: list[str] = field(default_factory=list)
+
+
+class Workbench(Explorer[Outcome]):
+    """Your own table of direct estimates: what each method does to it, and whether to trust it.
+
+    Beside the usual members, `result` holds the estimates on screen, or None.
+    """
+
+    presets: ClassVar = {
+        "Neighbours": {"method": "rings", "view": "map"},
+        "Few areas": {"data": "salt_lake", "view": "intervals"},
+        "Rehearse": {"view": "rehearsal"},
+    }
+    _height = 3.9
+    _keeps_up = False
+
+    def __init__(self, preset: str | None = None, **values: Any) -> None:
+        self._uploaded: dict[str, File] = {}
+        self._form = Form(self._update, self._take_upload)
+        self._settings_for = {
+            "rings": {"rings": widgets.BoundedIntText(2, min=1, max=5, description="Rings H")},
+            "policy": {
+                "threshold": widgets.FloatText(description="Threshold T"),
+                "penalty": widgets.FloatText(10, description="Penalty for a miss R"),
+                "act": menu("Act when the value is", {"above T": "above", "below T": "below"}),
+            },
+        }
+        self._extras = {k: v for group in self._settings_for.values() for k, v in group.items()}
+        self._notes, self._downloads = styled(widgets.HTML(), "saekit-notes"), widgets.HTML()
+        self._threshold_for: object = None
+        self._outcome_for: object = None
+        self._outcome = Outcome()
+        super().__init__(preset, **values)
+        for extra in self._extras.values():
+            extra.observe(self._on_change, "value")
+
+    @property
+    def result(self) -> sk.Estimates | None:
+        return None if self._outcome.analysis is None else self._outcome.analysis.result
+
+    def _make_controls(self) -> dict[str, widgets.ValueWidget]:
+        return {
+            "data": menu("Table", DATA),
+            "method": menu("Method", {name: name for name in METHODS}),
+            "view": menu("View", {name: name for name in VIEWS}),
+            "follow": count_slider(
+                "Follow an area: from least precise, 0, to most, 100", 0, 0, 100
+            ),
+        }
+
+    def _make_panel(self) -> Panel:
+        panel = super()._make_panel()
+        uploads = styled(widgets.HBox(list(self._form.uploads.values())), "saekit-buttons")
+        panel.extend(
+            above=[uploads],
+            controls=[*self._extras.values(), self._downloads],
+            below=[self._notes, self._form.folder],
+        )
+        return panel
+
+    def _build(self, figure: NotebookFigure) -> None:
+        figure.set_layout_engine("constrained")
+
+    def _take_upload(self, kind: str, file: File) -> None:
+        self._uploaded[kind] = file
+        self.set(data="upload")
+
+    def _files(self, data: str) -> tuple[File | None, File | None]:
+        if data == "upload":
+            return self._uploaded.get("table"), self._uploaded.get("map")
+        return _example(data), _example(MAPS[data]) if data in MAPS else None
+
+    def _compute(self, at: Settings) -> Outcome:
+        table, neighbours = self._files(at.data)
+        self._form.turn_to(table)
+        for method, group in self._settings_for.items():
+            for extra in group.values():
+                extra.layout.display = None if method == at.method else "none"
+        if self._inputs(at) != self._outcome_for:  # a change of view keeps the rehearsal
+            self._outcome = Outcome()
+            try:
+                self._analyse(at.method, table, neighbours)
+            except sk.InputError as error:
+                self._outcome.problem = str(error)
+            self._outcome_for = self._inputs(at)
+            self._show_notes(at)
+        return self._outcome
+
+    def _inputs(self, at: Settings) -> object:
+        extras = [extra.value for extra in self._extras.values()]
+        return self._files(at.data), at.method, self._form.options, extras
+
+    def _analyse(self, method: str, table: File | None, neighbours: File | None) -> None:
+        if table is None:
+            raise sk.InputError(
+                "Upload a table: CSV or xlsx, with a header and 1 row for each area."
+            )
+        remarks, options = self._outcome.remarks, self._form.options
+        try:
+            with hearing([]):  # they are among its remarks
+                direct = sk.read_estimates(table.open(), **options)
+        except sk.InputError:
+            self._form.folder.selected_index = 0
+            raise
+        remarks += direct.remarks
+        geography = None
+        if neighbours is not None:
+            try:
+                with hearing(remarks):
+                    geography = map_for(direct, neighbours.open())
+            except sk.InputError as error:  # it may belong to an earlier table
+                remarks.append(f"The neighbours are not used. {error}")
+        if self._threshold_for != table:
+            self._threshold_for = table
+            self._suggest_threshold(direct)
+        self._outcome.analysis = Analysis.of(
+            direct, method, geography, self._extras["rings"].value, self._loss(method)
+        )
+
+    def _suggest_threshold(self, direct: sk.DirectEstimates) -> None:
+        self._setting_several = True
+        self._extras["threshold"].value = float(f"{np.nanpercentile(direct.estimate, 75):.3g}")
+        self._setting_several = False
+
+    def _loss(self, method: str) -> sk.Loss | None:
+        values = {name: extra.value for name, extra in self._settings_for["policy"].items()}
+        return sk.Loss(**values) if method == "policy" else None
+
+    def _show_notes(self, at: Settings) -> None:
+        analysis, remarks = self._outcome.analysis, self._outcome.remarks
+        self._notes.value, self._downloads.value = _bullets(remarks), ""
+        if analysis is not None:
+            self._notes.value = (
+                f"{_bullets([*remarks, *analysis.warnings])}<details><summary>Cautions</summary>"
+                f"{_bullets(cautions(analysis.result))}</details>"
+            )
+            self._downloads.value = _link(
+                "Download the table", "estimates.csv", "text/csv", as_csv(analysis.table)
+            ) + _link("Download the code", "estimates.py", "text/x-python", self._script(True))
+
+    def _draw(self, at: Settings, result: Outcome) -> None:
+        self._picture.forget()
+        self._obstacle = result.problem
+        with kit_style():
+            self.figure.clear()
+            if result.analysis is not None:
+                try:
+                    VIEWS[at.view](self.figure, result.analysis, _followed(result.analysis, at))
+                except sk.InputError as error:
+                    self._obstacle = str(error)
+            if self._obstacle:
+                self.figure.text(
+                    0.5, 0.5, "Nothing to show yet: see below.", ha="center", color=MUTED
+                )
+
+    def _describe(self, at: Settings, result: Outcome) -> str:
+        if self._obstacle or (analysis := result.analysis) is None:
+            return self._obstacle
+        if at.view == "rehearsal":
+            return analysis.rehearsal.verdict
+        place = _followed(analysis, at)
+        name, row = analysis.table.index[place], analysis.table.iloc[place]
+        start = "has no sample, and gets"
+        if not np.isnan(row["direct"]):
+            error = figures(direct_errors(analysis)[place], 2)
+            start = f"goes from {figures(row['direct'], 4)} (standard error {error}) to"
+        sentence = f"{analysis.headline} {name} {start} {figures(row['estimate'], 4)}."
+        if at.view == "diagnostics":
+            far = np.sum(np.abs(moves(analysis.result)) > FAR)
+            sentence += f" Areas that move by over {FAR:g} standard errors: {far:,}."
+        return sentence
+
+    def _write_code(self, at: Settings) -> str:
+        return self._script(at.view == "rehearsal")
+
+    def _script(self, rehearse: bool) -> str:
+        table, neighbours = self._files(self.values["data"])
+        if table is None or self._outcome.analysis is None:
+            return 'print("There are no estimates yet.")'
+        map_code = neighbours.code if neighbours and self._outcome.analysis.geography else None
+        seed = SEED if rehearse else None
+        return script(self._outcome.analysis, table.code, self._form.options, map_code, seed)
+
+
+def _example(name: str) -> File:
+    path = sk.datasets.example_file(name)
+    return File(path.name, path.read_bytes(), f'sk.datasets.example_file("{name}")')
+
+
+def _followed(analysis: Analysis, at: Settings) -> int:
+    order = by_precision(analysis)
+    return int(order[round(at.follow / 100 * (len(order) - 1))])
+
+
+def _bullets(sentences: list[str]) -> str:
+    return f"<ul>{''.join(f'<li>{as_html(sentence)}</li>' for sentence in sentences)}</ul>"
+
+
+def _link(words: str, name: str, kind: str, text: str) -> str:
+    address = f"data:{kind};charset=utf-8;base64,{b64encode(text.encode()).decode()}"
+    return f'<a class="saekit-download" download="{escape(name)}" href="{address}">{words}</a>'

@@ -1,0 +1,1 @@
+"""Pictures, forms and reports for the user's own areas."""

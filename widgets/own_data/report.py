@@ -1,0 +1,91 @@
+"""An analysis as one web page that needs no other file."""
+
+from base64 import b64encode
+from collections.abc import Iterable
+from html import escape
+from importlib.resources import files
+
+import pandas as pd
+
+import saekit as sk
+from saekit.applying.analysis import Analysis
+from saekit.applying.cautions import cautions
+from saekit.applying.export import rounded
+
+from ..picture import NotebookFigure, Picture
+from ..style import kit_style
+from .views import VIEWS
+
+CAPTIONS = {
+    "shrinkage": "Each area's direct estimate and its new one. The least precise should move most.",
+    "intervals": "The new estimates with their reported errors, over the direct ones in grey.",
+    "map": "The direct and the new estimates on one colour scale. Grey areas have no sample.",
+    "diagnostics": "How much each area borrows, and how far it moves. Look again at any outside "
+    "the band.",
+    "rehearsal": "Each method in simulated countries. The ranges hold 90% of the results.",
+}
+REHEARSED = {
+    "gain": "MSE saved",
+    "gain_low": "from",
+    "gain_high": "to",
+    "worse": "Areas made worse",
+    "worst": "Worst error ÷ direct",
+    "reported": "Reported ÷ true MSE",
+    "coverage": "Coverage",
+    "loss": "Loss ÷ direct",
+}
+COLUMNS = (
+    "direct and direct_se are the survey's own estimate and its standard error. estimate is the "
+    "new one, rmse its reported error, and weight the share that is borrowed."
+)
+
+
+def as_report(
+    analysis: Analysis, title: str, remarks: Iterable[str], rehearsal: sk.Rehearsal | None
+) -> str:
+    mapped = analysis.geography is not None and analysis.geography.outlines is not None
+    views = ["shrinkage", "intervals", *["map"] * mapped, "diagnostics"]
+    trial = "<p>Nothing here was checked by simulation. Add <code>--rehearse</code> to do so.</p>"
+    if rehearsal is not None:
+        found = rehearsal.to_frame().filter(list(REHEARSED)).rename(columns=REHEARSED)
+        trial = f"<p>{escape(rehearsal.verdict)}</p>{_picture(analysis, 'rehearsal')}"
+        trial += _table(found.map("{:z.2f}".format))
+    told = {analysis.headline, *analysis.warnings}
+    style = (files("saekit.widgets") / "report.css").read_text(encoding="utf-8")
+    return f"""<!doctype html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Estimates from {escape(title)}</title><style>{style}</style></head><body><main>
+<h1>Estimates from {escape(title)}</h1>
+<p class="headline">{escape(analysis.headline)}</p>
+<h2>Cautions</h2>{_list([*analysis.warnings, *cautions(analysis.result)])}
+<h2>How the file was read</h2>{_list(remark for remark in remarks if remark not in told)}
+<h2>What the method did</h2>{"".join(_picture(analysis, view) for view in views)}
+<h2>Rehearsal</h2>{trial}
+<h2>The estimates</h2><p>{COLUMNS}</p>{_table(rounded(analysis.table))}
+<footer>Made with saekit {sk.__version__}.</footer></main></body></html>
+"""
+
+
+def _list(items: Iterable[str]) -> str:
+    return f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>"
+
+
+def _picture(analysis: Analysis, view: str) -> str:
+    with kit_style():
+        figure = NotebookFigure(3.9, layout="constrained")
+        VIEWS[view](figure, analysis, None)
+    png, caption = b64encode(Picture(figure).frame()).decode(), escape(CAPTIONS[view])
+    return (
+        f'<figure><img alt="Plot: {view}. {caption}" src="data:image/png;base64,{png}">'
+        f"<figcaption>{caption}</figcaption></figure>"
+    )
+
+
+def _table(frame: pd.DataFrame) -> str:
+    head = "".join(f"<th>{escape(str(title))}</th>" for title in [frame.index.name, *frame.columns])
+    rows = (
+        f"<tr><th>{escape(name)}</th>{''.join(f'<td>{escape(str(c))}</td>' for c in cells)}</tr>\n"
+        for name, *cells in frame.itertuples()
+    )
+    return f"<table><thead><tr>{head}</tr></thead><tbody>\n{''.join(rows)}</tbody></table>"

@@ -1,0 +1,49 @@
+"""An analysis as the saekit calls that repeat it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from saekit.applying.analysis import Analysis
+
+CALLS = {
+    "composite": "sk.composite(direct)",
+    "rings": "sk.ring_composite(direct, geography, rings={rings}{auxiliary})",
+    "fay-herriot": "sk.fay_herriot(direct{covariates})",
+    "classic": "sk.classic_composite(direct)",
+    "alternative": "sk.alternative_composite(direct)",
+    "policy": "sk.policy_estimate(direct, loss{auxiliary})",
+}
+
+
+def script(
+    analysis: Analysis,
+    table: str,
+    options: Mapping[str, Any],
+    neighbours: str | None,
+    seed: int | None,
+) -> str:
+    """`table` and `neighbours` are code for the files. With a `seed`, it ends in a rehearsal."""
+    settings = "".join(f", {name}={value!r}" for name, value in options.items())
+    lines = ["import saekit as sk", "", f"direct = sk.read_estimates({table}{settings})"]
+    given = "" if analysis.direct.auxiliary is None else ", {}=direct.auxiliary"
+    auxiliary, more = given.format("auxiliary"), ""
+    if neighbours is not None:
+        lines.append(f"geography = sk.read_geography({neighbours}, names=direct.names)")
+        more += f", geography, rings={analysis.rings}"
+    if analysis.loss is not None:
+        lines.append(f"loss = sk.{analysis.loss!r}")
+        more += ", loss=loss"
+    call = CALLS[analysis.method]
+    if (analysis.method == "composite" and given) or ("geography" in call and neighbours is None):
+        call = "sk.ring_composite(direct, None, rings=1{auxiliary})"
+    call = call.format(
+        rings=analysis.rings, auxiliary=auxiliary, covariates=given.format("covariates")
+    )
+    lines += [f"result = {call}", "print(result)"]
+    if seed is not None:
+        lines += [
+            "",
+            f"rehearsal = sk.rehearse(direct{more}{auxiliary}, rng={seed})",
+            "print(rehearsal)",
+        ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,218 @@
+"""Five views of an analysis. Each fills an empty figure, and can ring one area to follow."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+import saekit as sk
+from saekit.applying.analysis import Analysis
+from saekit.applying.cautions import FAR, moves
+from saekit.estimators.variances import usable_variance
+from saekit.records.arrays import Floats, Integers
+from saekit.records.checks import per_area
+
+from ..maps import VALUES, border, fill_areas
+from ..marks import key, segments
+from ..style import FAINT, HARM, INK, LOOKS, MUTED, Look, Style
+
+MOST_NAMED, LONGEST_NAME, MOST_BARS = 60, 18, 200
+RING: Style = {
+    "marker": "o",
+    "markersize": 13,
+    "fillstyle": "none",
+    "color": INK,
+    "gid": "followed",
+}
+
+
+def look_of(method: str) -> Look:
+    return LOOKS["Fay–Herriot" if method == "fay-herriot" else method]
+
+
+def direct_errors(analysis: Analysis) -> Floats:
+    """The standard errors that the methods work with: a pooled one where there is none."""
+    return np.sqrt(usable_variance(analysis.direct)[0])
+
+
+def by_precision(analysis: Analysis) -> Integers:
+    return np.argsort(-np.nan_to_num(direct_errors(analysis), nan=np.inf), kind="stable")
+
+
+def shrinkage(figure: Figure, analysis: Analysis, follow: int | None) -> None:
+    axes, order, look = figure.subplots(), by_precision(analysis), look_of(analysis.method)
+    x, dots = np.arange(len(order)), _dots(analysis)
+    start, end = analysis.direct.estimate[order], analysis.result.estimate[order]
+    if len(x) <= MOST_BARS:
+        axes.plot(*segments((x, start), (x, end)), color=look.colour, alpha=0.35)
+    else:
+        dots["alpha"] /= 2
+        _envelope(axes, start, color=INK, linestyle="--", label="middle 90%, direct")
+        _envelope(axes, end, color=look.colour, label=f"middle 90%, {look.label}")
+    axes.plot(x, start, gid="direct", **LOOKS["direct"].points(**dots))
+    axes.plot(x, end, gid="estimate", **look.points(**dots))
+    _along_areas(axes, analysis, order, follow, "Areas, from the least precise to the most")
+    key(
+        figure,
+        [LOOKS["direct"], look],
+        *axes.get_legend_handles_labels()[0],
+        loc="outside upper center",
+    )
+
+
+def intervals(figure: Figure, analysis: Analysis, follow: int | None) -> None:
+    axes, result, look = figure.subplots(), analysis.result, look_of(analysis.method)
+    order, title = (
+        np.argsort(result.estimate, kind="stable"),
+        "Areas, from the lowest to the highest",
+    )
+    if len(order) > MOST_BARS:  # more bars than this would merge into a smear
+        places = np.linspace(0, len(order) - 1, MOST_BARS // 2).round().astype(int)
+        followed = np.flatnonzero(order == follow)
+        order = order[np.union1d(places, followed)]
+        title = f"{len(order)} of the {len(result.estimate):,} areas, evenly from lowest to highest"
+    x, width = np.arange(len(order)), float(np.clip(330 / len(order), 1.5, 12))
+    for name, middle, error, colour, linewidth in (
+        (
+            "direct ± 2 standard errors",
+            result.direct.estimate,
+            direct_errors(analysis),
+            FAINT,
+            width,
+        ),
+        (
+            f"{look.label} ± 2 reported root-MSEs",
+            result.estimate,
+            result.rmse,
+            look.colour,
+            width / 3,
+        ),
+    ):
+        bars = segments((x, (middle - 2 * error)[order]), (x, (middle + 2 * error)[order]))
+        axes.plot(*bars, color=colour, linewidth=linewidth, label=name, solid_capstyle="butt")
+    axes.plot(x, result.estimate[order], gid="estimate", **look.points(min(width * 0.7, 7)))
+    _along_areas(axes, analysis, order, follow, title)
+    figure.legend(loc="outside upper center", ncols=3)
+
+
+def maps(figure: Figure, analysis: Analysis, follow: int | None) -> None:
+    geography, names = analysis.geography, analysis.direct.names or ()
+    if geography is None or geography.outlines is None:
+        raise sk.InputError("A map needs outlines. Give the neighbours as a GeoJSON file.")
+    both = {"direct": analysis.direct.estimate, "estimate": analysis.result.estimate}
+    scale = Normalize(np.nanmin([*both.values()]), np.nanmax([*both.values()]))
+    panels, titles = figure.subplots(1, 2), ("Direct", f"Method: {analysis.method}")
+    for axes, title, (gid, values) in zip(panels, titles, both.items(), strict=True):
+        areas = fill_areas(axes, geography, cmap=VALUES, norm=scale, gid=gid)
+        named = dict(zip(names, values, strict=True))
+        areas.set_array(per_area(named, "estimates", geography.names, values.shape))
+        areas.set_cmap(areas.get_cmap().with_extremes(bad=FAINT))
+        axes.set_title(title)
+        if follow is not None:
+            place = (geography.names or ()).index(names[follow])
+            axes.plot(*border(geography, place), color=HARM, linewidth=1.6)
+    figure.colorbar(areas, ax=panels, shrink=0.8).set_label(_quantity(analysis), parse_math=False)
+
+
+def diagnostics(figure: Figure, analysis: Analysis, follow: int | None) -> None:
+    left, right = figure.subplots(1, 2, sharex=True)
+    error, look = direct_errors(analysis), look_of(analysis.method)
+    for axes, gid, values in (
+        (left, "weight", analysis.result.weight),
+        (right, "move", moves(analysis.result)),
+    ):
+        axes.plot(error, values, gid=gid, **look.points(**_dots(analysis)))
+        axes.set_xlabel("Direct standard error")
+        axes.xaxis.set_major_locator(MaxNLocator(4))
+        if follow is not None:
+            axes.plot(error[follow], values[follow], **RING)
+    left.update_datalim([(0, 0), (0, 1)])
+    left.set(title="Who borrows", ylabel="Weight b")
+    right.axhspan(-FAR, FAR, color="#eef1f4", linewidth=0)
+    right.axhline(0, color=MUTED, linewidth=0.6)
+    right.update_datalim([(0, -1.3 * FAR), (0, 1.3 * FAR)])
+    right.set(title="Who moves far", ylabel="Move, in direct standard errors")
+
+
+def rehearsal(figure: Figure, analysis: Analysis, follow: int | None) -> None:
+    table = analysis.rehearsal.to_frame()
+    gain, worse, cover = figure.subplots(1, 3, sharey=True, width_ratios=(2, 1, 1))
+    for row, (name, found) in enumerate(table.iterrows()):
+        look = look_of(str(name))
+        style: Style = {"color": look.colour, "solid_capstyle": "butt"}
+        gain.plot([found.survey_low, found.survey_high], [row, row], linewidth=1.2, **style)
+        gain.plot([found.gain_low, found.gain_high], [row, row], linewidth=9, alpha=0.35, **style)
+        for axes, measure in ((gain, "gain"), (worse, "worse"), (cover, "coverage")):
+            inside = max(found[measure], -1)  # a far worse method sits on the edge
+            axes.plot(inside, row, gid=f"{name} {measure}", clip_on=False, **look.points(7))
+    gain.set_yticks(range(len(table)), list(table.index), color=INK)
+    gain.set(
+        title="MSE saved", xlabel="Band: long run. Line: one survey", ylim=(len(table) - 0.5, -0.5)
+    )
+    gain.set_xlim(max(min(table["survey_low"].min() - 0.05, -0.1), -1), 1)
+    gain.axvline(0, color=MUTED, linewidth=0.8)
+    worse.set(title="Made worse", xlabel="Share of areas", xlim=(0, 1))
+    cover.set(title="Coverage", xlabel="Line: 95% claimed", xlim=(0, 1))
+    cover.axvline(0.95, color=MUTED, linewidth=0.8)
+    for axes in (gain, worse, cover):
+        axes.xaxis.set_major_locator(MaxNLocator(4 if axes is gain else 2, steps=[1, 2.5, 5, 10]))
+        axes.xaxis.set_major_formatter(lambda share, _: f"{share:z.0%}".replace("-", "−"))
+        axes.grid(axis="y")
+        axes.tick_params(axis="y", length=0)
+
+
+VIEWS: dict[str, Callable[[Figure, Analysis, int | None], None]] = {
+    "shrinkage": shrinkage,
+    "intervals": intervals,
+    "map": maps,
+    "diagnostics": diagnostics,
+    "rehearsal": rehearsal,
+}
+
+
+def _envelope(axes: Axes, values: Floats, **style: Any) -> None:
+    """Lines between which nine in ten of the points lie, stretch by stretch."""
+    places = np.flatnonzero(~np.isnan(values))
+    stretches = np.array_split(places, min(max(len(places) // 200, 3), 15, len(places)))
+    x = [stretch.mean() for stretch in stretches]
+    low, high = np.transpose([np.percentile(values[stretch], [5, 95]) for stretch in stretches])
+    axes.plot([*x, np.nan, *x], [*low, np.nan, *high], zorder=4, **style)
+
+
+def _dots(analysis: Analysis) -> Style:
+    count = len(analysis.direct.estimate)
+    alpha = float(np.clip(30 / np.sqrt(count), 0.15, 1))
+    return {"size": float(np.clip(36 / np.sqrt(count), 1.8, 7)), "alpha": alpha}
+
+
+def _quantity(analysis: Analysis) -> str:
+    return _shortened(analysis.direct.columns.get("estimate", "Estimate"), 2 * LONGEST_NAME)
+
+
+def _shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 6]}…{text[-5:]}"
+
+
+def _along_areas(
+    axes: Axes, analysis: Analysis, order: Integers, follow: int | None, title: str
+) -> None:
+    names = [
+        _shortened((analysis.direct.names or ())[d], LONGEST_NAME) for d in order[: MOST_NAMED + 1]
+    ]
+    axes.set_xticks([])
+    if len(names) <= MOST_NAMED:
+        turned: Style = {"rotation": 90, "fontsize": 7.5 if len(names) > 30 else 9}
+        crowded = len(names) * max(map(len, names)) > 60
+        axes.set_xticks(range(len(names)), names, parse_math=False, **(turned if crowded else {}))
+    if analysis.loss is not None:
+        level = float(analysis.loss.threshold)
+        axes.axhline(level, color=INK, linewidth=1, linestyle="--", label="threshold")
+    if follow is not None:
+        axes.plot(np.flatnonzero(order == follow), analysis.result.estimate[follow], **RING)
+    margin = max(0.8, 0.015 * len(order))
+    axes.set(xlim=(-margin, len(order) - 1 + margin), xlabel=title)
+    axes.set_ylabel(_quantity(analysis), parse_math=False)
