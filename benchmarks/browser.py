@@ -67,6 +67,7 @@ def row(label: str, page: Page) -> list[str]:
 
 def main() -> None:
     sources = {f"`{name}`": f"import saekit.widgets as w\nw.{name}()" for name in EXPLORERS}
+    del sources["`Workbench`"]  # one step of its slider may stay on the same area
     checkout = str(Path(__file__).parents[1])
     sources["`MseCurve`, built afresh"] = f"import sys; sys.path.append({checkout!r}){BASELINE}"
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}

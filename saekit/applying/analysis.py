@@ -50,9 +50,14 @@ class Analysis:
     ) -> "Analysis":
         if direct.auxiliary is not None and method in WITHOUT_AUXILIARIES:
             raise InputError(f"The {method} method cannot use `auxiliary`. Try fay-herriot.")
+        if (sampled := np.sum(~direct.unsampled)) < 2:
+            raise InputError(f"Borrowing needs at least 2 sampled areas, and there is {sampled}.")
         warnings: list[str] = []
         with hearing(warnings):
             result = method_named(method, geography, rings, direct.auxiliary, loss)(direct)
+        warnings = [warning.partition(" See also ")[0] for warning in warnings]  # for programmers
+        if geography is not None and method != "rings":
+            warnings.append("The estimates do not use the neighbours; only the rings method does.")
         return cls(direct, method, geography, rings, loss, result, warnings)
 
     @cached_property

@@ -13,7 +13,7 @@ from ..records.arrays import Floats, ratio
 from ..records.estimates import Estimates
 from ..records.names import areas_where
 
-FEW_AREAS, TINY_SAMPLE, FAR = 10, 5, 2.0
+FEW_AREAS, TINY_SAMPLE, FAR, NEARLY_ALL = 10, 5, 2.0, 0.95
 
 
 @contextmanager
@@ -62,6 +62,15 @@ def cautions(result: Estimates) -> list[str]:
             f"The estimate moves by over {FAR:g} standard errors in {areas_where(far, names)}. "
             "Ask whether there is a known reason for being unusual."
         )
+    if direct.n is not None and direct.size is not None:
+        counted = (direct.n == direct.size) & (direct.variance > 0)
+        if counted.any():
+            said.append(
+                f"The sample is the whole population in {areas_where(counted, names)}, yet the "
+                "variance is above zero. It is taken as given."
+            )
+    if np.all(result.weight > NEARLY_ALL):
+        said.append("Every area borrows nearly everything, so the reported errors are too hopeful.")
     if direct.unsampled.any():
         said.append(
             f"With no sample, everything is borrowed for {areas_where(direct.unsampled, names)}."

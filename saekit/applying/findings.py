@@ -68,14 +68,15 @@ class Rehearsal(Table):
             f"the true one, and its 95% intervals cover {row.coverage:.0%}."
         )
         if "loss" in frame and frame["loss"].notna().any():
-            sentences.append(
+            sentences.insert(
+                0,
                 f"For decisions, {frame['loss'].idxmin()} has the least loss: "
-                f"{frame['loss'].min():.0%} of that of the direct estimates."
+                f"{frame['loss'].min():.0%} of that of the direct estimates.",
             )
         return " ".join(sentences).replace("(-", "(−").replace(" -", " −")
 
     def _rounded(self) -> pd.DataFrame:
-        return self.to_frame().map("{:z.2f}".format)
+        return self.to_frame().map("{:z.2f}".format, na_action="ignore").fillna("–")
 
     def _caption(self) -> str:
         countries = len(self.countries.index.unique("country"))

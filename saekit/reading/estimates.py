@@ -200,7 +200,7 @@ def _names(table: FoundTable, place: int) -> list[str]:
 def _check_counts(table: FoundTable, values: dict[str, Floats]) -> None:
     sampled = ~np.isnan(values["estimate"])
     if not sampled.any():
-        raise InputError(f"{table.name} has no estimates. If they are formulas, open and save it.")
+        raise InputError(f"{table.name} has no estimates.")
     advice = "Mend it, or set `{}` to '' to do without the column."
     if "n" in values:
         wrong = (sampled & ~(values["n"] >= 1)) | (values["n"] < 0)

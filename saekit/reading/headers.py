@@ -26,7 +26,7 @@ SPREADS = {
     "margin": "margin of error",
 }
 TOTAL = re.compile(
-    r"\W*((grand |sub-? ?)?totals?\b.*|.* total|all|all (areas|count|distr|regi|domains)\w*"
+    r"\W*((grand |sub-? ?)?totals?(\b|\d).*|.* total|all|all (areas|count|distr|regi|domains)\w*"
     r"|overall|national|nationwide|statewide|sum|average|gesamt|insgesamt|totale|totaal)\W*",
     re.IGNORECASE,
 )
@@ -69,10 +69,15 @@ def assign_columns(table: FoundTable, named: Mapping[str, str], taken: set[int])
         if role in named or not found or (role in SPREADS and spreads):
             continue
         if len(found) > 1 and role != "area":
+            table.place(table.header[found[0]], role)  # which refuses two of the very same name
             raise InputError(
                 f"{table.name} has {table.titles(found)}. Choose between them with `{role}`."
             )
         places[role] = min(found, key=lambda at: list(MEANINGS).index(plain(table.header[at])))
+    if "n" in places and "n" not in named and table.header[places["n"]] == "N":
+        table.remarks.append(
+            "'N' is taken for the sample size. If it is the population, set `size`."
+        )
     if "area" not in places and table.header[0] == "" and any(table.cells(0)):
         places["area"] = 0  # the row names that R and pandas write
 

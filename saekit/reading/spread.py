@@ -31,6 +31,16 @@ def read_variance(
         title = table.header[places[role]]
         values, signed = table.numbers(places[role], decimal)
         table.refuse(values < 0, f"Column {title!r} is negative", f"No {SPREADS[role]} can be.")
+        if role == "variance" and signed:
+            raise InputError(
+                f"{table.name}: {title!r} is a variance in percent, whose unit is unclear. "
+                "Write it, and the estimates, as plain numbers."
+            )
+        if role != "cv" and in_percent and not signed and table.delimiter is None:
+            raise InputError(
+                f"{table.name}: the estimates are shown as percentages, but {title!r} is not, so "
+                "their units are unclear. Format both alike."
+            )
         marked = signed or "%" in title or "percent" in title.casefold()
         relative = signed or (marked and level_in(title) is None)
         if role != "cv" and relative and not in_percent and not _is_percentage(table, places):
@@ -43,10 +53,6 @@ def read_variance(
         if role == "margin":
             values = values / _quantile(table, title, level)
         found[role] = values if role == "variance" else values**2
-    if in_percent:
-        table.remarks.append(
-            "Percentages are read as points, so 12.5% is 12.5. Their precision must be too."
-        )
 
     (first, variance), *others = found.items()
     for role, other in others:
@@ -54,6 +60,12 @@ def read_variance(
             ~np.isclose(np.sqrt(variance), np.sqrt(other), rtol=AGREEMENT, atol=0, equal_nan=True),
             f"{table.titles([places[first], places[role]])} disagree",
             f"Choose one with `{first}` or `{role}`.",
+        )
+    if in_percent and (variance > 0).any():
+        at = np.argmax(variance > 0)
+        table.remarks.append(
+            f"Percentages are read as points: row {table.rows[at][0]} is {estimate[at]:g}, with a "
+            f"standard error of {np.sqrt(variance[at]):.3g} points."
         )
     return first, variance
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from .numbers import decimal_mark, parsed
 ROWS_SEARCHED = 50
 NOTE = re.compile(
     r"(sources?|notes?|footnotes?|generated|exported|created|printed)\b[^:]{0,20}:"
-    r"|(sources?|notes?|generated|exported|end of)\b.*\s|[*†‡#©]|[(\[]?\w[)\]] ",
+    r"|[*†‡#©]|[(\[]?\w[)\]] |[¹²³]",
     re.IGNORECASE,
 )
 
@@ -30,13 +31,17 @@ class FoundTable:
         body, notes = without_notes(grid.rows[top + 1 :])
         for rows, what in ((grid.rows[:top], "a title"), (notes, "notes")):
             if rows:
-                start = cell_text(next(cell for cell in rows[0][1] if cell != ""))[:40]
-                self.remarks.append(
-                    f"Skipped {rows_named([n for n, _ in rows])} as {what}: {start!r}."
-                )
+                starts = [repr(_first_text(cells)[:40]) for _, cells in rows]
+                where = rows_named([number for number, _ in rows])
+                self.remarks.append(f"Skipped {where} as {what}: {listing(starts)}.")
         header = grid.rows[top][1]
         self.header = [cell_text(cell) for cell in header]
         self.rows = [row for row in body if row[1] != header]  # a header may repeat on each page
+        for (_, before), (number, cells) in pairwise(body):
+            if cells == header and filled(before) == 1:
+                raise InputError(f"{self.name} starts a second table in row {number}. Keep one.")
+        if repeats := [number for number, cells in body if cells == header]:
+            self.remarks.append(f"Read on past a repeat of the header, in {rows_named(repeats)}.")
         if not self.rows:
             raise InputError(f"{self.name} has no rows under its header.")
         width = max(place for place, title in enumerate(self.header) if title) + 1
@@ -108,17 +113,28 @@ def without_notes(rows: list[Row]) -> tuple[list[Row], list[Row]]:
     """Split off the footnotes. A bare name at the end is not one: it may be an unsampled area."""
     end = len(rows)
     for place in range(len(rows) - 1, -1, -1):
-        number, cells = rows[place]
+        cells = rows[place][1]
         first, *others = [cell for cell in cells if cell != ""]
-        words, figures = str(first).split(), sum(parsed(c, ".") is not None for c in others)
-        apart = isinstance(number, int) and place > 0 and rows[place - 1][0] != number - 1
+        figures = sum(parsed(cell, ".") is not None for cell in others)
         if NOTE.match(str(first)) and figures < 2:
             end = place
         elif others:
             break
-        elif len(words) >= (3 if apart else 7) or ":" in str(first):
+        elif _is_prose(str(first)):
             end = place
     return rows[:end], rows[end:]
+
+
+def _first_text(cells: list[Cell]) -> str:
+    return cell_text(next(cell for cell in cells if cell != ""))
+
+
+def _is_prose(text: str) -> bool:
+    """Names have capitals and a few short particles. Notes have long words in lower case."""
+    words = text.split()
+    ordinary = sum(word.islower() and len(word) > 3 for word in words[1:])
+    numbered = len(words) > 1 and re.fullmatch(r"\d[.)]?", words[0]) is not None
+    return ":" in text or numbered or (len(words) > 2 and 3 * ordinary >= len(words))
 
 
 def _header_place(grid: Grid, is_known: Callable[[str], bool]) -> int:

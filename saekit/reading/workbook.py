@@ -13,6 +13,9 @@ from ..records.names import listing
 from .cells import Cell, Grid, Percentage, Row, as_cell, filled, require_room
 from .source import MOST_BYTES
 
+# openpyxl would give such a cell as empty, and the area would seem to have no sample.
+UNWORKED = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(<v ?/>|<v></v>)?</c>')
+
 
 def read_workbook(data: bytes, name: str, sheet: str | None) -> Grid:
     try:
@@ -32,8 +35,15 @@ def read_workbook(data: bytes, name: str, sheet: str | None) -> Grid:
 
 
 def _sheets(data: bytes, name: str, wanted: str | None) -> dict[str, list[Row]]:
-    if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MOST_BYTES:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    if sum(part.file_size for part in archive.infolist()) > MOST_BYTES:
         raise InputError(f"{name} unpacks to over the limit of {MOST_BYTES // 10**6} MB.")
+    for part in archive.namelist():
+        if "worksheets/" in part and (formula := UNWORKED.search(archive.read(part))):
+            raise InputError(
+                f"{name}: the formula in {formula[1].decode()} has no saved value. "
+                "Open the workbook in a spreadsheet program, and save it."
+            )
     with warnings.catch_warnings(action="ignore"):  # about styles, which are not needed
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         if wanted is not None and wanted not in book.sheetnames:

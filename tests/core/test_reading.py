@@ -152,6 +152,14 @@ def test_measures_of_precision(header, cell, options, se):
     assert direct.standard_error[0] == pytest.approx(se, rel=1e-4)
 
 
+def test_bare_names_at_the_end_are_areas_and_prose_is_not():
+    names = ["Newry Mourne and Down District Council Area", "Notes Valley", "Val de la Sabina"]
+    ending = "".join(f"{text},,\n" for text in [*names, "Figures are provisional", "1 Revised"])
+    direct = read(f"area,mean,se\nA,1,1\n{ending}")
+    assert direct.names == ("A", *names)
+    assert "'Figures are provisional' and '1 Revised'" in repr(direct)
+
+
 def test_percent_signs_are_points():
     direct = read("area,mean,se\nA,12.5%,1.5 %\nB,0,2%\n")
     assert (direct.estimate.tolist(), direct.standard_error.tolist()) == ([12.5, 0], [1.5, 2])
@@ -170,7 +178,9 @@ def test_it_says_how_it_read_the_columns():
     assert direct.auxiliary["x"].to_dict() == {"A": 7, "B": 8}
 
 
-@pytest.mark.parametrize("name", ["Total", "TOTAL:", "All areas", "Grand total", "State total"])
+@pytest.mark.parametrize(
+    "name", ["Total", "TOTAL:", "All areas", "Grand total", "State total", "Total1"]
+)
 def test_a_total_is_never_silently_an_area(name):
     text = f"{CLEAN}{name},1000,1,14090\n"
     with pytest.warns(sk.DegenerateDataWarning, match="Left out row 6"):
@@ -205,6 +215,11 @@ def test_a_total_under_another_name_is_pointed_out():
         ("area,mean,se,n\nA,1,1,0\n", "sample size is missing or below 1 in row 2"),
         ("area,mean,se,n,size\nA,1,1,9,5\n", "smaller than the sample in row 2"),
         ("area,mean,se\nçàéü,1,1\n".encode() + b"\xe9,1,1\n", "UTF-8 but for row 3"),
+        ("area,mean,se\nA,1,1\nWomen\narea,mean,se\nB,1,1\n", "second table in row 4"),
+        ("area,mean,se,mean\nA,1,1,2\n", "more than one column called 'mean'"),
+        ("area,mean,var\nA,10%,0.04%\n", "variance in percent"),
+        (workbook(A=[ROWS[0], ["A", (0.1, "0%"), 0.01, 9]]), "Format both alike"),
+        (workbook(A=[*ROWS, ["F", "=B2*2", 1, 9]]), "formula in B6 has no saved value"),
         ("area,mean,se\n", "no rows"),
         ("", "holds no table"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not (Unicode )?text"),

@@ -47,7 +47,7 @@ SLIPS = {
     "cost_of_a_miss": (10, "threshold"),
     "lowest_funded": (21.43, "toward action"),
     "variance_from_margin": (2, "standard error"),
-    "median_weight": (0.84, "direct estimate"),
+    "median_weight": (0.61, "direct estimate"),
     "weight_from_census": (0.377, "weight on the direct estimate"),
 }
 

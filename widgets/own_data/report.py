@@ -49,7 +49,7 @@ def as_report(
     if rehearsal is not None:
         found = rehearsal.to_frame().filter(list(REHEARSED)).rename(columns=REHEARSED)
         trial = f"<p>{escape(rehearsal.verdict)}</p>{_picture(analysis, 'rehearsal')}"
-        trial += _table(found.map("{:z.2f}".format))
+        trial += _table(found.map("{:z.2f}".format, na_action="ignore").fillna("–"))
     told = {analysis.headline, *analysis.warnings}
     style = (files("saekit.widgets") / "report.css").read_text(encoding="utf-8")
     return f"""<!doctype html>
