@@ -44,6 +44,16 @@ def fill_areas(axes: Axes, geography: sk.Geography, **style: object) -> PathColl
     return areas
 
 
+def colour_areas(
+    axes: Axes, geography: sk.Geography, values: PerArea, scale: Normalize, gid: str
+) -> PathCollection:
+    """Draw every area in the colour of its value, matched by name. NaN is grey."""
+    areas = fill_areas(axes, geography, cmap=VALUES, norm=scale, gid=gid)
+    areas.set_array(per_area(values, "values", geography.names, (len(geography),)))
+    areas.set_cmap(areas.get_cmap().with_extremes(bad=FAINT))
+    return areas
+
+
 def border(geography: sk.Geography, place: int) -> NDArray[np.float64]:
     """One area's outline as x and y, with gaps between its loops."""
     assert geography.outlines is not None
@@ -67,8 +77,6 @@ def plot_map(geography: sk.Geography, values: PerArea, *, label: str = "") -> Fi
     with kit_style():
         figure = NotebookFigure(3.8, layout="compressed")
         axes = figure.subplots()
-        areas = fill_areas(axes, geography, cmap=VALUES, norm=Normalize(), gid="areas")
-        areas.set_array(per_area(values, "values", geography.names, (len(geography),)))
-        areas.set_cmap(areas.get_cmap().with_extremes(bad=FAINT))
+        areas = colour_areas(axes, geography, values, Normalize(), "areas")
         figure.colorbar(areas, shrink=0.8).set_label(label, parse_math=False)
     return figure

@@ -14,7 +14,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from .label import Label
 from .picture import moving
-from .style import Look, kit_style
+from .style import Look, Style, kit_style
+
+MOST_NAMED = 60
 
 
 def line(axes: Axes, gid: str | None = None, **style: Any) -> Line2D:
@@ -35,6 +37,15 @@ def retitle(axes: Axes, title: str, xlabel: str, ylabel: str | None = None) -> N
     if (axes.get_title("left"), axes.get_xlabel(), axes.get_ylabel()) != (title, xlabel, ylabel):
         with kit_style():
             axes.set(title=title, xlabel=xlabel, ylabel=ylabel)
+
+
+def name_ticks(axes: Axes, names: Sequence[str]) -> None:
+    """Name the areas at 0, 1, 2, … along the x axis, unless there are too many to read."""
+    axes.set_xticks([])
+    if 0 < len(names) <= MOST_NAMED:
+        turned: Style = {"rotation": 90, "fontsize": 7.5 if len(names) > 30 else 9}
+        crowded = len(names) * max(map(len, names)) > 60
+        axes.set_xticks(range(len(names)), names, parse_math=False, **(turned if crowded else {}))
 
 
 def shape(axes: Axes, gid: str | None = None, **style: Any) -> Polygon:

@@ -7,11 +7,9 @@ from matplotlib.ticker import LogLocator, NullFormatter
 import saekit as sk
 from saekit.records.checks import PerArea, per_area
 
-from .marks import key, segments
+from .marks import key, name_ticks, segments
 from .picture import NotebookFigure
 from .style import FAINT, INK, LOOKS, Style, kit_style, looks_for
-
-MOST_NAMED_AREAS = 60
 
 
 def plot_estimates(
@@ -62,14 +60,7 @@ def plot_estimates(
             }
             extra += axes.plot(x, true, color=INK, ls="none", gid="truth", label="truth", **dash)
 
-        named = direct.names is not None and len(x) <= MOST_NAMED_AREAS
-        axes.set_xticks([])
-        if direct.names is not None and named:
-            crowded = len(x) * max(map(len, direct.names)) > 60
-            turned: Style = {"rotation": 90, "fontsize": 7.5 if len(x) > 30 else 9}
-            axes.set_xticks(
-                x, [direct.names[d] for d in order], parse_math=False, **(turned if crowded else {})
-            )
+        name_ticks(axes, [] if direct.names is None else [direct.names[d] for d in order])
         axes.set_xlim(-0.8, len(x) - 0.2)
         ends = "least precise to the most" if direct.n is None else "smallest sample to the largest"
         axes.set_xlabel(f"Areas, from the {ends}")

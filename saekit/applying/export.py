@@ -5,18 +5,7 @@ import re
 
 import pandas as pd
 
-from ..records.tables import column_format
-
 FORMULA = re.compile(r"[=+@]|-(?![\d.]*$)")
-
-
-def rounded(frame: pd.DataFrame) -> pd.DataFrame:
-    """The table as text for people to read, with each column's digits in line."""
-    numbers = frame.select_dtypes("float")
-    shown = {
-        str(name): column.map(column_format(column.to_numpy())) for name, column in numbers.items()
-    }
-    return frame.assign(**shown)
 
 
 def as_csv(frame: pd.DataFrame) -> str:

@@ -1,6 +1,6 @@
 """Countries that could have given the data in hand."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,9 +40,10 @@ def plausible_countries(
     """
     sampled = ~direct.unsampled
     y, x = direct.estimate[sampled], design[sampled]
+    draw_variances = _variance_model(direct, variance, freedom)
     # Strata of a distribution give a steadier range than as many free draws would.
     for quantile in (np.arange(count) + 0.5) / count:
-        true_variance = variance if freedom is None else _variances(direct, variance, freedom, rng)
+        true_variance = draw_variances(rng)
         v = true_variance[sampled]
         between = _between_variance(y, v, x, quantile)
         precision = 1 / (v + between)
@@ -62,21 +63,23 @@ def plausible_countries(
         yield Country(design @ beta + deviation, true_variance, similarity)
 
 
-def _variances(
-    direct: DirectEstimates, variance: Floats, freedom: Floats, rng: np.random.Generator
-) -> Floats:
-    """True variances behind estimated ones: between each area's own and a trend in n_d.
+def _variance_model(
+    direct: DirectEstimates, variance: Floats, freedom: Floats | None
+) -> Callable[[np.random.Generator], Floats]:
+    """How to draw true variances, between each area's estimated one and a trend in n_d.
 
     Small areas are often more uniform than large ones. One pooled variance would overstate their
     noise, and with it the gain. The trend counts for more, the less the areas stray from it beyond
     chance (Smyth 2004, Statistical Applications in Genetics and Molecular Biology 3).
     """
+    if freedom is None:
+        return lambda rng: variance
     from scipy.special import digamma, polygamma  # slow to import
 
     per_unit, own = variance_per_unit_variance(direct), (freedom > 0) & (direct.variance > 0)
     own &= per_unit > 0
     if own.sum() < 2:
-        return variance
+        return lambda rng: variance
     half, unit = freedom[own] / 2, variance[own] / per_unit[own]
     log_n = np.log1p(freedom).clip(*np.log1p([freedom[own].min(), freedom[own].max()]))
     sloped = own.sum() >= AREAS_FOR_A_TREND and np.ptp(log_n) > 0.5
@@ -93,10 +96,14 @@ def _variances(
     covariance = np.linalg.inv(x.T * weight @ x)
     for _ in range(10):
         line += np.clip(covariance @ x.T @ (weight * (unit / np.exp(x @ line) - 1)), -0.5, 0.5)
-    trend = np.exp(terms @ rng.multivariate_normal(line, covariance, method="cholesky"))
-    prior, freedom = 2 + 2 / stray, own * freedom
-    squares = (prior - 2) * trend * per_unit + freedom * variance
-    return np.where(variance > 0, squares / rng.chisquare(prior + freedom), variance)
+    prior, own_freedom = 2 + 2 / stray, own * freedom
+
+    def draw(rng: np.random.Generator) -> Floats:
+        trend = np.exp(terms @ rng.multivariate_normal(line, covariance, method="cholesky"))
+        squares = (prior - 2) * trend * per_unit + own_freedom * variance
+        return np.where(variance > 0, squares / rng.chisquare(prior + own_freedom), variance)
+
+    return draw
 
 
 def _between_variance(y: Floats, v: Floats, x: Floats, quantile: float) -> float:

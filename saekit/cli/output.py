@@ -9,9 +9,10 @@ import pandas as pd
 
 from ..applying.analysis import Analysis
 from ..applying.cautions import cautions
-from ..applying.export import as_csv, as_workbook, rounded
+from ..applying.export import as_csv, as_workbook
 from ..applying.findings import Rehearsal
 from ..errors import InputError
+from ..records.tables import rounded
 
 SUFFIXES = (".csv", ".xlsx", ".html")
 

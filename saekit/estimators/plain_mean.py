@@ -34,12 +34,10 @@ class PlainMoments:
     def of(cls, direct: DirectEstimates, auxiliary: Any) -> "PlainMoments":
         require_direct(direct)
         variables, events = stack_variables(direct, auxiliary)
-        complete, needed = variables.complete, variables.values.shape[-2] + 1
+        complete, too_few = variables.complete, variables.too_few()
         raw = covariances_by_ring(variables, None, Rings(complete.shape[-1], []), "equal")[
             ..., 0, :, :
         ]
-        message = f"Too few areas have an estimate of every variable. It takes at least {needed}."
-        too_few = Event("too few sampled areas", total(complete) < needed, message, "error")
         shares = ratio(complete, total(complete), otherwise=0)[..., None, :]
         mean = np.where(too_few.where[..., None], np.nan, total(shares * variables.values))
         negative = Event("negative between-area variance", raw[..., 0, :1] < 0, NEGATIVE)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..geography.geography import Geography, rings_for
 from ..geography.rings import Rings
-from ..records.arrays import Floats, total
+from ..records.arrays import Floats
 from ..records.checks import (
     PerArea,
     area_columns,
@@ -145,12 +145,7 @@ def _prepare(
     layout = rings_for(geography, rings, direct.names, direct.estimate.shape[-1])
     variables, events = stack_variables(direct, auxiliary)
     lending = lenders(direct, variables, layout)
-    needed = variables.values.shape[-2] + 1
-    message = f"Too few areas have an estimate of every variable. It takes at least {needed}."
-    events.append(
-        Event("too few sampled areas", total(variables.complete) < needed, message, "error")
-    )
-    events.insert(0, direct._no_sample())
+    events = [direct._no_sample(), *events, variables.too_few()]
     if layout.outermost > 1:
         lonely = np.broadcast_to(~lending.present[..., 0], direct.estimate.shape)
         events.append(Event("no sampled neighbour", lonely, severity="note"))

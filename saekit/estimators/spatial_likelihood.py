@@ -10,7 +10,7 @@ import numpy as np
 
 from ..records.arrays import Floats, Integers, ratio
 from .matrices import diagonal_matrix, with_eigenvalues
-from .regression import Model
+from .regression import LEAST_VARIANCE, Model
 
 BARRIERS = np.geomspace(1, 1e-9, 7)  # μ, times the number of areas
 MOST_STEPS, MOST_HALVINGS = 50, 40
@@ -59,7 +59,7 @@ class Likelihood:
     def _total_covariance(self, gamma: Floats) -> Floats:
         """Γ + V, with an unsampled area's row and column those of the identity."""
         sampled = self.model.sampled[self.rows]
-        own = np.where(sampled, np.maximum(self.model.variance[self.rows], 1e-10), 1)
+        own = np.where(sampled, np.maximum(self.model.variance[self.rows], LEAST_VARIANCE), 1)
         return gamma * (sampled[:, None, :] & sampled[:, :, None]) + diagonal_matrix(own)
 
     def _inverses(self, gamma: Floats) -> tuple[Floats, Floats, Floats]:

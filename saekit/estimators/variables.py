@@ -32,6 +32,11 @@ class Variables:
         """The areas that have every variable, ``(..., D)``. Only they can lend."""
         return np.asarray(self.observed.all(axis=-2))
 
+    def too_few(self) -> Event:
+        needed = self.values.shape[-2] + 1
+        message = f"Too few areas have an estimate of every variable. It takes at least {needed}."
+        return Event("too few sampled areas", total(self.complete) < needed, message, "error")
+
 
 def stack_variables(direct: DirectEstimates, auxiliary: Any) -> tuple[Variables, list[Event]]:
     variance, events = usable_variance(direct)

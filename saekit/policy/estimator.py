@@ -125,7 +125,7 @@ def policy_estimate(
         mse=mse,
         weight=b,
         flags=report(events, direct.names),
-        action=loss._direction * (estimate - threshold) > 0,
+        action=loss._acts(estimate, threshold),
         undecided=b == 1,
         focus=threshold + unless(blind, 0.0, ratio((1 - b) * lean, b)),
         pooled=pooled,

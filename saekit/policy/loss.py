@@ -122,7 +122,7 @@ class Loss:
     def acts(self, estimate: PerArea) -> Mask:
         """Whether each value calls for action. One that is NaN does not."""
         (values,), threshold, _ = self._beside(estimate=estimate)
-        return np.asarray(self._direction * (values - threshold) > 0)
+        return self._acts(values, threshold)
 
     def realised(self, estimate: PerArea, truth: PerArea) -> Floats:
         """The loss from acting on these estimates."""
@@ -149,6 +149,9 @@ class Loss:
     @property
     def _direction(self) -> int:
         return 1 if self.act == "above" else -1
+
+    def _acts(self, values: Floats, threshold: Floats) -> Mask:
+        return np.asarray(self._direction * (values - threshold) > 0)
 
     def _for_areas(self, names: Names | None, areas: int) -> tuple[Floats, Floats, Floats]:
         """The threshold, penalty and z* of each area, in the order of `names`."""
@@ -184,7 +187,7 @@ class Loss:
     def _realised(
         self, estimate: Floats, truth: Floats, threshold: Floats, penalty: Floats
     ) -> Floats:
-        acted, due = (self._direction * (values - threshold) > 0 for values in (estimate, truth))
+        acted, due = self._acts(estimate, threshold), self._acts(truth, threshold)
         error = np.abs(estimate - truth)
         cost = (acted != due) * np.where(due, penalty, 1) * error ** POWERS[self.kernel]
         return np.where(np.isnan(error), np.nan, cost)[()]

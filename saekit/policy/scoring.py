@@ -65,11 +65,11 @@ def expected_losses(study: Study, loss: Loss, *, weights: PerArea = 1) -> StudyL
         costs[name] = ratio(
             np.nansum(loss._realised(kept, truth, threshold, penalty), axis=0), count
         )
-        rates[name] = ratio(np.sum(loss._direction * (kept - threshold) > 0, axis=0), count)
+        rates[name] = ratio(np.sum(loss._acts(kept, threshold), axis=0), count)
     expected, acted = (
         pd.DataFrame(part, area_index(study.names, areas)) for part in (costs, rates)
     )
-    due = loss._direction * (truth - threshold) > 0
+    due = loss._acts(truth, threshold)
     parts = {
         "false_positive": expected.mul(~due, axis=0),
         "false_negative": expected.mul(due, axis=0),

@@ -19,7 +19,7 @@ from .grid import read_grid
 from .headers import SPREADS, TOTAL, assign_columns, role_of
 from .source import Source
 from .spread import read_variance
-from .table import FoundTable
+from .table import FoundTable, first_text
 
 MOST_AREAS = 250_000
 LARGEST = 1e60  # squared variances must not overflow
@@ -110,11 +110,12 @@ def read_estimates(
 
     numeric = [at for role, at in places.items() if role != "area"] + extras
     mark = table.decimal(numeric, decimal)
-    read = {at: table.numbers(at, mark)[0] for at in numeric}
+    parsed = {at: table.numbers(at, mark) for at in numeric}
+    read = {at: column for at, (column, _) in parsed.items()}
     for at, column in read.items():
         table.refuse(np.abs(column) > LARGEST, f"{table.titles([at])} is too large", "Rescale it.")
     values = {role: read[at] for role, at in places.items() if role != "area"}
-    spread, variances = read_variance(table, places, mark, level, cv_unit)
+    spread, variances = read_variance(table, places, parsed, level, cv_unit)
     _check_counts(table, values)
     for at in extras:
         table.refuse(np.isnan(read[at]), f"{table.titles([at])} is missing", "Every area needs it.")
@@ -156,7 +157,7 @@ def table_headers(source: Source, sheet: str | None, encoding: str | None) -> li
 def _drop_totals(table: FoundTable, place: int) -> list[str]:
     def label(cells: list[str | float]) -> str:  # "Total" may stand in a column of its own
         own = cells[place] if place < len(cells) else ""
-        return cell_text(own if own != "" else next(cell for cell in cells if cell != ""))
+        return cell_text(own) if own != "" else first_text(cells)
 
     is_total = [bool(TOTAL.fullmatch(label(cells))) for _, cells in table.rows]
     if not any(is_total):

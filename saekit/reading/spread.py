@@ -17,19 +17,19 @@ AGREEMENT = 0.05  # room for rounding, between standard errors
 def read_variance(
     table: FoundTable,
     places: Mapping[str, int],
-    decimal: str,
+    parsed: Mapping[int, tuple[Floats, bool]],
     level: float | None,
     cv_unit: str | None,
 ) -> tuple[str, Floats]:
     """The role of the column used, and the variances. Several columns must tell one story."""
-    estimate, in_percent = table.numbers(places["estimate"], decimal)
+    estimate, in_percent = parsed[places["estimate"]]
     found = {}
     roles = [role for role in SPREADS if role in places]
     if {"variance", "se"} & set(roles):
         roles = [role for role in roles if role in ("variance", "se")]
     for role in roles:
         title = table.header[places[role]]
-        values, signed = table.numbers(places[role], decimal)
+        values, signed = parsed[places[role]]
         table.refuse(values < 0, f"Column {title!r} is negative", f"No {SPREADS[role]} can be.")
         if role == "variance" and signed:
             raise InputError(

@@ -3,14 +3,13 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
 from ..records.arrays import Floats, Mask
 from ..records.checks import one_of
-from ..records.names import MOST_LISTED, listing, suggestion
+from ..records.names import listing, rows_named, suggestion
 from .cells import Cell, Grid, Percentage, Row, cell_text, filled
 from .numbers import decimal_mark, parsed
 
@@ -31,7 +30,7 @@ class FoundTable:
         body, notes = without_notes(grid.rows[top + 1 :])
         for rows, what in ((grid.rows[:top], "a title"), (notes, "notes")):
             if rows:
-                starts = [repr(_first_text(cells)[:40]) for _, cells in rows]
+                starts = [repr(first_text(cells)[:40]) for _, cells in rows]
                 where = rows_named([number for number, _ in rows])
                 self.remarks.append(f"Skipped {where} as {what}: {listing(starts)}.")
         header = grid.rows[top][1]
@@ -104,11 +103,6 @@ class FoundTable:
             raise InputError(f"{self.name}: {problem} in {self.named(where)}. {advice}")
 
 
-def rows_named(numbers: Sequence[Any]) -> str:
-    shown = [str(number) for number in numbers[:MOST_LISTED]]
-    return f"row{'s' * (len(numbers) > 1)} {listing(shown + [''] * (len(numbers) - len(shown)))}"
-
-
 def without_notes(rows: list[Row]) -> tuple[list[Row], list[Row]]:
     """Split off the footnotes. A bare name at the end is not one: it may be an unsampled area."""
     end = len(rows)
@@ -125,7 +119,7 @@ def without_notes(rows: list[Row]) -> tuple[list[Row], list[Row]]:
     return rows[:end], rows[end:]
 
 
-def _first_text(cells: list[Cell]) -> str:
+def first_text(cells: list[Cell]) -> str:
     return cell_text(next(cell for cell in cells if cell != ""))
 
 

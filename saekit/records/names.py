@@ -70,6 +70,12 @@ def listing(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
+def rows_named(labels: "Sequence[Any] | pd.Index[Any]") -> str:
+    """Words for some rows of a table. Only those that will be listed are turned into text."""
+    shown = [str(label) for label in labels[:MOST_LISTED]]
+    return f"row{'s' * (len(labels) > 1)} {listing(shown + [''] * (len(labels) - len(shown)))}"
+
+
 def areas_where(where: Mask, names: Names | None) -> str:
     """Words for the areas at which a ``(..., D)`` mask is ever true."""
     places = np.flatnonzero(where.reshape(-1, where.shape[-1]).any(axis=0))

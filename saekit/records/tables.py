@@ -32,9 +32,7 @@ class Table(ABC):
         frame = self._shown()
         if "note" in frame and not frame["note"].astype(bool).any():
             frame = frame.drop(columns="note")
-        for column in frame.select_dtypes("number"):
-            frame[column] = frame[column].map(column_format(frame[column].to_numpy(float)))
-        return frame
+        return rounded(frame)
 
     def __repr__(self) -> str:
         return f"{self._caption()}\n{self._rounded().to_string(max_rows=MOST_ROWS)}"
@@ -46,6 +44,14 @@ class Table(ABC):
             f'<div class="tex2jax_ignore mathjax_ignore">'
             f"<p>{escape(self._caption())}</p>{table}</div>"
         )
+
+
+def rounded(frame: pd.DataFrame) -> pd.DataFrame:
+    """A copy for people to read, with the numbers as text."""
+    shown = frame.copy()
+    for column in frame.select_dtypes("number"):
+        shown[column] = frame[column].map(column_format(frame[column].to_numpy(float)))
+    return shown
 
 
 def column_format(values: NDArray[np.float64]) -> Callable[[float], str]:

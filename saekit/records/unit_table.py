@@ -9,7 +9,7 @@ import pandas as pd
 from ..errors import InputError
 from .arrays import Floats, Integers, Mask
 from .checks import one_of
-from .names import MOST_LISTED, Names, as_names, as_text, is_blank, listing
+from .names import Names, as_names, as_text, is_blank, rows_named
 
 
 class UnitTable:
@@ -42,9 +42,7 @@ class UnitTable:
         return places[codes].astype(np.int64), as_names(names.tolist())
 
     def rows(self, where: Mask) -> str:
-        labels = self.frame.index[where]
-        shown = [str(label) for label in labels[:MOST_LISTED]]
-        return f"row{'s' * (len(labels) > 1)} {listing(shown + [''] * (len(labels) - len(shown)))}"
+        return rows_named(self.frame.index[where])
 
     def refuse(self, where: Mask, problem: str) -> None:
         if where.any():

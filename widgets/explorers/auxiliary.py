@@ -14,7 +14,7 @@ from ..controls import slider
 from ..explorer import Explorer, Settings
 from ..marks import key, line, segments, steady_limit
 from ..picture import NotebookFigure
-from ..style import HARM, INK, LOOKS, MUTED
+from ..style import FAINT, HARM, INK, LOOKS, MUTED
 
 AREAS, REPLICATIONS = 40, 400
 COUNTRY, PAST = 1, 2  # seeds: New draw repeats the surveys, not the country
@@ -52,7 +52,7 @@ class Auxiliary(Explorer[Numbers]):
     def _build(self, figure: NotebookFigure) -> None:
         left = figure.add_axes((0.085, 0.14, 0.41, 0.69), xlim=(-4, 6), ylim=(-3.5, 3.5))
         left.set(title="40 simulated areas, σ₀² = 1", xlabel="Past figure", ylabel="Truth now")
-        left.axline((0, 0), slope=1, color="#d5dae0", linewidth=1)
+        left.axline((0, 0), slope=1, color=FAINT, linewidth=1)
         self._noise = line(left, color="#b8c0c9", linewidth=0.8)
         self._cloud = line(left, "areas", color=MUTED, marker="o", markersize=4, linestyle="none")
         self._changed = line(left, color=HARM, marker="o", markersize=7, markevery=[1], linewidth=1)

@@ -1,4 +1,4 @@
-"""The direct and synthetic estimators that lessons 10 and 11 try on California."""
+"""California's schools, and the estimators that lessons 10 and 11 try on them."""
 
 from dataclasses import dataclass
 from functools import cache

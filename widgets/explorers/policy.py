@@ -12,7 +12,7 @@ from ..controls import menu, slider
 from ..explorer import Explorer, Settings
 from ..marks import label, line, shape, spread_out
 from ..picture import NotebookFigure
-from ..style import HARM, INK, LOOKS, MUTED
+from ..style import FAINT, HARM, INK, LOOKS, MUTED
 from ..words import figures, percent
 
 MEAN = 16.0
@@ -64,7 +64,7 @@ class Policy(Explorer[Numbers]):
         left.spines["left"].set_visible(False)
         self._rows = {}
         for row, name in enumerate(ROWS):
-            left.axhline(row + 1, color="#d5dae0", linewidth=1)
+            left.axhline(row + 1, color=FAINT, linewidth=1)
             self._rows[name] = (
                 line(left, name, color=LOOKS[name].colour, linewidth=1.8),
                 shape(left, f"{name} tail", color=HARM, alpha=0.45),

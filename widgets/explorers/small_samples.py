@@ -15,6 +15,7 @@ from ..explorer import Explorer, Settings
 from ..marks import key, line, segments
 from ..picture import NotebookFigure
 from ..style import INK, LOOKS, MUTED
+from .california import california
 
 REPLICATIONS = 300
 FRACTIONS = {f"{fraction:.0%} of schools": fraction for fraction in (0.02, 0.05, 0.1, 0.2)}
@@ -45,9 +46,7 @@ class SmallSamples(Explorer[Numbers]):
         }
 
     def _build(self, figure: NotebookFigure) -> None:
-        self._state = sk.FinitePopulation(
-            sk.datasets.california_schools(), area="area", y="api_2000"
-        )
+        self._state = california(None)
         left = figure.add_axes((0.09, 0.14, 0.575, 0.69), xlim=(-1, 57), ylim=(430, 930))
         left.set(
             title="One survey",

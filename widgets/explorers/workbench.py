@@ -2,6 +2,7 @@
 
 from base64 import b64encode
 from dataclasses import dataclass, field
+from functools import cache
 from html import escape
 from typing import Any, ClassVar
 
@@ -124,7 +125,7 @@ class Workbench(Explorer[Outcome]):
             except sk.InputError as error:
                 self._outcome.problem = str(error)
             self._outcome_for = self._inputs(at)
-            self._show_notes(at)
+            self._show_notes()
         return self._outcome
 
     def _inputs(self, at: Settings) -> object:
@@ -167,7 +168,7 @@ class Workbench(Explorer[Outcome]):
         values = {name: extra.value for name, extra in self._settings_for["policy"].items()}
         return sk.Loss(**values) if method == "policy" else None
 
-    def _show_notes(self, at: Settings) -> None:
+    def _show_notes(self) -> None:
         analysis, remarks = self._outcome.analysis, self._outcome.remarks
         self._notes.value, self._downloads.value = _bullets(remarks), ""
         if analysis is not None:
@@ -223,6 +224,7 @@ class Workbench(Explorer[Outcome]):
         return script(self._outcome.analysis, table.code, self._form.options, map_code, seed)
 
 
+@cache
 def _example(name: str) -> File:
     path = sk.datasets.example_file(name)
     return File(path.name, path.read_bytes(), f'sk.datasets.example_file("{name}")')

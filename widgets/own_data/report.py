@@ -10,7 +10,7 @@ import pandas as pd
 import saekit as sk
 from saekit.applying.analysis import Analysis
 from saekit.applying.cautions import cautions
-from saekit.applying.export import rounded
+from saekit.records.tables import rounded
 
 from ..picture import NotebookFigure, Picture
 from ..style import kit_style
@@ -47,9 +47,9 @@ def as_report(
     views = ["shrinkage", "intervals", *["map"] * mapped, "diagnostics"]
     trial = "<p>Nothing here was checked by simulation. Add <code>--rehearse</code> to do so.</p>"
     if rehearsal is not None:
-        found = rehearsal.to_frame().filter(list(REHEARSED)).rename(columns=REHEARSED)
+        found = rehearsal._rounded().filter(list(REHEARSED)).rename(columns=REHEARSED)
         trial = f"<p>{escape(rehearsal.verdict)}</p>{_picture(analysis, 'rehearsal')}"
-        trial += _table(found.map("{:z.2f}".format, na_action="ignore").fillna("–"))
+        trial += _table(found)
     told = {analysis.headline, *analysis.warnings}
     style = (files("saekit.widgets") / "report.css").read_text(encoding="utf-8")
     return f"""<!doctype html>

@@ -14,13 +14,12 @@ from saekit.applying.analysis import Analysis
 from saekit.applying.cautions import FAR, moves
 from saekit.estimators.variances import usable_variance
 from saekit.records.arrays import Floats, Integers
-from saekit.records.checks import per_area
 
-from ..maps import VALUES, border, fill_areas
-from ..marks import key, segments
+from ..maps import border, colour_areas
+from ..marks import key, name_ticks, segments
 from ..style import FAINT, HARM, INK, LOOKS, MUTED, Look, Style
 
-MOST_NAMED, LONGEST_NAME, MOST_BARS = 60, 18, 200
+LONGEST_NAME, MOST_BARS = 18, 200
 RING: Style = {
     "marker": "o",
     "markersize": 13,
@@ -107,10 +106,7 @@ def maps(figure: Figure, analysis: Analysis, follow: int | None) -> None:
     scale = Normalize(np.nanmin([*both.values()]), np.nanmax([*both.values()]))
     panels, titles = figure.subplots(1, 2), ("Direct", f"Method: {analysis.method}")
     for axes, title, (gid, values) in zip(panels, titles, both.items(), strict=True):
-        areas = fill_areas(axes, geography, cmap=VALUES, norm=scale, gid=gid)
-        named = dict(zip(names, values, strict=True))
-        areas.set_array(per_area(named, "estimates", geography.names, values.shape))
-        areas.set_cmap(areas.get_cmap().with_extremes(bad=FAINT))
+        areas = colour_areas(axes, geography, dict(zip(names, values, strict=True)), scale, gid)
         axes.set_title(title)
         if follow is not None:
             place = (geography.names or ()).index(names[follow])
@@ -200,14 +196,8 @@ def _shortened(text: str, most: int) -> str:
 def _along_areas(
     axes: Axes, analysis: Analysis, order: Integers, follow: int | None, title: str
 ) -> None:
-    names = [
-        _shortened((analysis.direct.names or ())[d], LONGEST_NAME) for d in order[: MOST_NAMED + 1]
-    ]
-    axes.set_xticks([])
-    if len(names) <= MOST_NAMED:
-        turned: Style = {"rotation": 90, "fontsize": 7.5 if len(names) > 30 else 9}
-        crowded = len(names) * max(map(len, names)) > 60
-        axes.set_xticks(range(len(names)), names, parse_math=False, **(turned if crowded else {}))
+    names = analysis.direct.names or ()
+    name_ticks(axes, [_shortened(names[d], LONGEST_NAME) for d in order])
     if analysis.loss is not None:
         level = float(analysis.loss.threshold)
         axes.axhline(level, color=INK, linewidth=1, linestyle="--", label="threshold")
