@@ -16,6 +16,7 @@ from scipy import stats
 
 import saekit as sk
 from saekit.widgets import EXPLORERS
+from tests.core.surveys import quietly
 
 ROOT = Path(__file__).parents[1]
 GUIDES = {
@@ -285,7 +286,7 @@ def test_the_policy_formulas(threshold, between):
     lean = loss.equilibrium * np.sqrt(V)
     g = lean + 7 - threshold
     b = np.minimum(1, (V + lean * g) / (V + between + g**2))
-    result = sk.policy_estimate(DIRECT, loss, mean=7, between_variance=between)
+    result = quietly(sk.policy_estimate, DIRECT, loss, mean=7, between_variance=between)
     assert_allclose(result.weight, b)
     assert_allclose(result.estimate, (1 - b) * (Y + lean) + b * threshold)
 

@@ -1,5 +1,6 @@
 """The base of every explorer. It does the plumbing, so a subclass holds only its subject."""
 
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from functools import partial
@@ -10,6 +11,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 import ipywidgets as widgets
 
+from saekit import DegenerateDataWarning
 from saekit.records.checks import one_of
 
 from .controls import checked_value
@@ -185,7 +187,9 @@ class Explorer(ABC, Generic[Result]):
             self._panel.show_busy(not self._keeps_up)
             try:
                 at = self._settings()
-                result = self._compute(at)
+                # Sliders lead to awkward data on purpose, and the picture is there to show it.
+                with warnings.catch_warnings(action="ignore", category=DegenerateDataWarning):
+                    result = self._compute(at)
                 self._draw(at, result)
                 self.image.value = self._picture.frame()
                 self._panel.show_busy(False)

@@ -50,7 +50,10 @@ class Rehearsal(Table):
         frame = self.to_frame()
         best = str(frame["gain"].idxmax())
         row = frame.T[best]
-        gain = f"{row.gain:z.0%} of the MSE ({row.gain_low:z.0%} to {row.gain_high:z.0%})"
+        gain = (
+            f"{row.survey_low:z.0%} to {row.survey_high:z.0%} of the MSE in one survey like yours, "
+            f"and {row.gain:z.0%} in the long run ({row.gain_low:z.0%} to {row.gain_high:z.0%})"
+        )
         if row.gain < NEGLIGIBLE or row.gain_low <= 0:
             sentences = [
                 f"Nothing clearly beats the direct estimates: at best, {best} saves {gain}."

@@ -7,7 +7,6 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..errors import InputError
-from ..estimators.variances import variance_per_unit_variance
 from ..records.arrays import Floats
 from ..records.direct import DirectEstimates
 from ..simulation.countries import nudged
@@ -76,7 +75,7 @@ def _variance_model(
         return lambda rng: variance
     from scipy.special import digamma, polygamma  # slow to import
 
-    per_unit, own = variance_per_unit_variance(direct), (freedom > 0) & (direct.variance > 0)
+    per_unit, own = direct._per_unit_variance(), (freedom > 0) & (direct.variance > 0)
     own &= per_unit > 0
     if own.sum() < 2:
         return lambda rng: variance

@@ -1,7 +1,6 @@
 """A rehearsal: what each method would do in countries like the user's."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -9,11 +8,13 @@ import pandas as pd
 from tqdm import tqdm
 
 from ..errors import InputError
+from ..estimators.odd_areas import NO_INFORMATION, informative
 from ..estimators.variances import usable_variance
 from ..geography.geography import Geography, rings_for
 from ..policy.loss import Loss
 from ..records.arrays import Floats, ratio
-from ..records.checks import area_columns, one_of, whole_number
+from ..records.checks import one_of, whole_number
+from ..records.columns import area_columns
 from ..records.direct import DirectEstimates, require_direct
 from ..records.estimates import Estimates
 from ..records.events import collecting, report
@@ -76,6 +77,12 @@ def rehearse(
     estimators = {name: method_named(name, geography, rings, auxiliary, loss) for name in chosen}
     variance, events = usable_variance(direct)
     report(events, direct.names)
+    if (vague := ~direct.unsampled & ~informative(direct.estimate, variance, NO_INFORMATION)).any():
+        # Its error would swamp all the others', and any method would seem to gain everything.
+        estimate, variance = (np.where(vague, np.nan, part) for part in (direct.estimate, variance))
+        direct = DirectEstimates(
+            estimate, direct.variance, direct.n, direct.size, direct.names, replace=direct.replace
+        )
     design, freedom = _design(direct, auxiliary), _freedom(direct, variances)
     if not np.any(variance > 0):
         raise InputError("Every area is fully counted, so there is nothing to gain.")
@@ -110,7 +117,7 @@ def rehearse(
 def _design(direct: DirectEstimates, auxiliary: Any) -> Floats:
     """An intercept and the auxiliaries, scaled, with any that repeat the others left out."""
     areas, sampled = len(direct.estimate), ~direct.unsampled
-    given = {} if auxiliary is None else area_columns(auxiliary, "auxiliary", direct.names, areas)
+    given = {} if auxiliary is None else area_columns(auxiliary, "auxiliary", direct)
     design = np.ones((areas, 1))
     for column in given.values():
         wider = np.column_stack([design, (column - column.mean()) / (column.std() or 1)])
@@ -127,7 +134,7 @@ def _freedom(direct: DirectEstimates, variances: str | None) -> Floats | None:
         one_of(variances, "variances", ("known", "estimated"))
     if variances == "estimated" and direct.n is None:
         raise InputError("variances='estimated' needs the sample sizes n.")
-    return None if variances == "known" or direct.n is None else np.maximum(direct.n - 1, 0)
+    return None if variances == "known" else direct._freedom()
 
 
 def _surveys(
@@ -145,7 +152,9 @@ def _surveys(
         variance = variance * ratio(
             2 * rng.standard_gamma(freedom / 2, shape), freedom, otherwise=0
         )
-    return replace(direct, estimate=estimate, variance=variance)
+    return DirectEstimates(
+        estimate, variance, direct.n, direct.size, direct.names, replace=direct.replace
+    )
 
 
 def _trials(

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from ..applying.analysis import Analysis, map_for
-from ..applying.cautions import hearing
+from ..applying.cautions import cautions, hearing
 from ..applying.methods import METHODS
 from ..errors import InputError
 from ..policy.loss import Loss
@@ -79,7 +79,9 @@ def run(options: argparse.Namespace) -> None:
         save(options.output, analysis, Path(options.file).name, remarks, rehearsal)
     else:
         print_table(analysis)
-    print(*remarks, *([] if rehearsal is None else ["", rehearsal]), sep="\n", file=sys.stderr)
+    careful = ["", "Cautions:", *(f"- {with_flags(words)}" for words in cautions(analysis.result))]
+    rehearsed = [] if rehearsal is None else ["", rehearsal]
+    print(*remarks, *careful, *rehearsed, sep="\n", file=sys.stderr)
 
 
 def with_flags(message: str) -> str:

@@ -4,13 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..records.arrays import Floats, per_survey, ratio, total, unless
+from ..records.arrays import Floats, Mask, per_survey, ratio, total, unless
 from ..records.direct import DirectEstimates, require_direct
 from ..records.estimates import Estimates
 from ..records.events import Event, report
 from ..records.tables import extent
-from .national import National, national_estimate, too_few_areas
-from .variances import pooled_unit_variance, usable_variance, variance_per_unit_variance
+from .national import National, area_shares, national_estimate, too_few_areas
+from .odd_areas import informative, set_aside
+from .safety_net import implausible
+from .variances import pooled_unit_variance, usable_variance
+
+ONE_WEIGHT = (
+    "With no sample sizes, the classic composite gives every area the same weight b, however "
+    "precise it is. Give n, or use a method that goes by each area's own variance."
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -31,69 +38,75 @@ class ClassicEstimates(Estimates):
         )
 
 
-def classic_composite(direct: DirectEstimates) -> ClassicEstimates:
+def classic_composite(direct: DirectEstimates, *, safeguards: bool = True) -> ClassicEstimates:
     """b = (s̄²/n_d) / (s̄²/n_d + B²), supposing all areas alike in variance and bias (lesson 12).
 
     s̄² is the pooled within-area variance, and B² the plain average of (θ̂_d − θ̂)². The national
-    estimate weights the areas by `size`, where that is known.
+    estimate weights the areas by `size`, where that is known. With `safeguards`, an area that is
+    too noisy to lend keeps its own variance, and is left out of all three.
     """
     require_direct(direct)
-    per_unit = variance_per_unit_variance(direct)
-    variance = unless(
-        per_unit == 0, 0.0, per_unit * pooled_unit_variance(direct, direct.variance >= 0)
-    )
-    failed = ~direct.unsampled & (per_unit != 0) & ~(variance > 0)
+    lends = informative(direct.estimate, direct.variance) if safeguards else ~direct.unsampled
+    per_unit = direct._per_unit_variance()
+    pooled = per_unit * pooled_unit_variance(direct, lends & (direct.variance >= 0))
+    variance = unless(~lends, direct.variance, unless(per_unit == 0, 0.0, pooled))
+    failed = lends & (per_unit != 0) & ~(variance > 0)
     events = [
         Event("no variance to pool", failed, "No area has a variance above zero to pool.", "error")
     ]
+    if direct.n is None:
+        unlike = total(lends & ~np.isclose(direct.variance, variance, atol=0)) > 0
+        events.append(Event("one weight for all, with no n", unlike, ONE_WEIGHT))
     variance = unless(failed, np.nan, variance)
-    nation = national_estimate(direct, variance, shares=direct.size)
-    bias = _average(direct, (direct.estimate - nation.estimate) ** 2)
-    return _mix(
-        direct, nation, ratio(variance, variance + bias, otherwise=0), variance, bias, events
-    )
+
+    nation = national_estimate(direct, variance, area_shares(direct, variance, direct.size, lends))
+    bias = _average((direct.estimate - nation.estimate) ** 2, lends)
+    b = ratio(variance, variance + bias, otherwise=0)
+    return _mix(direct, nation, lends, b, variance, bias, events)
 
 
-def alternative_composite(direct: DirectEstimates) -> ClassicEstimates:
-    """b = v̂_d / (θ̂_d − θ̂)², at most 1: each area's own variance and its own gap (lesson 12)."""
+def alternative_composite(direct: DirectEstimates, *, safeguards: bool = True) -> ClassicEstimates:
+    """b = v̂_d / (θ̂_d − θ̂)², at most 1: each area's own variance and its own gap (lesson 12).
+
+    With `safeguards`, an area that is too noisy to lend is left out of θ̂, and borrows everything.
+    """
     require_direct(direct)
     variance, events = usable_variance(direct)
-    nation = national_estimate(direct, variance, shares=direct.size)
+    lends = informative(direct.estimate, variance) if safeguards else ~direct.unsampled
+    nation = national_estimate(direct, variance, area_shares(direct, variance, direct.size, lends))
     gap = (direct.estimate - nation.estimate) ** 2
     bias = np.maximum(gap - variance, 0)
-    bias = unless(direct.unsampled, _average(direct, bias), bias)
-    return _mix(
-        direct,
-        nation,
-        ratio(variance, np.maximum(gap, variance), otherwise=0),
-        variance,
-        bias,
-        events,
-    )
+    bias = unless(~lends, _average(bias, lends), bias)
+    b = unless(~lends, 1.0, ratio(variance, np.maximum(gap, variance), otherwise=0))
+    return _mix(direct, nation, lends, b, variance, bias, events)
 
 
-def _average(direct: DirectEstimates, values: Floats) -> Floats:
-    return ratio(total(unless(direct.unsampled, 0.0, values)), total(~direct.unsampled))
+def _average(values: Floats, among: Mask) -> Floats:
+    return ratio(total(unless(~among, 0.0, values)), total(among))
 
 
 def _mix(
     direct: DirectEstimates,
     nation: National,
+    lends: Mask,
     b: Floats,
     variance: Floats,
     bias: Floats,
     events: list[Event],
 ) -> ClassicEstimates:
     unsampled = direct.unsampled
-    flags = report([too_few_areas(direct), direct._no_sample(), *events], direct.names)
     b = unless(unsampled, 1.0, b)
-    own = unless(unsampled, 0.0, (1 - b) * direct.estimate)
+    estimate = unless(unsampled, 0.0, (1 - b) * direct.estimate) + b * nation.estimate
+    events = [too_few_areas(direct), direct._no_sample(), set_aside(~unsampled, lends), *events]
+    events += implausible(
+        direct, estimate, np.where(direct.variance > 0, direct.variance, variance)
+    )
     return ClassicEstimates(
         direct=direct,
-        estimate=own + b * nation.estimate,
+        estimate=estimate,
         mse=unless(unsampled, 0.0, (1 - b) ** 2 * variance) + b**2 * (nation.variance + bias),
         weight=b,
-        flags=flags,
+        flags=report(events, direct.names),
         national=per_survey(nation.estimate),
         variance=np.broadcast_to(variance, b.shape),
         squared_bias=np.broadcast_to(bias, b.shape),

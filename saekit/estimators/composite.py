@@ -10,15 +10,21 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..records.arrays import Floats, compact, per_survey, unless
+from ..records.arrays import Floats, compact, filled_out, per_survey, ratio, unless
 from ..records.checks import PerArea, finite, not_negative, one_of, per_area
 from ..records.direct import DirectEstimates, require_direct
 from ..records.estimates import Estimates
 from ..records.events import Event, report
 from ..records.tables import extent
-from .curve import lowest_point
-from .national import National, national_estimate, too_few_areas, weighted_total
-from .squared_bias import FALLBACKS, METHODS, chosen_squared_bias, squared_biases
+from .national import (
+    National,
+    composite_shares,
+    national_estimate,
+    too_few_areas,
+    weighted_total,
+)
+from .safety_net import moved_too_far, out_of_range
+from .squared_bias import FALLBACKS, METHODS, SquaredBiases, chosen_squared_bias, squared_biases
 from .variances import usable_variance
 
 
@@ -87,7 +93,8 @@ def composite(
     covariance
         c_d; by default u_d v_d. Pass 0 for a national estimate from a separate survey.
     shares
-        u_d, on any scale. By default the sample sizes, or 1/v_d if there are none.
+        u_d, on any scale. By default the sample sizes, or 1/v_d if there are none, unless that
+        would let a few areas decide for all. Shares that you give are used as they are.
 
     Returns
     -------
@@ -104,10 +111,14 @@ def composite(
     require_direct(direct)
     one_of(on_negative, "on_negative", FALLBACKS)
     variance, events = usable_variance(direct)
+    u, lends, odd = composite_shares(
+        direct, variance, shares, estimating=isinstance(squared_bias, str)
+    )
+    events += odd
     nation = national_estimate(
         direct,
         variance,
-        shares=shares,
+        u,
         national=national,
         national_variance=national_variance,
         covariance=covariance,
@@ -115,7 +126,7 @@ def composite(
     candidates = squared_biases(direct, variance, nation)
     if isinstance(squared_bias, str):
         one_of(squared_bias, "squared_bias", METHODS)
-        bias, negatives = chosen_squared_bias(candidates, direct, squared_bias, on_negative)
+        bias, negatives = chosen_squared_bias(candidates, ~lends, squared_bias, on_negative)
         events += negatives
     else:
         bias = per_area(squared_bias, "squared_bias", direct.names, direct.estimate.shape)
@@ -124,7 +135,7 @@ def composite(
         0, too_few_areas(direct, needed=2 if national is None or national_variance is None else 1)
     )
     method = squared_bias if isinstance(squared_bias, str) else "supplied"
-    return _compose(method, direct, variance, nation, bias, candidates.moments, events)
+    return _compose(method, direct, variance, nation, bias, candidates, events)
 
 
 def ideal_composite(
@@ -138,11 +149,12 @@ def ideal_composite(
     theta = per_area(truth, "truth", direct.names, direct.estimate.shape)
     theta = finite(compact(theta), "truth", direct.names)
     variance, events = usable_variance(direct)
-    nation = national_estimate(direct, variance, shares=shares)
-    bias = (weighted_total(nation.shares, theta) - theta) ** 2
-    events.insert(0, too_few_areas(direct))
-    moments = squared_biases(direct, variance, nation).moments
-    return _compose("ideal", direct, variance, nation, bias, moments, events)
+    u, _, odd = composite_shares(direct, variance, shares, estimating=False)
+    nation = national_estimate(direct, variance, u)
+    bias = (weighted_total(u, theta) - theta) ** 2
+    events = [too_few_areas(direct), *events, *odd]
+    candidates = squared_biases(direct, variance, nation)
+    return _compose("ideal", direct, variance, nation, bias, candidates, events)
 
 
 def direct_only(direct: DirectEstimates) -> DirectEstimates:
@@ -159,7 +171,7 @@ def between_variance(direct: DirectEstimates, *, shares: PerArea | None = None) 
     """
     require_direct(direct)
     variance, events = usable_variance(direct)
-    nation = national_estimate(direct, variance, shares=shares)
+    nation = national_estimate(direct, variance, composite_shares(direct, variance, shares)[0])
     report([too_few_areas(direct), *events], direct.names)
     return per_survey(squared_biases(direct, variance, nation).moments)
 
@@ -170,16 +182,22 @@ def _compose(
     variance: Floats,
     nation: National,
     squared_bias: Floats,
-    moments: Floats,
+    candidates: SquaredBiases,
     events: list[Event],
 ) -> CompositeEstimates:
-    unsampled = direct.unsampled
-    flags = report([direct._no_sample(), *events], direct.names)
+    unsampled, c = direct.unsampled, nation.covariance
 
-    b = lowest_point(variance, squared_bias, nation.variance, nation.covariance)
-    estimate = direct.estimate + b * (nation.estimate - direct.estimate)
-    mse = np.maximum(variance - b * (variance - nation.covariance), 0)  # rounding can undershoot
-    spread = partial(np.broadcast_to, shape=unsampled.shape)
+    # b = (v_d − c_d) / (v_d + v − 2c_d + B_d²). Working from 1 − b loses nothing to a huge v_d.
+    own = ratio(nation.variance + squared_bias - c, candidates.noise + squared_bias, otherwise=1)
+    b = 1 - own
+    move = b * (nation.estimate - direct.estimate)
+    estimate = direct.estimate + move
+    mse = c + own * (variance - c)  # which is v_d − b(v_d − c_d)
+    mse = unless(mse < 0, 0.0, mse)  # rounding can undershoot
+    if method != "ideal":  # which knows the truth, and so cannot be misled
+        events = [*events, moved_too_far(direct, move, variance), *out_of_range(direct, estimate)]
+    flags = report([direct._no_sample(), *events], direct.names)
+    spread = partial(filled_out, shape=unsampled.shape)
     return CompositeEstimates(
         direct=direct,
         estimate=unless(unsampled, nation.estimate, estimate),
@@ -188,8 +206,8 @@ def _compose(
         flags=flags,
         method=method,
         national=per_survey(nation.estimate),
-        national_variance=per_survey(spread(nation.variance)),
-        between_variance=per_survey(moments),
+        national_variance=per_survey(filled_out(nation.variance, candidates.moments.shape)),
+        between_variance=per_survey(candidates.moments),
         variance=spread(variance),
         covariance=spread(unless(unsampled, 0.0, nation.covariance)),
         squared_bias=spread(squared_bias),

@@ -107,10 +107,10 @@ def optimal_weight(
         national_variance=national_variance,
         covariance=covariance,
     )
-    return lowest_point(*checked)[()]
+    return _lowest_point(*checked)[()]
 
 
-def lowest_point(
+def _lowest_point(
     variance: Floats, squared_bias: Floats, national_variance: Floats, covariance: Floats
 ) -> Floats:
     """The b at which MSE(b) = v_d − 2b·gain + b²·cost is lowest."""

@@ -3,19 +3,24 @@
 Fay and Herriot (1979). The MSE is the second-order one that R's package sae reports.
 """
 
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..records.arrays import Floats, total
+from ..records.arrays import Floats, Mask, ratio, total, unless
 from ..records.checks import one_of
 from ..records.direct import DirectEstimates, require_direct
 from ..records.events import Event, report
 from .model_estimates import AT_ZERO, ModelEstimates
-from .regression import Model, WeightedFit, area_level_model
+from .odd_areas import median_variance
+from .regression import LEAST_VARIANCE, Model, WeightedFit, area_level_model
+from .safety_net import implausible
 
 GRID_POINTS = 14
+PRECISE = 1 / 20  # of the median variance
+AS_GOOD_AS_EXACT = 500  # times as precise as the median area
 
 
 def fay_herriot(
@@ -45,27 +50,34 @@ def fay_herriot(
     require_direct(direct)
     one_of(method, "method", ("reml", "ml", "fh"))
     model, events = area_level_model(direct, covariates)
-    between = _between_variance(model, method)
-    at_zero = model.by_survey((between == 0) & model.usable)
-    flags = report([*events, Event("between-area variance zero", at_zero, AT_ZERO)], direct.names)
+    # The moment equation counts every area as one, however little it says.
+    counted = model
+    if method == "fh":
+        enough = total(model.lends) > len(model.terms)
+        counted = replace(model, sampled=np.where(enough, model.lends, model.sampled))
+    between = _between_variance(counted, method)
 
     fit = WeightedFit.of(model, between)
     b = np.where(model.sampled, model.variance * fit.precision, 1.0)
-    estimate = model.y - b * fit.residual
+    synthetic = model.centre + model.scale * (fit.beta @ model.design.T)
+    estimate = model.by_area((1 - b) * (model.centre + model.scale * model.y) + b * synthetic)
+    at_zero = model.by_survey((between == 0) & model.usable)
+    events.append(Event("between-area variance zero", at_zero, AT_ZERO))
+    events += implausible(direct, estimate, model.data_variance)
     coefficients, errors = model.coefficients(fit.beta, fit.covariance)
     return ModelEstimates(
         direct=direct,
-        estimate=model.by_area(model.centre + model.scale * estimate),
-        mse=model.by_area(model.scale**2 * _mse(model, fit, between, b, method)),
+        estimate=estimate,
+        mse=model.by_area(model.scale**2 * _mse(counted, fit, between, b, method)),
         weight=model.by_area(b),
-        flags=flags,
+        flags=report(events, direct.names),
         method=method,
         between_variance=model.by_survey((between * model.scale**2)[:, 0]),
         ring_covariances=model.by_survey(between[:, :0]),
         terms=model.terms,
         coefficients=coefficients,
         coefficient_errors=errors,
-        synthetic=model.by_area(model.centre + model.scale * (model.y - fit.residual)),
+        synthetic=model.by_area(synthetic),
     )
 
 
@@ -75,10 +87,17 @@ def _between_variance(model: Model, method: str) -> Floats:
 
     variance = np.where(model.sampled & (model.variance > 0), model.variance, np.nan)
     freedom = total(model.sampled) - len(model.terms)
-    beyond_every_root = 2 * np.fmax.reduce([*variance.T, (2 * total(model.y**2) / freedom)[:, 0]])
-    low = np.fmin(np.fmin.reduce(variance, axis=-1), 1) / 20
-    grid = np.geomspace(low, np.maximum(beyond_every_root, 1), GRID_POINTS)
-    grid = np.vstack([np.zeros(len(low)), grid])
+
+    def beyond_every_root(among: Mask) -> Floats:
+        largest = np.fmax.reduce(variance * among, axis=-1)
+        scatter = 2 * total(among * model.y**2) / freedom
+        return np.asarray(np.fmax(2 * np.fmax(largest, scatter[:, 0]), 1))
+
+    low = np.fmin(np.fmin.reduce(variance, axis=-1), 1).clip(min=LEAST_VARIANCE) / 20
+    points = [np.zeros(len(low)), np.geomspace(low, beyond_every_root(model.lends), GRID_POINTS)]
+    if np.any(model.lends != model.sampled):  # a huge variance would spread the points too thinly
+        points.append(beyond_every_root(model.sampled))
+    grid = np.vstack(points)
 
     def equation(between: Floats, rows: NDArray[Any]) -> Floats:
         return WeightedFit.of(model, between[:, None], rows.astype(int)).equation(method)
@@ -96,6 +115,11 @@ def _between_variance(model: Model, method: str) -> Floats:
     at_zero = np.flatnonzero(~rising[0])
     rows, peaks = np.append(rows, at_zero), np.append(roots, np.zeros(len(at_zero)))
 
+    # A full count gives the likelihood a spike at zero, which says nothing of the other areas. So
+    # peaks are compared as if no area were far more precise than the median one.
+    if len(rows) > len(low):
+        floor = PRECISE * median_variance(model.variance * model.lends)
+        model = replace(model, variance=np.maximum(model.variance, floor))
     height = WeightedFit.of(model, peaks[:, None], rows).log_likelihood(method)
     order = np.lexsort([-height, rows])
     highest = order[np.unique(rows[order], return_index=True)[1]]
@@ -104,6 +128,9 @@ def _between_variance(model: Model, method: str) -> Floats:
 
 def _mse(model: Model, fit: WeightedFit, between: Floats, b: Floats, method: str) -> Floats:
     w, areas = fit.precision, total(model.sampled)
+    # One exact area must not pass for certainty that σ0² is zero.
+    median = median_variance(model.variance * model.lends)
+    w = unless(w * median > AS_GOOD_AS_EXACT, ratio(1, median), w)
     if method == "fh":
         uncertainty = 2 * areas / total(w) ** 2
         bias = 2 * (areas * total(w**2) - total(w) ** 2) / total(w) ** 3

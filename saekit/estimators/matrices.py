@@ -13,6 +13,22 @@ def diagonal_matrix(values: Floats) -> Floats:
     return values[..., None] * np.eye(values.shape[-1])
 
 
+def block_diagonal(blocks: Floats) -> Floats:
+    """``(..., H, K, K)`` gives ``(..., HK, HK)``."""
+    count, size = blocks.shape[-3:-1]
+    spaced = blocks[..., None, :] * np.eye(count)[:, None, :, None]
+    return spaced.reshape(*blocks.shape[:-3], count * size, count * size)
+
+
+def inverse(matrix: Floats) -> Floats:
+    """Of a covariance matrix of standardised variables, leaving out any that repeat others."""
+    return with_eigenvalues(matrix, lambda values: ratio(1, values * (values > NEGLIGIBLE), 0))
+
+
+def square_root(matrix: Floats) -> Floats:
+    return with_eigenvalues(matrix, lambda values: np.sqrt(values * (values > NEGLIGIBLE)))
+
+
 def with_eigenvalues(matrix: Floats, change: Callable[[Floats], Floats]) -> Floats:
     if matrix.shape[-1] == 1:
         return change(matrix)
@@ -40,10 +56,7 @@ def floor_at_zero(matrix: Floats) -> Floats:
 
 def clip_between_zero_and(upper: Floats, matrix: Floats) -> Floats:
     """The matrix form of keeping γ within 0 to σ0². The variables must be standardised."""
-    root = with_eigenvalues(upper, lambda values: np.sqrt(np.where(values > NEGLIGIBLE, values, 0)))
-    inverse_root = with_eigenvalues(
-        upper, lambda values: ratio(1, np.sqrt(np.where(values > NEGLIGIBLE, values, 0)), 0)
-    )
+    root, inverse_root = square_root(upper), square_root(inverse(upper))
     relative = with_eigenvalues(inverse_root @ matrix @ inverse_root, lambda v: np.clip(v, 0, 1))
     return root @ relative @ root
 

@@ -10,6 +10,7 @@ from ..records.direct import DirectEstimates, require_direct
 from ..records.events import report
 from ..records.tables import Table
 from .national import too_few_areas, weighted_total
+from .odd_areas import NO_INFORMATION, informative
 from .variances import precision_shares, usable_variance
 
 
@@ -46,7 +47,8 @@ def national_mean(direct: DirectEstimates) -> NationalMean:
     require_direct(direct)
     variance, events = usable_variance(direct)
     report([too_few_areas(direct), *events], direct.names)
-    plain, precise, weight = mean_ingredients(direct.estimate, variance, ~direct.unsampled)
+    lends = informative(direct.estimate, variance, NO_INFORMATION)
+    plain, precise, weight = mean_ingredients(direct.estimate, variance, lends)
     means = [weighted_total(shares, direct.estimate) for shares in (plain, precise)]
     return NationalMean(
         estimate=per_survey(means[0] + weight * (means[1] - means[0])),

@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 
 from ..geography.rings import Rings
-from ..records.arrays import Floats, ratio, total
+from ..records.arrays import Floats, total
 from ..records.direct import DirectEstimates, require_direct
 from ..records.estimates import Estimates
 from ..records.events import Event, report
-from .matrices import diagonal_matrix, floor_at_zero, solve
-from .ring_composite import TOKEN_VARIANCE
+from .area_weights import AreaWeights
+from .matrices import floor_at_zero, solve
+from .safety_net import implausible
 from .similarity import covariances_by_ring
-from .variables import Variables, stack_variables
+from .variables import TOKEN_VARIANCE, Variables, stack_variables
 
 NEGATIVE = "The estimated between-area variance is negative, and is taken as zero."
 
@@ -31,14 +32,16 @@ class PlainMoments:
     negative: Event
 
     @classmethod
-    def of(cls, direct: DirectEstimates, auxiliary: Any) -> "PlainMoments":
+    def of(
+        cls, direct: DirectEstimates, auxiliary: Any, sampling_covariance: Any, safeguards: bool
+    ) -> "PlainMoments":
         require_direct(direct)
-        variables, events = stack_variables(direct, auxiliary)
-        complete, too_few = variables.complete, variables.too_few()
-        raw = covariances_by_ring(variables, None, Rings(complete.shape[-1], []), "equal")[
-            ..., 0, :, :
-        ]
-        shares = ratio(complete, total(complete), otherwise=0)[..., None, :]
+        variables, events = stack_variables(direct, auxiliary, sampling_covariance, safeguards)
+        variables, too_few = variables.uncorrelated(), variables.too_few()
+        no_map = Rings(direct.estimate.shape[-1], [])
+        equal = AreaWeights.of(variables, None, "equal")
+        raw = covariances_by_ring(variables, no_map, equal)[..., 0, :, :]
+        shares = equal.mean[..., None, :]
         mean = np.where(too_few.where[..., None], np.nan, total(shares * variables.values))
         negative = Event("negative between-area variance", raw[..., 0, :1] < 0, NEGATIVE)
         return cls(variables, shares, mean, floor_at_zero(raw), events, too_few, negative)
@@ -52,36 +55,48 @@ class PlainMoments:
         return self.between[..., 0, :1] * self.variables.scale[..., 0, :] ** 2
 
 
-def plain_mean_composite(direct: DirectEstimates, *, auxiliary: Any = None) -> Estimates:
+def plain_mean_composite(
+    direct: DirectEstimates,
+    *,
+    auxiliary: Any = None,
+    sampling_covariance: Any = None,
+    safeguards: bool = True,
+) -> Estimates:
     """The composite with the least averaged MSE, shrinking toward the plain mean (lesson 13).
 
     Without auxiliaries it is ``composite(direct, shares=1)``. With them, given as for
-    `ring_composite`, it is the multivariate composite, with the weights b = Q⁻¹P.
+    `ring_composite`, it is the multivariate composite, with the weights b = Q⁻¹P. With
+    `safeguards`, an area that is too noisy to lend is left out of the mean and of σ̂0².
     """
-    moments = PlainMoments.of(direct, auxiliary)
+    moments = PlainMoments.of(direct, auxiliary, sampling_covariance, safeguards)
     variables, count = moments.variables, moments.between.shape[-1]
-    flags = report(
-        [direct._no_sample(), *moments.events, moments.too_few, moments.negative], direct.names
-    )
 
-    own_variance, covariance = variables.variances.mT, (moments.shares * variables.variances).mT
-    mean_variance = total(moments.shares**2 * variables.variances)[..., 0]
-    borrowed_error = (moments.between + diagonal_matrix(mean_variance))[..., None, :, :]
+    own_variance = variables.noise_by_area
+    covariance = moments.shares.mT[..., None] * own_variance
+    mean_variance = np.vecdot(moments.shares[..., None, :] ** 2, variables.noise)
+    borrowed_error = (moments.between + mean_variance)[..., None, :, :]
     target, seen = np.eye(count)[0], variables.observed.mT[..., None]
-    token = np.where(target, 1e-12, TOKEN_VARIANCE)
-    q = borrowed_error + diagonal_matrix(own_variance - 2 * covariance + token)
-    right = (borrowed_error[..., 0] - covariance * target)[..., None]
+    token = np.diag(np.where(target, 1e-12, TOKEN_VARIANCE))
+    q = borrowed_error + own_variance - 2 * covariance + token
+    right = (borrowed_error - covariance)[..., :1]
     own = solve(np.where(seen & seen.mT, q, np.eye(count)), seen * right)[..., 0]
     b = target - own
 
-    estimate = np.sum(own * variables.values.mT + b * moments.mean.mT, axis=-1)
-    mse = np.sum(own**2 * own_variance + 2 * own * b * covariance, axis=-1)
-    mse += np.sum(b * (borrowed_error @ b[..., None])[..., 0], axis=-1)
+    def product(left: Floats, matrix: Floats, right: Floats) -> Floats:
+        return np.asarray(np.einsum("...i,...ij,...j->...", left, matrix, right))
+
     scale = variables.scale[..., 0, :]
+    estimate = np.sum(own * variables.values.mT + b * moments.mean.mT, axis=-1)
+    estimate = variables.centre[..., 0, :] + scale * estimate
+    mse = product(own, own_variance, own + 2 * moments.shares.mT * b) + product(
+        b, borrowed_error, b
+    )
+    events = [direct._no_sample(), *moments.events, moments.too_few, moments.negative]
+    events += implausible(direct, estimate, variables.target_variance)
     return Estimates(
         direct=direct,
-        estimate=variables.centre[..., 0, :] + scale * estimate,
+        estimate=estimate,
         mse=np.where(np.isnan(estimate), np.nan, scale**2 * np.maximum(mse, 0)),
         weight=b[..., 0],
-        flags=flags,
+        flags=report(events, direct.names),
     )

@@ -6,7 +6,7 @@ G = diag(u) − uq′ − qu′ + (Σu) qq′. The functions here use that shape
 
 import numpy as np
 
-from ..records.arrays import Floats, total
+from ..records.arrays import Floats, dot, total
 
 
 def spread(values: Floats, u: Floats, q: Floats) -> Floats:
@@ -16,7 +16,7 @@ def spread(values: Floats, u: Floats, q: Floats) -> Floats:
 
 def noise_in_spread(variance: Floats, u: Floats, q: Floats) -> Floats:
     """What sampling noise adds to the spread on average: Σ G_dd v_d."""
-    return total((u - 2 * u * q + total(u) * q**2) * variance)
+    return dot(u - 2 * u * q + total(u) * q**2, variance)
 
 
 def spread_covariance(

@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..records.arrays import Floats, Mask, Scalar, total
-from ..records.checks import area_columns
+from ..records.columns import area_columns
 from ..records.direct import DirectEstimates
 from ..records.events import Event
 from ..records.names import listing
 from .matrices import solve
+from .odd_areas import SET_ASIDE
 from .variables import stack_variables
 
 LEAST_VARIANCE = 1e-10  # of standardised data; stands in for a full count's zero
@@ -25,6 +26,7 @@ class Model:
     y: Floats
     variance: Floats
     sampled: Mask
+    lends: Mask  # sampled, and not so noisy as to say nothing
     design: Floats  # (D, p): a column of ones, then the standardised covariates
     terms: tuple[str, ...]
     to_original: Floats  # (p, p): turns coefficients back to the covariates' own units
@@ -35,6 +37,11 @@ class Model:
     @property
     def usable(self) -> Mask:
         return ~np.isnan(self.scale)
+
+    @property
+    def data_variance(self) -> Floats:
+        """v_d, in the data's own units and shape."""
+        return self.by_area(self.variance * self.scale**2)
 
     def by_area(self, values: Floats) -> Floats:
         return values.reshape(self.shape)
@@ -90,14 +97,16 @@ def area_level_model(direct: DirectEstimates, covariates: Any) -> tuple[Model, l
     areas = direct.estimate.shape[-1]
     columns = {}
     if covariates is not None:
-        columns = area_columns(covariates, "covariates", direct.names, areas)
+        columns = area_columns(covariates, "covariates", direct)
     x = np.reshape(list(columns.values()), (-1, areas)).T
     design = np.column_stack([np.ones(areas), (x - x.mean(axis=0)) / x.std(axis=0)])
     to_original = np.diag([1, *(1 / x.std(axis=0))])
     to_original[0, 1:] = -x.mean(axis=0) / x.std(axis=0)
 
+    # A likelihood gives a noisy area little weight by itself, so none is set aside.
     variables, events = stack_variables(direct, None)
-    sampled, terms = variables.complete, design.shape[1]
+    events = [event for event in events if event.kind != SET_ASIDE]
+    sampled, terms = variables.observed[..., 0, :], design.shape[1]
     too_few = total(sampled) <= terms
     sizes = np.linalg.eigvalsh((sampled[..., None, :] * design.T) @ design)
     collinear = ~too_few & (sizes[..., :1] <= 1e-11 * sizes[..., -1:])
@@ -126,6 +135,7 @@ def area_level_model(direct: DirectEstimates, covariates: Any) -> tuple[Model, l
         y=variables.values.reshape(-1, areas),
         variance=np.where(hopeless, 1, variables.variances.reshape(-1, areas)),
         sampled=sampled.reshape(-1, areas) | hopeless,
+        lends=variables.lends.reshape(-1, areas) | hopeless,
         design=design,
         terms=("intercept", *columns),
         to_original=to_original,

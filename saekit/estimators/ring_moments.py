@@ -7,6 +7,7 @@ import numpy as np
 from ..geography.rings import Rings
 from ..records.arrays import Floats, Mask, compact, ratio, total, unless
 from ..records.direct import DirectEstimates
+from .odd_areas import fair_shares
 from .variables import Variables
 from .variances import precision_shares
 
@@ -28,18 +29,42 @@ class Lenders:
         sums = self.rings.sums(self.amounts[..., None, :] ** power * values)[..., 1:]
         return np.moveaxis(ratio(sums, self.totals[..., None, :, :] ** power, otherwise=0), -3, -1)
 
+    def estimates(self, variables: Variables) -> "RingMeans":
+        count, areas = variables.values.shape[-2:]
+        flat = variables.noise.reshape(*variables.noise.shape[:-3], count**2, areas)
+        noise = self.mean(flat, power=2)
+        noise = noise.reshape(*noise.shape[:-1], count, count)
+        # The outermost ring's sums come by subtraction, and can round to below zero.
+        noise = np.where(np.eye(count, dtype=bool), np.maximum(noise, 0), noise)
+        return RingMeans(
+            np.concatenate([variables.values.mT[..., None, :], self.mean(variables.values)], -2),
+            np.concatenate([variables.noise_by_area[..., None, :, :], noise], axis=-3),
+        )
 
-def lenders(direct: DirectEstimates, variables: Variables, rings: Rings) -> Lenders:
+
+@dataclass(frozen=True)
+class RingMeans:
+    """θ̂^(h) and V^(h) for the rings 0 to H around each area. Ring 0 is the area itself."""
+
+    values: Floats  # (..., D, H + 1, K)
+    noise: Floats  # (..., D, H + 1, K, K)
+
+
+def lenders(
+    direct: DirectEstimates, variables: Variables, rings: Rings, safeguards: bool
+) -> Lenders:
     """Rings weight their areas by population, or failing that by sample size, or by precision."""
-    complete = variables.complete
+    lends, y, v = variables.lends, variables.values[..., 0, :], variables.variances[..., 0, :]
     if direct.size is not None:
         amounts = direct.size
     elif direct.n is not None:
         amounts = compact(direct.n)
     else:
-        amounts = precision_shares(variables.variances[..., 0, :], complete)
-    amounts = unless(~complete, 0.0, amounts)
+        amounts = precision_shares(v, lends)
+    amounts = unless(~lends, 0.0, amounts)
     amounts = ratio(amounts, total(amounts), otherwise=0)
+    if safeguards:
+        amounts = fair_shares(amounts, y, v, lends, fit=False)
     # Counted, since rounding can leave a trace of weight in an empty outermost ring.
     members = rings.sums((amounts > 0).astype(float))
     return Lenders(rings, amounts, np.where(members > 0, rings.sums(amounts), 0)[..., 1:])

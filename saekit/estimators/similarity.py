@@ -1,26 +1,21 @@
 """How alike areas are: σ0², and the covariance γ_h of areas h rings apart (Longford 2010, §3–4)."""
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
 
 from ..geography.geography import Geography, rings_for
 from ..geography.rings import Rings
-from ..records.arrays import Floats, Mask, freeze, ratio, total
-from ..records.checks import PerArea, finite, in_order, names_among, one_of
+from ..records.arrays import Floats, freeze, ratio, total
+from ..records.checks import PerArea, finite, in_order, names_among
 from ..records.direct import DirectEstimates, require_direct
 from ..records.events import report
 from ..records.tables import Table
-from .matrices import diagonal_matrix
+from .area_weights import AreaWeights, VarianceMethod
 from .national import too_few_areas
-from .national_mean import mean_ingredients
-from .quadratic_forms import noise_in_spread, spread, spread_covariance
+from .quadratic_forms import noise_in_spread
 from .variables import Variables, stack_variables
-from .variances import precision_shares
-
-VarianceMethod: TypeAlias = Literal["precision", "equal", "composite"]
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -58,6 +53,7 @@ def estimate_similarity(
     *,
     rings: int = 2,
     variance_method: VarianceMethod = "precision",
+    safeguards: bool = True,
 ) -> Similarity:
     """Estimate σ0², and γ_h for the rings before the outermost, by moment matching (lesson 6).
 
@@ -70,12 +66,16 @@ def estimate_similarity(
         but the noisiest areas decide. "precision" weights each by 1/(v_d + a first estimate of
         σ0²): steadier, but biased toward how alike the well-sampled areas are. "composite"
         mixes the equal and the sample-weighted estimate of σ0² by equation (12).
+    safeguards
+        Whether to keep one very precise or very noisy area from deciding for all.
     """
     require_direct(direct)
     layout = rings_for(geography, rings, direct.names, direct.estimate.shape[-1])
-    variables, events = stack_variables(direct, None)
+    variables, events = stack_variables(direct, None, safeguards=safeguards)
     report([too_few_areas(direct), *events], direct.names)
-    standard = covariances_by_ring(variables, direct.n, layout, variance_method)
+    weights = AreaWeights.of(variables, direct.n, variance_method)
+    weights = weights.fair_to(variables) if safeguards else weights
+    standard = covariances_by_ring(variables, layout, weights)
     found = standard[..., 0, 0] * variables.scale[..., 0] ** 2
     return Similarity(between_variance=found[..., 0][()], ring_covariances=found[..., 1:])
 
@@ -88,46 +88,17 @@ def true_similarity(truth: PerArea, geography: Geography, *, rings: int = 2) -> 
     return estimate_similarity(census, geography, rings=rings, variance_method="equal")
 
 
-def covariances_by_ring(
-    variables: Variables, n: Floats | None, rings: Rings, method: str
-) -> Floats:
-    """Σ0, then Γ_1 to Γ_(H−1): ``(..., H, K, K)``. The target's weights serve every variable."""
-    one_of(method, "variance_method", get_args(VarianceMethod))
-    y, v = variables.values, variables.variances
-    u, q, in_pairs = _area_weights(y[..., 0, :], v[..., 0, :], n, variables.complete, method)
-    u, q = u[..., None, :], q[..., None, :]
+def covariances_by_ring(variables: Variables, rings: Rings, weights: AreaWeights) -> Floats:
+    """Σ0, then Γ_1 to Γ_(H−1): ``(..., H, K, K)``."""
+    y, v = variables.values, variables.noise
+    u, q = weights.spread[..., None, :], weights.mean[..., None, :]
 
     deviation = y - total(q * y)
-    between = (u * deviation) @ deviation.mT - diagonal_matrix(noise_in_spread(v, u, q)[..., 0])
-    found = [between]
+    noise = noise_in_spread(v, u[..., None, :], q[..., None, :])[..., 0]
+    found = [between := (u * deviation) @ deviation.mT - noise]
     for one, other in rings.pairs:
-        weight = (in_pairs[..., one] * in_pairs[..., other])[..., None, :]
+        weight = (weights.pairs[..., one] * weights.pairs[..., other])[..., None, :]
         gap = y[..., one] - y[..., other]
-        noise = diagonal_matrix((weight * (v[..., one] + v[..., other])).sum(axis=-1))
+        noise = 2 * np.vecdot(weight[..., None, :], v[..., one])  # each pair comes in both orders
         found.append(between - ratio((weight * gap) @ gap.mT - noise, total(weight)) / 2)
     return np.stack(found, axis=-3)
-
-
-def _area_weights(
-    y: Floats, v: Floats, n: Floats | None, used: Mask, method: str
-) -> tuple[Floats, Floats, Floats]:
-    """Each area's weight in the spread, in the mean it is taken about, and in pairs."""
-    equal = ratio(used, total(used), otherwise=0)
-    if method == "equal":
-        return equal, equal, equal
-    pilot = np.maximum(spread(y, equal, equal) - noise_in_spread(v, equal, equal), 0)
-    if method == "precision":
-        precise = precision_shares(v + pilot, used)
-        return precise, precise, precise
-
-    _, precise, mean_weight = mean_ingredients(y, v, used)
-    q = equal + mean_weight * (precise - equal)
-    by_sample = precise if n is None else ratio(used * n, total(used * n), otherwise=0)
-    truth = y + ratio(v, v + pilot, otherwise=0) * (total(q * y) - y)  # a stand-in for it
-    difference = equal - by_sample
-    gain = spread_covariance(truth, v, equal, difference, q)
-    cost = (
-        spread_covariance(truth, v, difference, difference, q) + spread(truth, difference, q) ** 2
-    )
-    weight = np.clip(ratio(gain, cost, otherwise=0), 0, 1)
-    return equal - weight * difference, q, equal

@@ -11,6 +11,7 @@ from ..records.direct import DirectEstimates, require_direct
 from ..records.events import Event, report
 from .model_estimates import AT_ZERO, ModelEstimates
 from .regression import area_level_model
+from .safety_net import implausible
 from .spatial_likelihood import Likelihood
 
 MOST_AREAS = 500
@@ -59,15 +60,16 @@ def spatial_eblup(
     )
 
     at_zero = model.by_survey((parameters[:, :1] == 0) & model.usable)
+    estimate = model.by_area(model.centre + model.scale * estimate)
+    events.append(Event("between-area variance zero", at_zero, AT_ZERO))
+    events += implausible(direct, estimate, model.data_variance)
     coefficients, errors = model.coefficients(beta, covariance)
     return ModelEstimates(
         direct=direct,
-        estimate=model.by_area(model.centre + model.scale * estimate),
+        estimate=estimate,
         mse=model.by_area(model.scale**2 * mse),
         weight=model.by_area(weight),
-        flags=report(
-            [*events, Event("between-area variance zero", at_zero, AT_ZERO)], direct.names
-        ),
+        flags=report(events, direct.names),
         method=method,
         between_variance=model.by_survey((parameters * model.scale**2)[:, 0]),
         ring_covariances=model.by_survey((parameters * model.scale**2)[:, 1:]),

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..records.arrays import Floats, ratio, total, unless
+from ..records.arrays import Floats, Mask, ratio, total, unless
 from ..records.direct import DirectEstimates
 from ..records.events import Event
 from .national import National, weighted_total
@@ -44,18 +44,20 @@ def squared_biases(direct: DirectEstimates, variance: Floats, national: National
 
 
 def chosen_squared_bias(
-    candidates: SquaredBiases, direct: DirectEstimates, method: str, on_negative: str
+    candidates: SquaredBiases,
+    silent: Mask,
+    method: str,
+    on_negative: str,
 ) -> tuple[Floats, list[Event]]:
-    """B_d² by one method, never negative. An unsampled area has only σ̂0² to go on."""
-    unsampled = direct.unsampled
-    raw = unless(unsampled, candidates.moments, getattr(candidates, method))
+    """B_d² by one method, never negative. A `silent` area has only σ̂0² to go on."""
+    raw = unless(silent, candidates.moments, getattr(candidates, method))
     negative = raw < 0
     if method == "composed":  # it cannot be negative unless σ̂0² is, but for rounding
         negative = np.broadcast_to(candidates.moments < 0, raw.shape)
 
     if on_negative == "naive":
-        average = ratio(total(np.where(unsampled, 0, candidates.naive)), total(~unsampled))
-        fallback = np.where(unsampled, average, candidates.naive)
+        average = ratio(total(np.where(silent, 0, candidates.naive)), total(~silent))
+        fallback = np.where(silent, average, candidates.naive)
         event = Event("negative squared bias, naive used", negative, severity="note")
         return np.where(negative, fallback, raw).clip(min=0), [event]
 

@@ -6,12 +6,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..records.arrays import Floats, Mask, ratio, total
-from ..records.checks import area_columns, per_area
+from ..records.arrays import Floats, Integers, Mask, ratio, total
+from ..records.checks import per_area
+from ..records.columns import area_columns
 from ..records.direct import DirectEstimates
 from ..records.events import Event
 from ..records.names import positions_of
+from .matrices import inverse, square_root
+from .odd_areas import informative, set_aside
+from .shared_errors import error_correlations
 from .variances import usable_variance
+
+# Estimated covariances can make an auxiliary look free of all error, and its weight then runs into
+# the hundreds. The source's token variance prevents that: 0.0001, where σ0² was 0.0244.
+TOKEN_VARIANCE = 0.004  # of a standardised auxiliary
 
 
 @dataclass(frozen=True)
@@ -22,32 +30,75 @@ class Variables:
     """
 
     values: Floats
-    variances: Floats
+    noise: Floats  # (..., K, K, D): V_d, the covariances of each area's sampling errors
     observed: Mask
+    lends: Mask  # (..., D): the areas with a usable estimate of every variable
+    exact: Mask  # (K,): the auxiliaries that have no sampling error
     centre: Floats  # (..., K, 1)
     scale: Floats  # (..., K, 1)
 
     @property
-    def complete(self) -> Mask:
-        """The areas that have every variable, ``(..., D)``. Only they can lend."""
-        return np.asarray(self.observed.all(axis=-2))
+    def variances(self) -> Floats:
+        return np.asarray(np.einsum("...kkd->...kd", self.noise))
+
+    @property
+    def noise_by_area(self) -> Floats:
+        """``(..., D, K, K)``."""
+        return np.moveaxis(self.noise, -1, -3)
+
+    @property
+    def target_variance(self) -> Floats:
+        """v_d, in the data's own units."""
+        return self.noise[..., 0, 0, :] * self.scale[..., 0, :] ** 2
 
     def too_few(self) -> Event:
         needed = self.values.shape[-2] + 1
         message = f"Too few areas have an estimate of every variable. It takes at least {needed}."
-        return Event("too few sampled areas", total(self.complete) < needed, message, "error")
+        return Event("too few sampled areas", total(self.lends) < needed, message, "error")
+
+    def only(self, kept: Integers) -> "Variables":
+        rows = ("values", "observed", "centre", "scale")
+        return replace(
+            self,
+            noise=self.noise[..., kept[:, None], kept, :],
+            exact=self.exact[kept],
+            **{name: getattr(self, name)[..., kept, :] for name in rows},
+        )
+
+    def uncorrelated(self) -> "Variables":
+        """The auxiliaries made uncorrelated across areas, so that their coding cannot matter."""
+        count = self.values.shape[-2]
+        if count <= 2:
+            return self
+        share = ratio(self.lends, total(self.lends), otherwise=0)[..., None, :]
+        x, noise = self.values[..., 1:, :], self.noise[..., 1:, 1:, :]
+        turn = np.zeros((*x.shape[:-2], count, count))
+        turn[..., 0, 0] = 1
+        whole = (share * x) @ x.mT + np.vecdot(share[..., None, :], noise)
+        turn[..., 1:, 1:] = square_root(inverse(whole))
+        # An area that lacks one auxiliary would lack every mixture of them.
+        whole_survey = self.observed[..., 1:, :].all(axis=(-2, -1), keepdims=True)
+        turn = np.where(whole_survey, turn, np.eye(count))
+        noise = turn[..., None, :, :] @ self.noise_by_area @ turn.mT[..., None, :, :]
+        return replace(self, values=turn @ self.values, noise=np.moveaxis(noise, -3, -1))
 
 
-def stack_variables(direct: DirectEstimates, auxiliary: Any) -> tuple[Variables, list[Event]]:
+def stack_variables(
+    direct: DirectEstimates,
+    auxiliary: Any,
+    sampling_covariance: Any = None,
+    safeguards: bool = True,
+) -> tuple[Variables, list[Event]]:
     variance, events = usable_variance(direct)
-    columns = [(direct.estimate, variance)]
+    columns, surveys = [(direct.estimate, variance)], {0: direct}
     for item in as_list(auxiliary):
         if isinstance(item, DirectEstimates):
             estimate, variance, more = _noisy(item, direct)
+            surveys[len(columns)] = item
             columns.append((estimate, variance))
             events += more
         else:
-            exact = area_columns(item, "auxiliary", direct.names, direct.estimate.shape[-1])
+            exact = area_columns(item, "auxiliary", direct)
             columns += [(values, np.zeros(1)) for values in exact.values()]
 
     values, variances = (
@@ -55,13 +106,25 @@ def stack_variables(direct: DirectEstimates, auxiliary: Any) -> tuple[Variables,
         for parts in zip(*columns, strict=True)
     )
     observed = ~np.isnan(values) & ~np.isnan(variances)
+    lends = complete = np.asarray(observed.all(axis=-2))
+    if safeguards:
+        for place in surveys:
+            lends = lends & informative(*columns[place])
+        events.append(set_aside(complete, lends))
+
     values, variances = np.where(observed, values, 0), np.where(observed, variances, 0)
-    share = ratio(observed, total(observed), otherwise=0)
+    share = ratio(lends, total(lends), otherwise=0)[..., None, :]
     centre = total(share * values)
     scale = np.sqrt(total(share * ((values - centre) ** 2 + variances)))
     scale = np.where(scale > 0, scale, 1)
+    noise = (variances / scale**2)[..., None, :] * np.eye(len(columns))[..., None]
+    shared = error_correlations(surveys, variances, sampling_covariance)
+    for (one, other), correlation in shared.items():
+        covariance = correlation * np.sqrt(noise[..., one, one, :] * noise[..., other, other, :])
+        noise[..., one, other, :] = noise[..., other, one, :] = covariance
+    is_exact = np.array([place not in surveys for place in range(len(columns))])
     standard = observed * (values - centre) / scale
-    return Variables(standard, variances / scale**2, observed, centre, scale), events
+    return Variables(standard, noise, observed, lends, is_exact, centre, scale), events
 
 
 def as_list(auxiliary: Any) -> list[Any]:

@@ -5,6 +5,7 @@ import numpy as np
 from ..records.arrays import Floats, Mask, compact, ratio, total
 from ..records.direct import DirectEstimates
 from ..records.events import Event
+from .odd_areas import informative
 
 
 def usable_variance(direct: DirectEstimates) -> tuple[Floats, list[Event]]:
@@ -18,10 +19,10 @@ def usable_variance(direct: DirectEstimates) -> tuple[Floats, list[Event]]:
     if not doubtful.any():
         return compact(direct.variance), []
 
-    per_unit_variance = variance_per_unit_variance(direct)
+    per_unit_variance = direct._per_unit_variance()
     counted = doubtful & (per_unit_variance == 0)
     doubtful &= ~counted
-    pooled = pooled_unit_variance(direct, trusted)
+    pooled = pooled_unit_variance(direct, trusted & informative(direct.estimate, direct.variance))
     variance = np.select([doubtful, counted], [pooled * per_unit_variance, 0.0], direct.variance)
     return variance, [
         Event(
@@ -41,21 +42,12 @@ def usable_variance(direct: DirectEstimates) -> tuple[Floats, list[Event]]:
 
 def pooled_unit_variance(direct: DirectEstimates, among: Mask) -> Floats:
     """The within-area variance, averaged with weights n_d − 1, or equally if there are none."""
-    per_unit_variance = variance_per_unit_variance(direct)
-    informative = among & (per_unit_variance > 0)
-    freedom = informative * (1.0 if direct.n is None else np.maximum(direct.n - 1, 0))
-    freedom = np.where(total(freedom) > 0, freedom, informative)
-    unit_variance = np.where(informative, ratio(direct.variance, per_unit_variance), 0)
-    return ratio(total(freedom * unit_variance), total(freedom))
-
-
-def variance_per_unit_variance(direct: DirectEstimates) -> Floats:
-    """1/n_d − 1/N_d, or as much of it as is known."""
-    if direct.n is None:
-        return np.ones(direct.estimate.shape)
-    if direct.size is None or direct.replace:
-        return ratio(1, direct.n)
-    return ratio(1, direct.n) - 1 / direct.size
+    per_unit_variance, freedom = direct._per_unit_variance(), direct._freedom()
+    used = among & (per_unit_variance > 0)
+    weight = used * (1.0 if freedom is None else freedom)
+    weight = np.where(total(weight) > 0, weight, used)
+    unit_variance = np.where(used, ratio(direct.variance, per_unit_variance), 0)
+    return ratio(total(weight * unit_variance), total(weight))
 
 
 def precision_shares(variance: Floats, used: Mask) -> Floats:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..records.arrays import Floats
 from ..records.checks import number, whole_number
-from ..records.names import Names, as_names, listing, position_of, positions_of
+from ..records.names import Names, as_names, listing, position_of
 from ..records.tables import Table, area_index
 from .links import Links, links_from_adjacency, links_from_distances, links_from_pairs, symmetric
 from .rings import Rings
@@ -156,11 +156,9 @@ class Geography(Table):
 
     def _rings(self, rings: int, order: Names | None = None) -> Rings:
         """The rings, with the areas in `order`. A simulation asks for the same ones many times."""
-        key = (whole_number(rings, "rings"), None if self.names is None else order)
+        key = (whole_number(rings, "rings"), order)
         if key not in self._ring_cache:
-            links = self._links
-            if order is not None and self.names is not None:
-                links = links.among(np.array(positions_of(order, self.names, "the geography")))
+            links = self._links if order is None else self._links.in_order(order)
             self._ring_cache[key] = Rings(len(self), links.rings_before(key[0]))
         return self._ring_cache[key]
 

@@ -12,7 +12,8 @@ from scipy.sparse import csr_array, eye_array, issparse
 from ..errors import InputError
 from ..records.arrays import Integers
 from ..records.checks import as_numbers, in_order, names_among
-from ..records.names import Names, as_names, as_text, is_blank, unknown_names
+from ..records.names import Names, as_names, as_text, is_blank, positions_of, unknown_names
+from ..records.rows import as_pandas, holds_codes
 
 
 @dataclass(frozen=True)
@@ -22,10 +23,21 @@ class Links:
     matrix: csr_array
     names: Names | None
     walk: bool = True
+    labels: "pd.Index[Any] | None" = None  # whole numbers that a frame had in place of names
 
     def among(self, places: Integers) -> "Links":
         names = None if self.names is None else as_names([self.names[place] for place in places])
-        return Links(self.matrix[places][:, places], names, self.walk)
+        labels = None if self.labels is None or self.names else self.labels[places]
+        return Links(self.matrix[places][:, places], names, self.walk, labels)
+
+    def in_order(self, names: Names) -> "Links":
+        """For data with these names. A map with none is taken to be in their order already."""
+        own = self.names
+        if own is None and self.labels is not None and holds_codes(self.labels, names, None):
+            own = as_names(self.labels)
+        if own is None:
+            return self
+        return self.among(np.array(positions_of(names, own, "the geography")))
 
     def rings_before(self, outermost: int) -> list[csr_array]:
         """A 0/1 matrix for each ring from 1 to `outermost` − 1."""
@@ -53,6 +65,7 @@ def symmetric(one: Integers, other: Integers, areas: int) -> csr_array:
 
 
 def links_from_pairs(pairs: Any, names: Iterable[Any] | None) -> Links:
+    pairs = as_pandas(pairs)
     rows = pairs.itertuples(index=False) if isinstance(pairs, pd.DataFrame) else pairs
     if isinstance(rows, str) or not np.iterable(rows):
         raise InputError("pairs must be a list of pairs of names, or a frame with two columns.")
@@ -82,7 +95,7 @@ def links_from_adjacency(matrix: Any, names: Iterable[Any] | None) -> Links:
         _refuse_entry(links.row[at], links.col[at], areas, "is negative or missing")
     linked = (links.data > 0) & (links.row != links.col)
     result = csr_array((np.ones(linked.sum()), (links.row[linked], links.col[linked])), links.shape)
-    return Links(_require_symmetry(result, areas), areas)
+    return Links(_require_symmetry(result, areas), areas, labels=_labels(matrix))
 
 
 def links_from_distances(
@@ -106,7 +119,7 @@ def links_from_distances(
         if edges.ndim > 1 or not edges.size or not np.all(np.diff(edges, prepend=0) > 0):
             raise InputError(f"breaks must be rising distances above zero, not {breaks!r}.")
         ring = np.where(apart & (distance <= edges[-1]), np.searchsorted(edges, distance) + 1, 0)
-    return Links(_require_symmetry(csr_array(ring), areas), areas, walk=False)
+    return Links(_require_symmetry(csr_array(ring), areas), areas, False, _labels(matrix))
 
 
 def _square(matrix: Any, names: Iterable[Any] | None) -> tuple[Any, Names | None]:
@@ -122,6 +135,10 @@ def _square(matrix: Any, names: Iterable[Any] | None) -> tuple[Any, Names | None
     if areas is not None and len(areas) != square.shape[0]:
         raise InputError(f"There are {len(areas)} names for {square.shape[0]} areas.")
     return square, areas
+
+
+def _labels(matrix: Any) -> "pd.Index[Any] | None":
+    return matrix.columns if isinstance(matrix, pd.DataFrame) else None
 
 
 def _require_symmetry(matrix: Any, names: Names | None) -> csr_array:

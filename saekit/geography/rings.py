@@ -6,6 +6,7 @@ It is nearly the whole country, so its sums are found by subtraction.
 
 from collections.abc import Sequence
 from functools import cached_property
+from math import prod
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array
@@ -18,7 +19,7 @@ MOST_TRIPLES = 50_000_000
 
 def apply(matrix: csr_array, values: Floats) -> Floats:
     """Multiply each replication's vector, along the last axis, by a sparse matrix."""
-    product = matrix @ values.reshape(int(np.prod(values.shape[:-1])), values.shape[-1]).T
+    product = matrix @ values.reshape(prod(values.shape[:-1]), values.shape[-1]).T
     return np.asarray(product).T.reshape(*values.shape[:-1], matrix.shape[0])
 
 
@@ -44,7 +45,7 @@ class Rings:
 
     def sums(self, values: Floats) -> Floats:
         """Each ring's total around each area: ``(..., D)`` gives ``(..., D, H + 1)``."""
-        inner = [apply(members, values) for members in self.inner]
+        inner = [values, *(apply(members, values) for members in self.inner[1:])]
         return np.stack([*inner, total(values) - sum(inner)], axis=-1)
 
     def pair_sums(self, weights: Floats, apart: int) -> Floats:

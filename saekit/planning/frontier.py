@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -99,15 +100,16 @@ def frontier(
     k
         The values to try; by default 0, 0.05, …, 1.
     estimators
-        Functions of `DirectEstimates`; by default "direct", "classic" and "alternative".
+        Functions of `DirectEstimates`; by default "direct", and "classic" and "alternative" as
+        their source has them, with no safeguards.
     summary
         "median", "mean" or "max": how the areas' MSEs are summed up.
     """
     trials = Trials.of(population, summary, minimum, replace, replications, rng)
     usual = {
         "direct": direct_only,
-        "classic": classic_composite,
-        "alternative": alternative_composite,
+        "classic": partial(classic_composite, safeguards=False),
+        "alternative": partial(alternative_composite, safeguards=False),
     }
     shares, total = shares_to_try(k), whole_number(total, "total")
     n = np.array([trials.allocation(total, share) for share in shares])

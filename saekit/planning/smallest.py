@@ -72,7 +72,7 @@ def smallest_sample(
     estimators, shares = checked_estimators({"estimator": estimator}), shares_to_try(k)
     step, everyone = whole_number(step, "step"), int(trials.size.sum())
     most = everyone if most is None else whole_number(most, "most")
-    last = (most if trials.replace else min(most, everyone)) // step
+    last = (min(most, everyone) if trials.capped else most) // step
 
     def first_that_passes(multiples: np.ndarray) -> Plan | None:
         designs = [(int(multiple * step), share) for multiple in multiples for share in shares]
@@ -94,8 +94,9 @@ def smallest_sample(
             n=pd.Series(n[best], area_index(population.names, n.shape[1]), name="n"),
         )
 
+    fewest = int(np.minimum(trials.minimum, np.where(trials.capped, trials.size, np.inf)).sum())
     # Totals, in steps: `failed` is known not to do. Double it until one does, then close in.
-    failed, plan = (trials.minimum * len(trials.size) - 1) // step, None
+    failed, plan = (fewest - 1) // step, None
     while failed < (top := min(2 * failed + 1, last) if plan is None else plan.total // step - 1):
         probes = np.unique(
             np.ceil(np.linspace(failed, top, (1 if plan is None else PROBES) + 1)[1:]).astype(int)
@@ -104,7 +105,8 @@ def smallest_sample(
         plan = found or plan
         failed = top if found is None else max([failed, *probes[probes * step < found.total]])
     if plan is None:
+        cure = "pass replace=True" if trials.capped and most >= everyone else "raise most="
         raise InputError(
-            f"No sample of up to {most:,} meets both limits. Relax one, or raise most=."
+            f"No sample of up to {last * step:,} meets both limits. Relax one, or {cure}."
         )
     return plan

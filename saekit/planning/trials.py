@@ -34,7 +34,8 @@ class Trials:
     size: Floats
     summary: Summary
     minimum: int
-    replace: bool
+    capped: bool  # whether an area can be given no more than its size
+    replace: bool  # whether its units are drawn independently, as all but a finite population's are
     replications: int
     seed: int
 
@@ -55,13 +56,14 @@ class Trials:
             population._size_for("Planning a survey"),
             summary,
             whole_number(minimum, "minimum"),
+            not replace,
             replace or not population._is_finite,
             whole_number(replications, "replications"),
             int(generator(rng).integers(2**63)),
         )
 
     def allocation(self, total: int, k: float) -> Integers:
-        return shared_out(self.size, total, k, self.minimum, self.replace)
+        return shared_out(self.size, total, k, self.minimum, not self.capped)
 
     def national_mse(self, n: Integers) -> Floats:
         """Exact, for the mean of the direct estimates weighted by N_d/N."""

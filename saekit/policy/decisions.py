@@ -24,8 +24,8 @@ PENALTIES_TRIED = 21
 class Decisions(Table):
     """The `actions` at each of the `penalties`, ``(penalties, ..., D)``, and what they agree on.
 
-    Every area is in one of `act`, `leave` and `impasse`. An area that the data leave undecided at
-    any of the penalties is at an impasse.
+    Every area is in one of `act`, `leave` and `impasse`. An area with nothing to go on is at an
+    impasse.
     """
 
     penalties: Floats

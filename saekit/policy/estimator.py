@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..estimators.matrices import diagonal_matrix, solve
+from ..estimators.matrices import solve
 from ..estimators.national import for_each_survey
 from ..estimators.plain_mean import PlainMoments
-from ..estimators.ring_composite import TOKEN_VARIANCE
+from ..estimators.safety_net import moved_too_far
+from ..estimators.variables import TOKEN_VARIANCE
 from ..records.arrays import Floats, Mask, per_survey, ratio, unless
 from ..records.checks import finite, not_negative
 from ..records.direct import DirectEstimates
@@ -29,9 +30,10 @@ class PolicyEstimates(Estimates):
     Attributes
     ----------
     action
-        Whether the estimate calls for action.
+        Whether the estimate calls for action. Where b is 1, the estimate is the threshold, or the
+        very next number past it if action is due.
     undecided
-        Where b is 1, so that the estimate is the threshold whatever the data. No action is taken.
+        Where there is nothing to go on: no sample, and no auxiliary. No action is taken.
     focus
         F_d, the value shrunk toward; NaN where b is 0.
     pooled, variance
@@ -71,6 +73,8 @@ def policy_estimate(
     mean: ArrayLike | None = None,
     between_variance: ArrayLike | None = None,
     auxiliary: Any = None,
+    sampling_covariance: Any = None,
+    safeguards: bool = True,
 ) -> PolicyEstimates:
     """Estimate each area for the sake of a decision: the source's P, or with auxiliaries P2.
 
@@ -81,9 +85,11 @@ def policy_estimate(
     ----------
     mean, between_variance
         θ and σ0², if known. By default the plain mean and moment matching, all areas alike.
-    auxiliary
-        As for `ring_composite`. They are first pooled with the direct estimate by generalised least
-        squares. That form is the kit's own, and takes the sampling errors to be independent.
+    auxiliary, sampling_covariance
+        As for `ring_composite`. Auxiliaries are first pooled with the direct estimate by
+        generalised least squares. That form is the kit's own.
+    safeguards
+        Whether an area that is too noisy to lend is left out of the mean and of σ̂0².
 
     Examples
     --------
@@ -92,7 +98,7 @@ def policy_estimate(
     array([False,  True,  True])
     """
     require_loss(loss)
-    moments = PlainMoments.of(direct, auxiliary)
+    moments = PlainMoments.of(direct, auxiliary, sampling_covariance, safeguards)
     theta, between, events = moments.target_mean, moments.target_variance, list(moments.events)
     if mean is not None:
         theta = finite(for_each_survey(mean, "mean", direct), "mean")[..., None]
@@ -111,22 +117,31 @@ def policy_estimate(
     blind = np.isnan(pooled)
     b, mse = unless(blind, 1.0, b), unless(blind, between + gap**2, mse)
 
-    # Measured from the threshold, so that b = 1 lands on it exactly.
-    offset = unless(blind, 0.0, (1 - b) * (pooled + lean - threshold))
-    offset = np.where(np.isnan(mse), np.nan, offset)
+    # No b below 1 changes which side of the threshold an area is on. So the decision at b = 1 is
+    # theirs too, and a dearer miss, which only leans further, never withdraws an action.
+    beyond = np.where(np.isnan(mse), np.nan, unless(blind, 0.0, pooled + lean - threshold))
+    action = loss._direction * beyond > 0
+    estimate = threshold + (1 - b) * beyond
+    just_past = np.nextafter(threshold, loss._direction * np.inf)
+    estimate = unless(action & (estimate == threshold), just_past, estimate)
     events += [
         direct._no_sample(),
-        Event("undecided by the data", b == 1, severity="note"),
+        Event("undecided by the data", blind, severity="note"),
+        # The lean is on purpose. Only a move beyond it can be too far.
+        moved_too_far(
+            direct,
+            (np.abs(estimate - direct.estimate) - np.abs(lean)).clip(min=0),
+            moments.variables.target_variance,
+        ),
     ]
-    estimate = threshold + offset
     return PolicyEstimates(
         direct=direct,
         estimate=estimate,
         mse=mse,
         weight=b,
         flags=report(events, direct.names),
-        action=loss._acts(estimate, threshold),
-        undecided=b == 1,
+        action=action,
+        undecided=blind,
         focus=threshold + unless(blind, 0.0, ratio((1 - b) * lean, b)),
         pooled=pooled,
         variance=variance,
@@ -162,15 +177,19 @@ def _pooled(direct: DirectEstimates, moments: PlainMoments) -> tuple[Floats, Flo
         between[..., 1:, :1], between[..., :1, :1] * (between[..., :1, :1] > 1e-9), otherwise=0
     )
     residual = between[..., 1:, 1:] - beta @ between[..., :1, 1:]
+    noise = variables.noise_by_area
+    omega = residual[..., None, :, :] + noise[..., 1:, 1:] + TOKEN_VARIANCE * np.eye(beta.shape[-2])
+    # In one survey, part of an auxiliary's error goes with the target's. Take that part out.
+    shared = ratio(noise[..., 1:, :1], noise[..., :1, :1], otherwise=0)
+    gaps = (variables.values - moments.mean).mT[..., None]
+    signal = gaps[..., 1:, :] - shared * gaps[..., :1, :]
+    omega = omega - shared * noise[..., :1, 1:]
     seen = variables.observed[..., 1:, :].mT[..., None]
-    omega = residual[..., None, :, :] + diagonal_matrix(
-        variables.variances[..., 1:, :].mT + TOKEN_VARIANCE
-    )
-    slopes = seen * beta[..., None, :, :]
-    weights = solve(np.where(seen & seen.mT, omega, np.eye(seen.shape[-2])), slopes)[..., 0]
+    slopes = seen * (beta[..., None, :, :] - shared)
+    weights = solve(np.where(seen & seen.mT, omega, np.eye(seen.shape[-2])), slopes)
 
-    precision = np.sum(weights * slopes[..., 0], axis=-1) / scale**2
-    evidence = np.sum(weights * (variables.values - moments.mean)[..., 1:, :].mT, axis=-1) / scale
+    precision = np.sum(weights * slopes, axis=(-2, -1)) / scale**2
+    evidence = np.sum(weights * signal, axis=(-2, -1)) / scale
     keep = 1 / (1 + variance * precision)  # the direct estimate's share
     own = keep * (direct.estimate - moments.target_mean + variance * evidence)
     return (

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..records.names import is_row_numbers
+from ..records.rows import as_pandas
 from .cells import Grid, Row, as_cell, filled, require_room
 from .source import Source, contents, decoded, name_of
 
@@ -18,7 +19,7 @@ LINES_SAMPLED = 200
 
 
 def read_grid(source: Source | pd.DataFrame, sheet: str | None, encoding: str | None) -> Grid:
-    if isinstance(source, pd.DataFrame):
+    if isinstance(source := as_pandas(source), pd.DataFrame):
         return _from_frame(source)
     return grid_in(contents(source), name_of(source), sheet, encoding)
 

@@ -17,10 +17,18 @@ def total(values: NDArray[Any]) -> Floats:
     return summed
 
 
+def dot(one: NDArray[Any], other: NDArray[Any]) -> Floats:
+    """`total(one * other)`, without making the products."""
+    return np.asarray(np.vecdot(one, other))[..., None]
+
+
 def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: float = np.nan) -> Floats:
     """Divide, giving `otherwise` where the denominator is zero."""
+    zero = np.equal(denominator, 0)
+    if not zero.any():
+        return np.asarray(np.divide(numerator, denominator))
     with np.errstate(divide="ignore", invalid="ignore"):
-        return unless(np.equal(denominator, 0), otherwise, np.divide(numerator, denominator))
+        return np.where(zero, otherwise, np.divide(numerator, denominator))
 
 
 def unless(rare: Mask, exception: ArrayLike, usual: ArrayLike) -> Floats:
@@ -28,9 +36,22 @@ def unless(rare: Mask, exception: ArrayLike, usual: ArrayLike) -> Floats:
     return np.where(rare, exception, usual) if rare.any() else np.asarray(usual)
 
 
+def all_within(values: Floats, top: float) -> Mask:
+    """For each survey, whether no value is below 0 or above `top`."""
+    for part in (values[..., :1], values):  # the first one usually settles it
+        if (outside := ((part < 0) | (part > top)).any(axis=-1, keepdims=True)).all():
+            break
+    return np.asarray(~outside)
+
+
 def compact(values: NDArray[Scalar]) -> NDArray[Scalar]:
     """Undo broadcasting over replications, so that what they share is computed only once."""
     return values[tuple(slice(None if stride else 1) for stride in values.strides[:-1])]
+
+
+def filled_out(values: NDArray[Scalar], shape: tuple[int, ...]) -> NDArray[Scalar]:
+    """`np.broadcast_to`, which is slow enough to be worth skipping when there is nothing to do."""
+    return values if values.shape == shape else np.broadcast_to(values, shape)
 
 
 def per_survey(values: Floats) -> Floats:

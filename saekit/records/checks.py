@@ -1,7 +1,6 @@
 """The one validator: it turns what users pass into clean arrays, or says why it cannot."""
 
 from collections.abc import Collection, Mapping
-from itertools import pairwise
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -12,14 +11,15 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from .arrays import Floats, Mask
 from .names import (
+    CheckedNames,
     Names,
     areas_where,
     as_names,
-    is_row_numbers,
     names_carried_by,
     positions_of,
     suggestion,
 )
+from .rows import holds_codes, require_same_rows, shared_rows
 
 PerArea: TypeAlias = ArrayLike | Mapping[Any, float]
 """A number for each area: a list or array in order, or a Series or dict matched by name."""
@@ -56,6 +56,13 @@ def in_order(values: Any, label: str, names: Names | None) -> Floats:
         column = values.columns[0]
         raise InputError(f"{label} is a one-column table. Pass the column: frame[{column!r}].")
     own_names = names_carried_by(values, label)
+    if names is not None and own_names is None and isinstance(values, pd.Series | pd.DataFrame):
+        index = values.index if isinstance(values, pd.Series) else values.columns
+        rows = getattr(names, "rows", None)
+        if holds_codes(index, names, rows):
+            own_names = as_names(index, f"The index of {label}")
+        else:
+            require_same_rows(values, rows, label)
     numbers = as_numbers(values, label, own_names or names)
     if own_names is None or names is None:
         return numbers
@@ -83,26 +90,14 @@ def spread(numbers: Floats, label: str, shape: tuple[int, ...]) -> Floats:
 
 def names_among(names: Any, **columns: Any) -> Names | None:
     """The names given outright, or else those on the first column that carries any."""
-    _refuse_shuffled_rows({"names": names, **columns})
-    if names is not None:
-        return as_names(names)
     carried = (names_carried_by(values, label) for label, values in columns.items())
-    return next((found for found in carried if found is not None), None)
-
-
-def _refuse_shuffled_rows(columns: Mapping[str, Any]) -> None:
-    """Unnamed Series pair up by position, which is wrong if only one of them was sorted."""
-    numbered = {
-        label: values.index
-        for label, values in columns.items()
-        if isinstance(values, pd.Series) and is_row_numbers(values.index)
-    }
-    for (label, rows), (other, other_rows) in pairwise(numbered.items()):
-        if not rows.equals(other_rows) and set(rows) == set(other_rows):
-            raise InputError(
-                f"{label} and {other} have the same rows in different orders. Take both from the "
-                "same sorted frame, or index them by area name."
-            )
+    found = next(filter(None, carried), None) if names is None else as_names(names)
+    rows = shared_rows({"names": names, **columns}, found)
+    if found is None or rows is None or getattr(found, "rows", None) is not None:
+        return found
+    with_rows = CheckedNames(found)
+    with_rows.rows = rows
+    return with_rows
 
 
 def refuse(where: Mask, names: Names | None, problem: str, advice: str = "") -> None:
@@ -150,31 +145,3 @@ def one_of(value: Any, label: str, options: Collection[Any]) -> None:
         hint = suggestion(str(value), map(str, options))
         allowed = ", ".join(map(repr, options))
         raise InputError(f"{label} must be one of {allowed}, not {value!r}{hint}.")
-
-
-def area_columns(values: Any, label: str, names: Names | None, areas: int) -> dict[str, Floats]:
-    """Exact area-level variables, ``(D,)`` or ``(D, K)``, as labelled columns."""
-    if isinstance(values, list | tuple) and all(isinstance(v, pd.Series) for v in values):
-        titles = as_names([v.name or f"{label} {k}" for k, v in enumerate(values)], label)
-        columns = dict(zip(titles, values, strict=True))
-    elif isinstance(values, pd.DataFrame):
-        titles = as_names(values.columns, f"The columns of {label}")
-        columns = dict(zip(titles, (column for _, column in values.items()), strict=True))
-    elif isinstance(values, pd.Series | Mapping):
-        columns = {str(getattr(values, "name", None) or label): values}
-    else:
-        array = as_numbers(values, label)
-        if array.ndim not in (1, 2) or len(array) != areas:
-            raise InputError(
-                f"{label} must have a row for each of the {areas} areas, not shape {array.shape}."
-            )
-        table = pd.DataFrame(array)
-        columns = {label if array.ndim == 1 else f"{label} {k}": table[k] for k in table}
-
-    checked = {}
-    for title, column in columns.items():
-        called = label if title == label else f"{label} {title!r}"
-        checked[title] = finite(per_area(column, called, names, (areas,)), called, names)
-        if np.ptp(checked[title]) == 0:
-            raise InputError(f"{called} is the same in every area, so adds nothing. Leave it out.")
-    return checked

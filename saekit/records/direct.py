@@ -2,19 +2,21 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from .arrays import Floats, Mask, compact, freeze, unless
+from .arrays import Floats, Mask, all_within, compact, freeze, ratio, unless
 from .checks import PerArea, in_order, names_among, not_negative, per_area, positive, refuse
 from .events import Event
 from .names import Names
+from .rows import Rows, shared_rows
 from .tables import Table, area_frame, extent, first_survey, notes
 
 NO_SAMPLE = "Mark an area that has no sample with a NaN estimate."
+DUST = 1e-12  # a standard error this small beside the estimates is a computer's way to write 0
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -53,6 +55,7 @@ class DirectEstimates(Table):
     names: Names | None
     replace: bool
     flags: Mapping[str, Mask]
+    _rows: ClassVar[Rows] = None  # of the frame that unnamed areas came from
 
     def __init__(
         self,
@@ -65,13 +68,17 @@ class DirectEstimates(Table):
         replace: bool = False,
         flags: Mapping[str, Mask] | None = None,
     ) -> None:
-        names = names_among(names, estimate=estimate, variance=variance, n=n, size=size)
+        given = {"estimate": estimate, "variance": variance, "n": n, "size": size}
+        names = names_among(names, **given)
+        if names is None and (rows := shared_rows(given, None)) is not None:
+            vars(self)["_rows"] = rows
         estimate = _checked_estimate(estimate, names)
         shape, unsampled = estimate.shape, np.isnan(estimate)
 
         variance = unless(unsampled, np.nan, compact(per_area(variance, "variance", names, shape)))
         refuse(variance < 0, names, "variance is negative", "It is a squared standard error.")
         refuse(np.isinf(variance), names, "variance is infinite", NO_SAMPLE)
+        variance = _without_dust(variance, estimate)
 
         if n is not None:
             n = compact(per_area(n, "n", names, shape))
@@ -125,6 +132,28 @@ class DirectEstimates(Table):
             unexplained &= ~where
         return Event("no sample", unexplained, severity="note")
 
+    # What follows supposes simple random samples. Estimates from a `Sample` may know better.
+
+    def _per_unit_variance(self) -> Floats:
+        """v_d over the variance of the area's units: 1/n_d − 1/N_d, or as much as is known."""
+        if self.n is None:
+            return np.ones(self.estimate.shape)
+        if self.size is None or self.replace:
+            return ratio(1, self.n)
+        return ratio(1, self.n) - 1 / self.size
+
+    def _freedom(self) -> Floats | None:
+        """The degrees of freedom of each area's variance."""
+        return None if self.n is None else np.maximum(self.n - 1, 0)
+
+    def _error_correlation(self, other: "DirectEstimates") -> Floats:
+        """Between the sampling errors of these estimates and the other's."""
+        return np.zeros(1)
+
+    def _lies_within(self, top: float) -> Mask:
+        """For each survey, whether what it measured seems to run from 0 to `top`."""
+        return all_within(self.estimate, top)
+
     def _columns(self) -> dict[str, Floats]:
         columns = {
             "estimate": self.estimate,
@@ -155,6 +184,20 @@ def _checked_estimate(values: PerArea, names: Names | None) -> Floats:
         raise InputError(f"There are {len(names)} names for {estimate.shape[-1]} estimates.")
     refuse(np.isinf(estimate), names, "estimate is infinite", NO_SAMPLE)
     return estimate
+
+
+def _without_dust(variance: Floats, estimate: Floats) -> Floats:
+    """R and Stata write 1e-29 or so for the variance of one cluster, where they mean 0."""
+    largest = np.fmax(np.fmax.reduce(estimate, axis=None), -np.fmin.reduce(estimate, axis=None))
+    if not ((variance < (DUST * largest) ** 2) & (variance > 0)).any():
+        return variance
+    size = np.abs(estimate)
+    # An estimate of 0 leaves dust too, so each is set beside the survey's middling one as well.
+    known = np.sum(~np.isnan(size), axis=-1, keepdims=True)
+    middling = np.take_along_axis(np.sort(size, axis=-1), known // 2, axis=-1)
+    return unless(
+        (variance > 0) & (variance < (DUST * np.fmax(size, middling)) ** 2), 0.0, variance
+    )
 
 
 def require_direct(direct: object) -> None:

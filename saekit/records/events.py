@@ -49,9 +49,12 @@ def report(events: Iterable[Event], names: Names | None) -> dict[str, Mask]:
     elif errors := [event for event in happened if event.severity == "error"]:
         raise InputError(_words(errors[0], names))
     elif notable := [event for event in happened if event.severity == "warning"]:
-        message = " ".join(dict.fromkeys(_words(event, names) for event in notable))
-        warnings.warn(message, DegenerateDataWarning, stacklevel=_depth_of_user_code())
+        warn(" ".join(dict.fromkeys(_words(event, names) for event in notable)))
     return {event.kind: event.where for event in happened}
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, DegenerateDataWarning, stacklevel=_depth_of_user_code())
 
 
 def _words(event: Event, names: Names | None) -> str:

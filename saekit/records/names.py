@@ -20,7 +20,7 @@ MOST_LISTED = 8
 class CheckedNames(tuple[str, ...]):
     """Names already known to be distinct text, so a simulation need not check them again."""
 
-    __slots__ = ()
+    rows: "pd.Index[Any] | None" = None  # of the frame that they came from, if it is known
 
 
 def as_text(name: Any) -> str:

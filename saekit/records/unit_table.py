@@ -10,17 +10,21 @@ from ..errors import InputError
 from .arrays import Floats, Integers, Mask
 from .checks import one_of
 from .names import Names, as_names, as_text, is_blank, rows_named
+from .rows import as_pandas
+
+MEND = "Mend or remove such rows."
 
 
 class UnitTable:
     def __init__(self, frame: pd.DataFrame, what: str) -> None:
+        frame = as_pandas(frame)
         if not isinstance(frame, pd.DataFrame) or frame.empty:
             raise InputError(f"{what} needs a DataFrame with one row for each unit.")
         self.frame = frame
 
-    def numbers(self, name: Hashable, label: str) -> Floats:
+    def numbers(self, name: Hashable, label: str, advice: str = MEND) -> Floats:
         values = np.array(pd.to_numeric(self._column(name, label), errors="coerce").astype(float))
-        self.refuse(~np.isfinite(values), f"Column {name!r} is missing or not a number")
+        self.refuse(~np.isfinite(values), f"Column {name!r} is missing or not a number", advice)
         return values
 
     def positive(self, name: Hashable, label: str) -> Floats:
@@ -28,9 +32,15 @@ class UnitTable:
         self.refuse(values <= 0, f"Column {name!r} is zero or negative")
         return values
 
-    def matrix(self, names: tuple[Hashable, ...], label: str) -> Floats:
+    def matrix(self, names: tuple[Hashable, ...], label: str, advice: str = MEND) -> Floats:
         """Several columns side by side, ``(units, len(names))``."""
-        columns = [self.numbers(name, label) for name in names]
+        for name in names:
+            if isinstance(self._column(name, label).dtype, pd.CategoricalDtype):
+                raise InputError(
+                    f"Column {name!r} is a category, whose codes are not amounts. Give {label} a "
+                    "0/1 column for each level but one, as pandas.get_dummies makes them."
+                )
+        columns = [self.numbers(name, label, advice) for name in names]
         return np.column_stack(columns) if columns else np.empty((len(self.frame), 0))
 
     def groups(self, name: Hashable, label: str) -> tuple[Integers, Names]:
@@ -44,11 +54,16 @@ class UnitTable:
     def rows(self, where: Mask) -> str:
         return rows_named(self.frame.index[where])
 
-    def refuse(self, where: Mask, problem: str) -> None:
+    def refuse(self, where: Mask, problem: str, advice: str = MEND) -> None:
         if where.any():
-            raise InputError(f"{problem} in {self.rows(where)}. Mend or remove such rows.")
+            raise InputError(f"{problem} in {self.rows(where)}. {advice}")
 
     def _column(self, name: Hashable, label: str) -> "pd.Series[Any]":
+        if isinstance(name, list | tuple) and not self.frame.columns.isin([tuple(name)]).any():
+            raise InputError(
+                f"The {label} must be one column, not {name!r}. To combine several, make a new "
+                f"one: frame[{list(name)!r}].astype(str).agg('-'.join, axis=1)."
+            )
         one_of(name, label, list(self.frame.columns))
         if sum(column == name for column in self.frame.columns) > 1:
             raise InputError(f"The frame has more than one column called {name!r}. Rename one.")

@@ -1,6 +1,7 @@
 """Costa, Satorra and Ventura (2004): allocating a sample. Only its census's moments are public."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -31,8 +32,8 @@ DESIGNS = list(product(TOTALS, SHARES[:-1]))  # the scan has lost the results fo
 SEEDS, REPLICATIONS = range(5), 1000
 ESTIMATORS: dict[str, FromDirect] = {
     "direct": sk.direct_only,
-    "classic": sk.classic_composite,
-    "alternative": sk.alternative_composite,
+    "classic": partial(sk.classic_composite, safeguards=False),
+    "alternative": partial(sk.alternative_composite, safeguards=False),
 }
 
 # Table A.1: each county's equal part at each k, and the last row's proportional and equal parts.

@@ -178,6 +178,7 @@ class FinitePopulation(Population):
             replace=design.replace,
             _strata=None if design.kind == "poisson" else Strata(area, stratum, areas),
             _joint=None,
+            _units=units,
             _model_variance=None,
         )
         if design.chances is not None:

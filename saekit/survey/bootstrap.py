@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from inspect import isfunction
 from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from ..errors import InputError
-from ..records.arrays import Floats, ratio
+from ..records.arrays import Floats, Integers, Mask, ratio
 from ..records.checks import as_numbers, whole_number
 from ..records.events import collecting
 from ..records.seeds import Seed, generator
@@ -26,8 +27,9 @@ def bootstrap(sample: Sample, *, replicates: int = 200, rng: Seed = 0) -> Sample
 
     From each stratum's n_h units, n_h − 1 are drawn with replacement. A unit drawn r times has its
     weight multiplied by 1 + √(1 − f) {r n_h/(n_h − 1) − 1}, where f is the sampling fraction. A
-    sample without strata is one stratum, with each unit's own π for f. Strata that have a single
-    unit are merged, which errs toward too large a variance.
+    sample without strata is one stratum, with each unit's own π for f. With clusters, it is they
+    that are drawn. A stratum's only unit has its weight multiplied by 1 ± √(1 − f), which measures
+    it from zero as the variance formulas do, and errs toward too large a variance.
     """
     require_sample(sample)
     return _resampled(sample, _seeds(replicates, rng))
@@ -40,35 +42,45 @@ def _seeds(replicates: int, rng: Seed) -> list[int]:
 
 
 def _resampled(sample: Sample, seeds: Sequence[int]) -> Sample:
-    real, units = sample.weight > 0, sample.weight.shape[-1]
-    if sample._strata is None:
-        stratum, left = np.zeros(real.shape, np.int64), unsampled_share(sample)
-        n = group_totals(real, stratum, 1)
+    real = sample.weight > 0
+    if (clusters := sample._clusters) is not None:
+        if len(clusters.left) == 1:
+            raise InputError(
+                "All the units are in one cluster, or joint_probabilities tie them all together, "
+                "so there is nothing to resample. Name the first-stage units with cluster=."
+            )
+        everyone = np.ones((*[1] * (real.ndim - 1), len(clusters.left)), bool)
+        factor = _factors(everyone, clusters.stratum_of_cluster, clusters.left, seeds)
+        factor = factor[..., clusters.cluster]
+    elif sample._strata is None:
+        factor = _factors(real, np.zeros(1, np.int64), unsampled_share(sample), seeds)
     else:
-        stratum = np.broadcast_to(sample._strata.stratum, real.shape)
-        n, by_stratum = stratum_sizes(sample)
-        left = of_each_unit(by_stratum, stratum)
-        # A stratum's only unit cannot be resampled, so all such units form one stratum together.
-        stratum = np.where((of_each_unit(n, stratum) == 1) & (left > 0), n.shape[-1], stratum)
-        n = group_totals(real, stratum, n.shape[-1] + 1)
+        stratum = sample._strata.stratum
+        factor = _factors(real, stratum, of_each_unit(stratum_sizes(sample)[1], stratum), seeds)
+    return sample._with(weight=sample.weight * factor, _joint=None, _fixes=None)
+
+
+def _factors(real: Mask, stratum: Integers, left: Floats, seeds: Sequence[int]) -> Floats:
+    """For each seed, what the weight of each first-stage unit is multiplied by."""
+    units, stratum = real.shape[-1], np.broadcast_to(stratum, real.shape)
+    n = group_totals(real, stratum, int(stratum.max()) + 1)
 
     # Line the units up by stratum. Every place but a stratum's last then draws one of its units.
     order = np.argsort(np.where(real, stratum, n.shape[-1]), axis=-1, kind="stable")
-    lined_up = np.take_along_axis(stratum, order, axis=-1)
+    lined_up, back = np.take_along_axis(stratum, order, axis=-1), np.argsort(order, axis=-1)[None]
     count, end = of_each_unit(n, lined_up), of_each_unit(n.cumsum(axis=-1), lined_up)
     draws = np.arange(units) < np.minimum(end - 1, n.sum(axis=-1, keepdims=True))
     # Every survey in a batch meets the same random numbers, so it fares just as it would alone.
     luck = np.array([np.random.default_rng(seed).random(units) for seed in seeds])
     luck = luck.reshape(len(seeds), *[1] * (real.ndim - 1), units)
     drawn = np.minimum(end - count + luck * count, units - 1).astype(np.int64)
-    times = np.take_along_axis(
-        group_totals(draws, drawn, units), np.argsort(order, axis=-1)[None], -1
-    )
+    times = np.take_along_axis(group_totals(draws, drawn, units), back, -1)
 
     own = of_each_unit(n, stratum)
-    stretch = np.sqrt(left) * (own > 1)
-    weight = sample.weight * (1 + stretch * (times * ratio(own, own - 1, otherwise=0) - 1))
-    return sample._with(weight=weight, _joint=None)
+    change = times * ratio(own, own - 1, otherwise=0) - 1
+    if np.any(lonely := real & (own == 1)):
+        change = np.where(lonely, np.take_along_axis(np.where(luck < 0.5, -1, 1), back, -1), change)
+    return np.asarray(1 + np.sqrt(left) * change)
 
 
 @dataclass(frozen=True)
@@ -83,8 +95,17 @@ class Covariances:
 def bootstrap_covariances(
     sample: Sample, direct: FromSample, other: FromSample, replicates: int, rng: Seed
 ) -> Covariances:
-    """Kept with the sample, so that several composites of the same pair share one bootstrap."""
-    if not isinstance(rng, Integral):
+    """Kept with the sample, so that several composites of the same pair share one bootstrap.
+
+    That is only for the kit's own estimators. Any other function may answer differently next time.
+    """
+    ours = all(
+        isfunction(f)
+        and f.__module__.startswith(f"{__package__}.")
+        and not hasattr(f, "__wrapped__")
+        for f in (direct, other)
+    )
+    if not (ours and isinstance(rng, Integral)):
         return _covariances(sample, direct, other, _seeds(replicates, rng))
     remembered: dict[object, Covariances] = vars(sample)["_remembered"]
     if (key := (direct, other, replicates, rng)) not in remembered:

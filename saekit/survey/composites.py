@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from ..errors import InputError
+from ..estimators.safety_net import implausible
 from ..records.arrays import Floats, per_survey, ratio
 from ..records.checks import number
 from ..records.estimates import Estimates
@@ -172,19 +173,19 @@ def _mix(
     warn: bool = True,
 ) -> SurveyComposite:
     direct, unsampled = pair.direct, pair.direct.unsampled
-    flags = report([*pair.all_events(weighted_by_variance=warn), *events], direct.names)
     b = np.where(unsampled, 1.0, np.where(pair.smoothed == 0, 0.0, b))  # a full count is kept
     step = b if last_step is None else last_step
     synthetic = pair.mse_estimates(np.ones(1))
     mse_b = step * (1 - step) * pair.smoothed + pair.variance_of_mix(b)
+    estimate = np.where(unsampled, pair.other, direct.estimate + b * (pair.other - direct.estimate))
+    events = [*pair.all_events(weighted_by_variance=warn), *events, pair.hidden_bias(b, mse_b)]
+    events += implausible(direct, estimate, pair.own_variance)
     return SurveyComposite(
         direct=direct,
-        estimate=np.where(
-            unsampled, pair.other, direct.estimate + b * (pair.other - direct.estimate)
-        ),
+        estimate=estimate,
         mse=np.where(unsampled, np.maximum(synthetic.marker, synthetic.variance), mse_b),
         weight=b,
-        flags=flags,
+        flags=report(events, direct.names),
         rule=rule,
         synthetic=pair.other,
         smoothed_variance=pair.smoothed,

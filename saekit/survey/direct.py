@@ -4,17 +4,23 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..records.arrays import Floats, freeze, per_survey, ratio, total, unless
+from ..estimators.safety_net import out_of_range
+from ..records.arrays import Floats, Mask, all_within, freeze, per_survey, ratio, total, unless
 from ..records.direct import DirectEstimates
 from ..records.events import Event, report
-from .design_variance import variance_of_totals
-from .sample import Sample, once_per_sample, require_sample
+from .design_variance import lonely_strata, variance_of_totals
+from .sample import Sample, once_per_sample, require_sample, same_units
 from .strata import of_each_unit
 from .unit_regression import Regression
+from .weights import short_of_size
 
 TOO_SMALL = (
     "There are too few units, or too little variation in x, for a regression within {areas}, so "
     "there is no estimate. modified_greg needs no such regression."
+)
+SHORT = (
+    "The weights add up to well under the population of {areas}, so the estimates are too near "
+    "zero. If rows were removed, reweight the others to stand for them too; or use hajek."
 )
 
 
@@ -39,6 +45,52 @@ class SampleEstimates(DirectEstimates):
     national: Floats
     residuals: Floats
     coefficients: Floats | None
+
+    def _per_unit_variance(self) -> Floats:
+        simple, clusters = super()._per_unit_variance(), self.sample._clusters
+        if clusters is None:
+            return simple
+        # With no area in two clusters, nothing shows how alike their units are. Suppose the worst.
+        between, within = self._components(self.residuals, by_area=True)
+        likeness = np.nan_to_num(ratio(between, between + within), nan=1)
+        return self._variance_of_means(likeness, 1 - likeness)
+
+    def _components(self, values: Floats, *, by_area: bool) -> tuple[Floats, Floats]:
+        """The variances between and within clusters: about the areas' means, or the nation's."""
+        clusters, real = self.sample._clusters, self.sample.weight > 0
+        assert clusters is not None
+        groups = clusters.area_of_piece * by_area
+        return clusters.components(values, real, groups, len(self.sample.names))
+
+    def _variance_of_means(self, between: Floats, within: Floats) -> Floats:
+        sample, counted = self.sample, super()._per_unit_variance() == 0
+        assert sample._clusters is not None
+        areas = sample.weight, sample.area, len(sample.names)
+        return np.where(counted, 0, sample._clusters.variance_of_means(between, within, *areas))
+
+    def _freedom(self) -> Floats | None:
+        if (clusters := self.sample._clusters) is None:
+            return super()._freedom()
+        return np.maximum(clusters.count(self.sample.weight, len(self.sample.names)) - 1, 0)
+
+    def _error_correlation(self, other: DirectEstimates) -> Floats:
+        """If both are of the same units: one figure for all areas, as their own are too wild."""
+        if not isinstance(other, SampleEstimates):
+            return super()._error_correlation(other)
+        if (order := same_units(self.sample, other.sample)) is None:
+            return super()._error_correlation(other)
+        a, b = (
+            ratio(r, np.sqrt(total(self.sample.weight * r**2)), otherwise=0)
+            for r in (self.residuals, other.residuals[..., order])
+        )
+        importance = ratio(self.sample.n, self.sample.estimated_size, otherwise=0) ** 2
+        of_a, of_b, of_sum = (
+            total(importance * variance_of_totals(self.sample, r)) for r in (a, b, a + b)
+        )
+        return ratio(of_sum - of_a - of_b, 2 * np.sqrt(of_a * of_b), otherwise=0).clip(-1, 1)
+
+    def _lies_within(self, top: float) -> Mask:
+        return all_within(self.sample.y, top)
 
 
 @dataclass(frozen=True)
@@ -82,7 +134,11 @@ def horvitz_thompson(sample: Sample) -> SampleEstimates:
     totals = sample.area_totals(sample.weight * sample.y)
     variance = variance_of_totals(sample, sample.y) / sample.size**2
     national = total(totals) / sample.size.sum()
-    found = Workings(totals / sample.size, variance, national, sample.y)
+    events = []
+    if sample._fixes is not None:
+        short = short_of_size(sample.weight, sample.estimated_size, sample.size, sample._fixes)
+        events.append(Event("weights fall short", short, SHORT))
+    found = Workings(totals / sample.size, variance, national, sample.y, events=events)
     return _record(sample, "horvitz_thompson", found)
 
 
@@ -155,7 +211,6 @@ def _record(sample: Sample, method: str, found: Workings) -> SampleEstimates:
         sample.size,
         sample.names,
         replace=sample.replace,
-        flags=report(found.events, sample.names),
     )
     vars(result).update(
         sample=sample,
@@ -164,5 +219,9 @@ def _record(sample: Sample, method: str, found: Workings) -> SampleEstimates:
         residuals=found.residuals,
         coefficients=found.coefficients,
     )
+    events = [*found.events, *lonely_strata(sample)]
+    if method != "hajek":  # which is an average of the sample's values
+        events += out_of_range(result, result.estimate)
+    vars(result).update(flags=report(events, sample.names))
     freeze(result)
     return result

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..estimators.safety_net import OUTSIDE
 from ..records.arrays import Floats, Mask, freeze, ratio, total
 from ..records.direct import DirectEstimates
 from ..records.events import Event, collecting, report
@@ -16,6 +17,10 @@ from .bootstrap import Covariances, FromSample, bootstrap_covariances, estimates
 from .direct import hajek
 from .sample import Sample, require_sample
 from .smoothing import Smoothing, smoothed
+
+MOSTLY_BORROWED = 0.6
+TIMES_TOO_LOW = 2
+BEYOND_CHANCE = 2.5  # standard errors
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -88,7 +93,8 @@ class Pair:
             raise InputError("Pass the estimators themselves, such as sk.hajek, not their results.")
         with collecting() as events:
             first, second = direct(sample), estimates_from(other, sample)
-        events = [event for event in events if event.severity != "note"]
+        # Only the range of what is made from the two is of any concern.
+        events = [e for e in events if e.severity != "note" and e.kind != OUTSIDE]
         variance, more = smoothed(first, smoothing)
         found = bootstrap_covariances(sample, direct, other, replicates, rng)
         # One unit, or several alike, show no variance to the formula or to the bootstrap.
@@ -133,6 +139,23 @@ class Pair:
             variance=variance,
             names=self.direct.names,
         )
+
+    def hidden_bias(self, b: Floats, reported: Floats) -> Event:
+        """Whether the gaps from the direct estimates show far more error than is `reported`."""
+        telling = ~self.direct.unsampled & (self.smoothed > 0) & (b > MOSTLY_BORROWED)
+        excess = np.where(telling, self.unbiased_mse(b) - TIMES_TOO_LOW * reported, 0)
+        # With no bias, a squared gap would have about this standard deviation.
+        c = self.covariances
+        noise = np.sqrt(2) * b**2 * (np.fmax(self.smoothed, c.direct) + c.other)
+        weight = np.where(telling & (noise > 0), ratio(1, noise + reported) ** 2, 0)
+        chance = np.sqrt(total(np.where(telling, weight * noise, 0) ** 2))
+        message = (
+            "The sample itself shows a bias far above the reported error: the direct estimates lie "
+            "further from the synthetic ones than their noise can explain. Do not publish .mse. "
+            "See .mse_estimates, or borrow from a better synthetic estimator."
+        )
+        shown = total(weight * np.nan_to_num(excess)) > BEYOND_CHANCE * chance
+        return Event("bias far above the reported error", shown, message)
 
     def all_events(self, *, weighted_by_variance: bool = True) -> list[Event]:
         message = "The sample shows no variance for {areas}, so a smoothed one stands in."

@@ -1,6 +1,5 @@
 """A survey's unit records, with what is known about the areas they come from."""
 
-import warnings
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property, wraps
 from typing import Any, NoReturn, TypeVar
@@ -9,15 +8,24 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from ..errors import DegenerateDataWarning, InputError
+from ..errors import InputError
 from ..records.arrays import Floats, Integers, freeze
 from ..records.checks import as_numbers, finite, positive, refuse
 from ..records.names import Names, as_names, unknown_names
+from ..records.rows import as_pandas
 from ..records.tables import Table, area_frame, extent, first_survey
 from ..records.unit_table import UnitTable, column_names
+from .clusters import Clusters
+from .joint import implied_design, read_joint
 from .strata import Strata, group_totals
+from .weights import Fixes, warn_of_scale, were_rescaled
 
 Found = TypeVar("Found")
+
+REWEIGHT = (
+    "Mend such rows. If you remove them instead, reweight the others to stand for them too, or "
+    "totals will fall short."
+)
 
 
 class Sample(Table):
@@ -43,6 +51,9 @@ class Sample(Table):
         A column c_k in proportion to the variance of y about the regression; by default constant.
     replace
         Whether units were drawn with replacement.
+    cluster
+        The column of first-stage units, such as villages or school districts, within any strata.
+        Variances are then those between clusters, taken as drawn with replacement.
 
     Attributes
     ----------
@@ -63,7 +74,10 @@ class Sample(Table):
     x_means: Floats
     replace: bool
     _strata: Strata | None
+    _clusters: Clusters | None = None
     _joint: Floats | None
+    _units: Any = None  # labels that tell whether two samples are of the same units
+    _fixes: Fixes | None = None  # None if the kit made the weights, and so need not doubt them
     _model_variance: Floats | None
 
     def __init__(
@@ -79,44 +93,53 @@ class Sample(Table):
         joint_probabilities: ArrayLike | None = None,
         model_variance: Hashable | None = None,
         replace: bool = False,
+        cluster: Hashable | None = None,
     ) -> None:
         table, x = UnitTable(frame, "A sample"), column_names(x)
-        names, size, x_means = _read_areas(areas, area, x)
-        place = _places(table, area, names)
-        weights = table.positive(weight, "weight")
+        codes, found = table.groups(area, "area")
+        names, size, x_means = _read_areas(as_pandas(areas), area, x)
+        place = _places(table, codes, found, names)
+        weights, n = table.positive(weight, "weight"), np.bincount(place, minlength=len(names))
+        advice = "Check the sizes in areas, or pass replace=True."
+        refuse((n > size) & (not replace), names, "There are more rows than units", advice)
+
         layers = None if strata is None else table.groups(strata, "stratum")[0]
+        labels = None if cluster is None else table.groups(cluster, "cluster")[0]
+        joint = clusters = None
+        if joint_probabilities is not None:
+            joint = read_joint(joint_probabilities, weights, table)
+            layers, clusters = implied_design(joint, layers, labels, place, len(names))
+        elif labels is not None:
+            homes = 0 * labels if layers is None else layers
+            clusters = Clusters.within(homes, labels, place, len(names))
+
+        fields = {
+            "y": table.numbers(y, "y", REWEIGHT),
+            "x": table.matrix(x, "x", REWEIGHT),
+            "_model_variance": None
+            if model_variance is None
+            else table.positive(model_variance, "model_variance"),
+        }
+        rescaled = joint is None and were_rescaled(weights, size, n > 0)
+        warn_of_scale(weights, size, table, weight, rescaled, replace)
+        if rescaled:  # they no longer say what share of the population was sampled
+            weights, replace = weights * size.sum() / weights.sum(), True
+        fixes = "nothing" if layers is None or clusters is not None else "all"
         self._hold(
-            y=table.numbers(y, "y"),
+            **fields,
             weight=weights,
             area=place,
-            x=table.matrix(x, "x"),
             names=names,
             size=size,
             x_names=tuple(map(str, x)),
             x_means=x_means,
             replace=replace,
             _strata=None if layers is None else Strata.crossing(layers, place, len(names)),
-            _joint=None
-            if joint_probabilities is None
-            else _read_joint(joint_probabilities, weights, table),
-            _model_variance=None
-            if model_variance is None
-            else table.positive(model_variance, "model_variance"),
+            _clusters=clusters,
+            _joint=joint,
+            _units=table.frame.index,
+            _fixes="area" if fixes == "all" and strata == area else fixes,
         )
-        advice = "Check the sizes in areas, or pass replace=True."
-        refuse((self.n > size) & (not replace), names, "There are more rows than units", advice)
-        if not replace and np.any(light := weights < 1 - 1e-9):
-            message = (
-                f"Column {weight!r} is below 1 in {table.rows(light)}. A weight is the number of "
-                "units that a row stands for; rescaled weights give wrong totals and variances."
-            )
-            warnings.warn(message, DegenerateDataWarning, stacklevel=2)
-        elif not 1 / 3 < weights.sum() / size.sum() < 3:
-            message = (
-                f"The weights add up to {weights.sum():,.0f}, but the areas' sizes to "
-                f"{size.sum():,.0f}. Totals, variances and weights need the two on one scale."
-            )
-            warnings.warn(message, DegenerateDataWarning, stacklevel=2)
 
     def _hold(self, **fields: Any) -> "Sample":
         vars(self).update(fields, _fields=fields, _remembered={})
@@ -178,6 +201,21 @@ def once_per_sample(work: Callable[[Sample], Found]) -> Callable[[Sample], Found
     return remembering
 
 
+def same_units(one: Sample, other: Sample) -> Integers | slice | None:
+    """Where the other's rows stand in this one's order, if the two are of the same units."""
+    mine, theirs = one._units, other._units
+    if mine is None or np.shape(mine) != np.shape(theirs):
+        return None
+    order: Any = slice(None)
+    if not np.array_equal(mine, theirs):
+        if not isinstance(theirs, pd.Index) or np.ndim(mine) > 1 or not theirs.is_unique:
+            return None
+        if ((order := theirs.get_indexer(mine)) < 0).any():
+            return None
+    areas = np.array(one.names)[one.area], np.array(other.names)[other.area[..., order]]
+    return order if np.array_equal(*areas) and one.weight.shape == other.weight.shape else None
+
+
 def require_sample(sample: object) -> None:
     if not isinstance(sample, Sample):
         raise InputError(
@@ -206,8 +244,7 @@ def _read_areas(
     return names, size, np.reshape(means, (len(x), len(names))).T
 
 
-def _places(table: UnitTable, area: Hashable, names: Names) -> Integers:
-    codes, found = table.groups(area, "area")
+def _places(table: UnitTable, codes: Integers, found: Names, names: Names) -> Integers:
     position = {name: place for place, name in enumerate(names)}
     places = np.array([position.get(name, -1) for name in found], dtype=np.int64)
     if unknown := [name for name in found if name not in position]:
@@ -216,22 +253,3 @@ def _places(table: UnitTable, area: Hashable, names: Names) -> Integers:
             "but areas does not. List every area there."
         )
     return places[codes]
-
-
-def _read_joint(values: ArrayLike, weights: Floats, table: UnitTable) -> Floats:
-    joint, chance = as_numbers(values, "joint_probabilities"), 1 / weights
-    if joint.shape != (len(chance),) * 2:
-        raise InputError(
-            f"joint_probabilities must be {len(chance)} × {len(chance)}, in the order of the "
-            f"rows, but has shape {joint.shape}."
-        )
-    possible = (joint > 0) & (joint <= np.minimum.outer(chance, chance) * (1 + 1e-6))
-    problems = {
-        "is not 1 / weight on its diagonal": ~np.isclose(np.diag(joint), chance, rtol=1e-6, atol=0),
-        "is missing, zero, or above a unit's own chance": ~possible.all(axis=1),
-        "is not symmetric": ~np.isclose(joint, joint.T, rtol=1e-6, atol=0).all(axis=1),
-    }
-    for problem, where in problems.items():
-        if where.any():
-            raise InputError(f"joint_probabilities {problem}, in {table.rows(np.asarray(where))}.")
-    return joint

@@ -6,8 +6,9 @@ from typing import Literal, TypeAlias, TypeVar, get_args
 import numpy as np
 
 from ..errors import InputError
-from ..estimators.variances import pooled_unit_variance, variance_per_unit_variance
-from ..records.arrays import Floats, freeze, ratio, total
+from ..estimators.odd_areas import NO_INFORMATION, informative
+from ..estimators.variances import pooled_unit_variance
+from ..records.arrays import Floats, Mask, freeze, ratio, total, unless
 from ..records.checks import one_of
 from ..records.direct import DirectEstimates, require_direct
 from ..records.events import Event, report
@@ -31,7 +32,8 @@ def smooth_variances(
         "pooled" is (1/n_d − 1/N_d) s², with s² the variance of y over the whole sample. "anova"
         takes for s² the average of the areas' residual variances. "gvf" is Dick's generalised
         variance function, a straight line through log v_d against log N_d. The default is "pooled"
-        for `hajek`, "gvf" for `horvitz_thompson`, and otherwise "anova".
+        for `hajek`, "gvf" for `horvitz_thompson`, and otherwise "anova". With clusters, s² is
+        split into a part between them and a part within, and each is divided by its own count.
     bias_correction
         Whether "gvf" is scaled to keep the variances' total, which fitting in logs would lower.
     """
@@ -50,11 +52,19 @@ def smoothed(
     if method is None:
         method = USUAL.get(getattr(direct, "method", ""), "anova")
     one_of(method, "The smoothing method", get_args(Smoothing))
-    per_unit = variance_per_unit_variance(direct)
+    per_unit = direct._per_unit_variance()
+    # A huge variance in a table marks an area as unknown. It stays, and is kept from the others.
+    known = ~direct.unsampled
+    if not isinstance(direct, SampleEstimates):
+        known = informative(direct.estimate, direct.variance, NO_INFORMATION)
     if method == "gvf":
-        variance = np.where(per_unit == 0, 0, _variance_function(direct, bias_correction))
+        variance = np.where(per_unit == 0, 0, _variance_function(direct, known, bias_correction))
+    elif isinstance(direct, SampleEstimates) and direct.sample._clusters is not None:
+        values = direct.residuals if method == "anova" else direct.sample.y
+        variance = direct._variance_of_means(*direct._components(values, by_area=method == "anova"))
     else:
-        variance = per_unit * (_overall(direct) if method == "pooled" else _within(direct))
+        variance = per_unit * (_overall(direct) if method == "pooled" else _within(direct, known))
+    variance = unless(~known & ~direct.unsampled, direct.variance, variance)
     message = f"Too few areas have a variance above zero for {method!r} smoothing. Try another."
     failed = ~direct.unsampled & (per_unit != 0) & ~(variance > 0)
     events = [Event("no variance to smooth", failed, message, "error")]
@@ -69,9 +79,9 @@ def _overall(direct: DirectEstimates) -> Floats:
     return ratio(total(weight * residuals_from(sample, mean) ** 2), total(weight) - 1)
 
 
-def _within(direct: DirectEstimates) -> Floats:
+def _within(direct: DirectEstimates, known: Mask) -> Floats:
     if not isinstance(direct, SampleEstimates):
-        return pooled_unit_variance(direct, direct.variance >= 0)
+        return pooled_unit_variance(direct, known & (direct.variance >= 0))
     sample, real = direct.sample, direct.sample.weight > 0
     means = ratio(sample.area_totals(real * direct.residuals), sample.n, otherwise=0)
     squares = sample.area_totals(real * (direct.residuals - of_each_unit(means, sample.area)) ** 2)
@@ -80,10 +90,10 @@ def _within(direct: DirectEstimates) -> Floats:
     return ratio(total(np.where(direct.unsampled, 0, squares)), total(freedom))
 
 
-def _variance_function(direct: DirectEstimates, bias_correction: bool) -> Floats:
+def _variance_function(direct: DirectEstimates, among: Mask, bias_correction: bool) -> Floats:
     if direct.size is None:
         raise InputError("'gvf' smoothing needs each area's population size. Give size=.")
-    known = direct.variance > 0
+    known = among & (direct.variance > 0)
     share = ratio(known, total(known))
     x, y = np.log(direct.size), np.log(np.where(known, direct.variance, 1))
     x = x - total(share * x)

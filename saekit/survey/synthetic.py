@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..estimators.regression import WeightedFit, area_level_model
-from ..estimators.variances import variance_per_unit_variance
-from ..records.arrays import Floats, ratio, total
+from ..estimators.odd_areas import MISFIT, NO_INFORMATION, informative
+from ..estimators.regression import Model, WeightedFit, area_level_model
+from ..estimators.safety_net import out_of_range
+from ..records.arrays import Floats, Mask, ratio, total
 from ..records.direct import DirectEstimates
 from ..records.estimates import Estimates
-from ..records.events import Event, report
+from ..records.events import Event, collecting, report
 from ..records.tables import extent
-from .direct import hajek, modified_greg
+from .direct import SampleEstimates, hajek, modified_greg
 from .sample import Sample
 from .smoothing import Smoothing, smooth_variances
 
@@ -41,12 +42,17 @@ def overall_mean(sample: Sample) -> SyntheticEstimates:
 
 
 def regression_synthetic(
-    sample: Sample | DirectEstimates, *, covariates: Any = None, smoothing: Smoothing | None = None
+    sample: Sample | DirectEstimates,
+    *,
+    covariates: Any = None,
+    smoothing: Smoothing | None = None,
+    safeguards: bool = True,
 ) -> SyntheticEstimates:
     """Regress the areas' direct estimates on area-level data, and give each its fitted value.
 
     Areas are weighted by 1 / their smoothed variance. From a `Sample`, the direct estimates are
-    `hajek`'s, and the covariates are by default the areas' means of x.
+    `hajek`'s, and the covariates are by default the areas' means of x. With `safeguards`, a few
+    fully counted or very precise areas cannot force the line through themselves.
     """
     direct = hajek(sample) if isinstance(sample, Sample) else sample
     if covariates is None and isinstance(sample, Sample) and sample.x_names:
@@ -55,21 +61,44 @@ def regression_synthetic(
         raise InputError("regression_synthetic needs covariates=, or a Sample with x.")
     model, events = area_level_model(smooth_variances(direct, method=smoothing), covariates)
     fit = WeightedFit.of(model, np.zeros((1, 1)))
-    fitted = model.by_area(model.centre + model.scale * (model.y - fit.residual))
+    if safeguards:
+        fit, refitted = _for_all_areas(model, fit)
+        events.append(Event("line refitted for all areas", refitted, severity="note"))
+    fitted = model.by_area(model.centre + model.scale * (fit.beta @ model.design.T))
     return _record(direct, fitted, model.coefficients(fit.beta, fit.covariance)[0], events)
+
+
+def _for_all_areas(model: Model, fit: WeightedFit) -> tuple[WeightedFit, Mask]:
+    """Where a few areas have captured the line, weight by 1/(v_d + the scatter about it)."""
+    lends = model.lends
+    # An area's influence is the share of its own estimate in its fitted value.
+    captured = (fit.precision * fit.leverage).max(axis=-1, keepdims=True) > 0.99
+    captured &= (fit.precision.max(-1) * model.variance.max(-1, where=lends, initial=0) > 100)[
+        :, None
+    ]
+    steady = WeightedFit.of(model, np.ones((1, 1)))
+    share = ratio(lends * steady.precision, total(lends * steady.precision))
+    scatter = total(share * steady.residual**2)
+    captured |= total(share * fit.residual**2) > MISFIT * scatter + 1e-9
+    if captured.any():
+        fit = WeightedFit.of(model, np.where(captured, scatter + 1e-6, 0))
+    return fit, model.by_survey(captured & model.usable)
 
 
 def greg_synthetic(sample: Sample) -> SyntheticEstimates:
     """Predict each area from its mean of x, by the whole sample's regression: x̄_d′B̂."""
-    direct = modified_greg(sample)
-    beta = np.asarray(direct.coefficients)
-    return _record(direct, beta[..., :1] + beta[..., 1:] @ sample.x_means.T, beta, [])
+    with collecting() as events:
+        direct = modified_greg(sample)
+    beta, errors = np.asarray(direct.coefficients), [e for e in events if e.severity == "error"]
+    return _record(direct, beta[..., :1] + beta[..., 1:] @ sample.x_means.T, beta, errors)
 
 
 def _record(
     direct: DirectEstimates, estimate: Floats, coefficients: Floats, events: list[Event]
 ) -> SyntheticEstimates:
-    telling = (direct.variance > 0) | (variance_per_unit_variance(direct) == 0)
+    telling = (direct.variance > 0) | (direct._per_unit_variance() == 0)
+    if not isinstance(direct, SampleEstimates):
+        telling &= informative(direct.estimate, direct.variance, NO_INFORMATION)
     excess = np.where(telling, (estimate - direct.estimate) ** 2 - direct.variance, 0)
     mse, shape = ratio(total(excess), total(telling)), direct.estimate.shape
     notes = [
@@ -77,11 +106,12 @@ def _record(
         Event("no variance to estimate an MSE from", np.isnan(mse), severity="note"),
         Event("negative MSE estimate, zero used", mse < 0, severity="note"),
     ]
+    estimate = np.broadcast_to(estimate, shape)
     return SyntheticEstimates(
         direct=direct,
-        estimate=np.broadcast_to(estimate, shape),
+        estimate=estimate,
         mse=np.broadcast_to(np.maximum(mse, 0), shape),
         weight=np.broadcast_to(1.0, shape),
-        flags=report([*notes, *events], direct.names),
+        flags=report([*notes, *events, *out_of_range(direct, estimate)], direct.names),
         coefficients=coefficients,
     )

@@ -8,6 +8,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from bs4 import BeautifulSoup
 from numpy.testing import assert_allclose
 
 import saekit as sk
@@ -178,3 +179,16 @@ def test_the_readmes_commands_run(tmp_path, monkeypatch):
     for command in commands:
         words = command.replace("\\\n", " ").split()
         assert run(*(root / word if word.startswith("saekit/") else word for word in words)) == 0
+
+
+def test_the_terminal_gives_the_reports_cautions(tmp_path, capsys):
+    rows = "".join(f"a{d},{d % 5},1,30\n" for d in range(300))
+    (path := tmp_path / "in.csv").write_text(f"area,mean,se,n\n{rows}far,30,1,30\nnone,,,\n")
+    assert run(path, "-o", tmp_path / "out.html") == 0
+    capsys.readouterr()
+    assert run(path) == 0
+    page = BeautifulSoup((tmp_path / "out.html").read_text("utf-8"), "html.parser")
+    cautions = [item.text for item in page.find("h2", string="Cautions").find_next("ul")("li")]
+    said = capsys.readouterr().err
+    assert any("in area 'far', more than sampling error" in caution for caution in cautions)
+    assert [caution for caution in cautions if caution not in said] == []

@@ -38,10 +38,13 @@ class TestRandomSettings:
         grid = np.arange(-3000, 4001)[:, None] / 1000
         assert_allclose(result.weight, grid[averaged_mse(grid).argmin(axis=0), 0], atol=0.0006)
         assert_allclose(result.mse, averaged_mse(result.weight))
-        assert min((result.weight < 0).sum(), result.undecided.sum()) >= 5
+        kink = result.weight == 1
+        assert min((result.weight < 0).sum(), kink.sum()) >= 5
         # Some settings have a second, local minimum above 1, which the grid never prefers.
         assert (averaged_mse(1.001) < averaged_mse(1)).any()
-        assert_array_equal(result.estimate[result.undecided], loss.threshold[result.undecided])
+        assert_allclose(result.estimate[kink], loss.threshold[kink], rtol=3e-16)
+        assert_array_equal(result.action, loss.penalty > 1)  # the side that the lean is on
+        assert_array_equal(result.action, loss.acts(result.estimate))
         assert_allclose(
             result.estimate, (1 - result.weight) * loss.threshold + result.weight * result.focus
         )
@@ -50,8 +53,9 @@ class TestRandomSettings:
         loss, variance, result = random_settings(kernel, act)
         sd = abs(1 - result.weight) * np.sqrt(variance)
         expected = loss.expected(loss.threshold, mean=result.estimate, sd=sd)
-        assert_allclose(expected.false_positive, expected.false_negative, rtol=1e-8)
-        assert (expected.total[~result.undecided] > 0).all()
+        varies = sd > 0
+        assert_allclose(expected.false_positive[varies], expected.false_negative[varies], rtol=1e-8)
+        assert (expected.total[varies] > 0).all()
 
 
 def test_the_sources_special_cases():
@@ -70,8 +74,9 @@ def test_the_sources_special_cases():
     assert_allclose(result.estimate[[0, 3, 4]], [19 + z * np.sqrt(no_shrinkage), 20, 21])
     assert result.to_frame().note[3] == "no sample; undecided by the data"
     # A huge variance puts the minimum on the kink, since (T − θ)(z*√v_d − T + θ) then exceeds σ0².
-    assert result.undecided.tolist() == [False, False, True, True, False]
-    assert result.to_frame().action.tolist() == [True, False, False, False, True]
+    # There the lean still decides, and only the area with no sample is left undecided.
+    assert result.undecided.tolist() == [False, False, False, True, False]
+    assert result.to_frame().action.tolist() == [True, False, True, False, True]
 
 
 def test_the_defaults_are_the_plain_mean_and_its_moment_estimate():

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -118,3 +119,11 @@ def test_small_areas_that_are_more_uniform_do_not_inflate_the_gain():
     true = sk.simulate(country, n, replications=300, **options).mse.sum()
     found = sk.rehearse(country.draw(n, **options), methods="composite", **QUICK).to_frame()
     assert found.gain["composite"] == pytest.approx(1 - true.composite / true.direct, abs=0.06)
+
+
+def test_the_verdict_gives_the_range_for_one_survey_first():
+    rehearsal = sk.rehearse(sk.read_estimates(sk.datasets.example_file("california")), rng=0)
+    best = rehearsal.to_frame().sort_values("gain").iloc[-1]
+    first = re.search(r"(−?\d+)% to (−?\d+)%", rehearsal.verdict).groups()
+    quoted = [int(number.replace("−", "-")) / 100 for number in first]
+    assert quoted == pytest.approx([best.survey_low, best.survey_high], abs=0.005)

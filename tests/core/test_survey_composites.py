@@ -112,8 +112,10 @@ class TestAgainstTheSlidesFormulas:
         m = first * (1 - first) * self.smooth + self.variance(first)
         second = m / (self.smooth + m)
         lam = second + (1 - second) * first
+        with pytest.warns(sk.DegenerateDataWarning, match="bias far above the reported error"):
+            result = sk.self_adapting(self.sample)
         self.agrees(
-            sk.self_adapting(self.sample),
+            result,
             lam,
             second * (1 - second) * self.smooth + self.variance(lam),
         )

@@ -170,7 +170,9 @@ def test_lesson_13_the_best_mse_makes_the_worst_decisions():
     assert p < s < c
     s, c, p = run_code(Policy("Just undeserving"))["expected"].total
     assert p > s > c
-    assert run_code(Policy("Undecided"))["results"]["policy"].undecided.all()
+    at_the_kink = run_code(Policy("Undecided"))["results"]["policy"]
+    assert (at_the_kink.weight[0], at_the_kink.estimate[0]) == pytest.approx((1, 17))
+    assert at_the_kink.action[0]
 
     usual = run_code(PolicyStudy())["losses"].totals
     assert usual["mse"].idxmin() == usual["total"].idxmax() == "composite"

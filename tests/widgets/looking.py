@@ -7,6 +7,8 @@ import itertools
 import numpy as np
 from PIL import Image
 
+from tests.core.surveys import quietly
+
 
 def artist(figure, gid):
     (found,) = figure.findobj(lambda candidate: candidate.get_gid() == gid)
@@ -24,7 +26,7 @@ def pixels(png):
 def run_code(explorer):
     namespace = {}
     with contextlib.redirect_stdout(io.StringIO()) as printed:
-        exec(explorer.code, namespace)
+        quietly(exec, explorer.code, namespace)  # a slider can lead to data worth a warning
     assert printed.getvalue().strip()
     return namespace
 

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.testing import assert_allclose
 
+import saekit as sk
 from saekit.widgets import Allocation, CompositeRules, DirectAndSynthetic
 
 from .looking import artist, plotted, run_code, tour
@@ -53,3 +54,13 @@ def test_allocation():
 
 def test_a_typed_value_between_the_steps_is_taken_to_the_nearest():
     assert Allocation(total=2061, k=0.99).summary == Allocation(total=2050, k=1).summary
+
+
+def test_composite_rules_marks_the_surveys_that_simulate_draws(monkeypatch):
+    explorer, simulate = CompositeRules(), sk.simulate
+    before = explorer.summary
+    monkeypatch.setattr(sk, "simulate", lambda *a, **options: simulate(*a, **options | {"rng": 7}))
+    explorer.set()
+    relative = run_code(explorer)["study"].summary().relative_mse[1:]
+    assert explorer.summary != before
+    up_to_the_edge(explorer, "relative", relative, axis=0)

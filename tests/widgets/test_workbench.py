@@ -126,3 +126,12 @@ def test_an_area_left_out_of_thinned_intervals_can_still_be_followed():
     (x,), (y,) = plotted(bench, "followed")
     assert y == pytest.approx(151, abs=0.02)
     assert x == pytest.approx(99 * 151 / 300, abs=0.2)
+
+
+def test_an_upload_stays_until_other_data_are_chosen(bench):
+    for button in ("Rehearse", "Neighbours", "Reset"):
+        bench.buttons[button].click()
+        assert bench.values["data"] == "upload"
+    assert bench.result.direct.estimate.tolist() == [2, 4, 6, 9, 1, 7]
+    bench.buttons["Few areas"].click()
+    assert bench.values["data"] == "salt_lake"

@@ -105,13 +105,19 @@ class Allocation(Explorer[Numbers]):
             # A population keeps its units, so after the largest sample no slider waits for more.
             largest = self.controls["total"].max
             sk.frontier(
-                self._country, total=largest, k=(0, 1), replications=REPLICATIONS, rng=at.seed
+                self._country,
+                total=largest,
+                k=(0, 1),
+                replace=True,
+                replications=REPLICATIONS,
+                rng=at.seed,
             )
             self._drawn_with = at.seed
         frontier = sk.frontier(
             self._country,
             total=at.total,
             summary=at.summary,
+            replace=True,
             replications=REPLICATIONS,
             rng=at.seed,
         )
@@ -128,6 +134,7 @@ class Allocation(Explorer[Numbers]):
             summary=at.summary,
             step=at.total // STEPS,
             most=at.total,
+            replace=True,
             replications=REPLICATIONS,
             rng=at.seed,
         )
@@ -187,7 +194,8 @@ class Allocation(Explorer[Numbers]):
             catalonia = sk.SkewedPopulation(counties["mean"], counties["variance"], size=size)
             n = sk.allocate(size, total={at.total}, k={at.k}, replace=True)
 
-            options = dict(summary="{at.summary}", replications={REPLICATIONS}, rng={at.seed})
+            options = dict(replace=True, replications={REPLICATIONS}, rng={at.seed})
+            options["summary"] = "{at.summary}"
             frontier = sk.frontier(catalonia, total={at.total}, **options)
             points = frontier.points({at.k}, estimator="{at.composite}")
             print(points)

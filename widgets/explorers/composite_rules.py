@@ -1,7 +1,7 @@
 """Lesson 11's explorer."""
 
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any, ClassVar
 
 import ipywidgets as widgets
@@ -38,6 +38,7 @@ class CompositeRules(Explorer[sk.Study]):
     _height = 3.5
     _is_random = True
     _keeps_up = False
+    _last_sample: sk.Sample | None = None
 
     def _make_controls(self) -> dict[str, widgets.ValueWidget]:
         return {
@@ -91,7 +92,7 @@ class CompositeRules(Explorer[sk.Study]):
 
         def run(sample: sk.Sample, rule: Any) -> sk.Estimates:
             result = rule(
-                _bootstrapped(pairing.x, at.seed),
+                self._already_bootstrapped(sample),
                 direct=pairing.direct,
                 synthetic=pairing.synthetic,
                 replicates=REPLICATES,
@@ -113,6 +114,15 @@ class CompositeRules(Explorer[sk.Study]):
             replications=REPLICATIONS,
             rng=at.seed,
         )
+
+    def _already_bootstrapped(self, sample: sk.Sample) -> sk.Sample:
+        """This sample, or the last if they are equal: it has kept its bootstrap, the slow step."""
+        last, parts = self._last_sample, ("y", "x", "weight", "area")
+        if last is None or not all(
+            np.array_equal(getattr(last, part), getattr(sample, part)) for part in parts
+        ):
+            last = self._last_sample = sample
+        return last
 
     def _draw(self, at: Settings, result: sk.Study) -> None:
         ideal = result.best_weight("direct", "synthetic").clip(-0.05, 1.1)
@@ -179,9 +189,3 @@ class CompositeRules(Explorer[sk.Study]):
             ideal = study.best_weight("direct", "synthetic")
             print(study)
         """
-
-
-@lru_cache(maxsize=1)
-def _bootstrapped(x: str | None, seed: int) -> sk.Sample:
-    """The surveys that `simulate` draws. A sample keeps its bootstrap, which is the slow step."""
-    return california(x).draw_sample(SCHOOLS, design="simple", replications=REPLICATIONS, rng=seed)

@@ -19,6 +19,7 @@ MEAN = 16.0
 KERNELS = {"Quadratic": "quadratic", "Linear": "linear", "Absolute (a count)": "absolute"}
 ROWS = ["direct", "composite", "policy"]
 VARIANCES = np.linspace(0.1, 10, 100)
+JUST_BELOW = 1e-6
 STANDARD = np.linspace(-4, 4, 65)
 
 
@@ -109,9 +110,11 @@ class Policy(Explorer[Numbers]):
             direct, squared_bias=at.between_variance, national=MEAN, national_variance=0
         )
         policy = sk.policy_estimate(direct, loss, mean=MEAN, between_variance=at.between_variance)
-        results = (direct, composite, policy)
-        mean = np.array([result.estimate[0] for result in results])
-        sd = np.array([1 - result.weight[0] for result in results]) * np.sqrt(at.variance)
+        # At b = 1 the policy estimator decides as it does at a b just below 1.
+        own = np.array([1, 1 - composite.weight[0], max(1 - policy.weight[0], JUST_BELOW)])
+        beyond = at.truth + loss.equilibrium * np.sqrt(at.variance) - at.threshold
+        mean = np.array([at.truth, composite.estimate[0], at.threshold + own[2] * beyond])
+        sd = own * np.sqrt(at.variance)
         cost, wrong = (each.expected(at.truth, mean=mean, sd=sd).total for each in (loss, counting))
         return Numbers(mean, sd, cost, wrong, policy, composite)
 
@@ -119,7 +122,7 @@ class Policy(Explorer[Numbers]):
         side = -1 if at.truth > at.threshold else 1  # where a wrong estimate lies
         for row, (curve, tail) in enumerate(self._rows.values()):
             mean, sd = result.mean[row], max(result.sd[row], 0.02)
-            cut = np.clip((at.threshold - mean) / sd, -4, 4)
+            cut = np.clip((at.threshold - mean) / result.sd[row], -4, 4)
             costly = np.linspace(cut, 4 * side, 33)
             peak = min(0.9, 1.1 / sd)  # equal areas, until a narrow curve reaches the row above
             curve.set_data(mean + sd * STANDARD, row + 1 - peak * np.exp(-(STANDARD**2) / 2))
@@ -152,8 +155,8 @@ class Policy(Explorer[Numbers]):
         )
         wrong, cost = map(percent, result.wrong), (f"{value:.2f}" for value in result.loss)
         shrinkage = f"The policy weight is b = {figures(result.policy.weight[0], 2)}."
-        if result.policy.undecided[0]:
-            shrinkage = "The policy weight is b = 1: it returns T whatever the data."
+        if result.policy.weight[0] == 1:
+            shrinkage = "The policy weight is b = 1: it returns T, and the data only pick the side."
         return (
             f"This area {mistake} in "
             + "{} of surveys (direct), {} (composite) and {} (policy). ".format(*wrong)
@@ -178,6 +181,10 @@ class Policy(Explorer[Numbers]):
             }}
             mean = [result.estimate[0] for result in results.values()]
             sd = [(1 - result.weight[0]) * variance**0.5 for result in results.values()]
+            if results["policy"].weight[0] == 1:  # it decides as it does at a b just below 1
+                beyond = truth + loss.equilibrium * variance**0.5 - loss.threshold
+                mean[2] = loss.threshold + {JUST_BELOW} * beyond
+                sd[2] = {JUST_BELOW} * variance**0.5
             expected = loss.expected(truth, mean=mean, sd=sd)
             print(expected, results["policy"], sep="\\n")
         """

@@ -128,13 +128,16 @@ class Weights(Explorer[Numbers]):
 
     def _describe(self, at: Settings, result: Numbers) -> str:
         survey = result.survey
+        doubt = " saekit would warn that this σ₀² is too small for these estimates." * (
+            "moved implausibly far" in survey.flags
+        )
         return (
             f"With v_d = {figures(at.variance)} (about {UNIT_VARIANCE / at.variance:.0f} "
             f"interviews) and σ₀² = {figures(at.between_variance)}, your area borrows "
             f"{survey.weight[0]:.0%}. It moves from {at.estimate:.1f} to {survey.estimate[0]:.1f}, "
             f"toward the national {survey.national:.1f}, and if it is a typical area its MSE "
             f"{change(survey.mse[0], at.variance)}. Area A borrows {survey.weight[1]:.0%}, "
-            f"and area H {survey.weight[-1]:.0%}."
+            f"and area H {survey.weight[-1]:.0%}.{doubt}"
         )
 
     def _write_code(self, at: Settings) -> str:

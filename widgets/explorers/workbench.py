@@ -79,6 +79,18 @@ class Workbench(Explorer[Outcome]):
         """The estimates on screen, or None."""
         return None if self._outcome.analysis is None else self._outcome.analysis.result
 
+    def reset(self) -> None:
+        """Return to the opening values, but for an uploaded table, which stays."""
+        self.set(**self._keeping_upload(self._opening))
+
+    def _preset(self, name: str) -> dict[str, Any]:
+        values = super()._preset(name)
+        return values if "data" in self.presets[name] else self._keeping_upload(values)
+
+    def _keeping_upload(self, values: dict[str, Any]) -> dict[str, Any]:
+        on_screen = self.values["data"] == "upload" and "table" in self._uploaded
+        return {**values, "data": "upload"} if on_screen else values
+
     def _make_controls(self) -> dict[str, widgets.ValueWidget]:
         return {
             "data": menu("Table", DATA),

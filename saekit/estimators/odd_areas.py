@@ -1,0 +1,113 @@
+"""No one area may decide for all, by being far more precise than the rest or far less.
+
+These safeguards are the kit's own. On an ordinary survey they change nothing. Each takes the
+estimates y and variances v, with NaN for an area that has no sample.
+"""
+
+import numpy as np
+
+from ..records.arrays import Floats, Mask, dot, filled_out, ratio, total, unless
+from ..records.events import Event
+
+TOO_NOISY = 100  # times the typical squared gap between areas: a standard error of ten such gaps
+NO_INFORMATION = 1000  # the same, where merely noisy areas are in the nature of the data
+MARKER = 1e6  # times the third smallest variance: too large to be meant as one
+SET_ASIDE = "too imprecise to lend"
+FEW = 3  # areas' worth of shares
+MISFIT = 2  # a weight b that is over twice the best one does more harm than good
+
+
+def informative(y: Floats, v: Floats, limit: float = TOO_NOISY) -> Mask:
+    """The sampled areas, less those too noisy to say anything about the others."""
+    lends = ~np.isnan(y)
+    largest, least = np.fmax.reduce(v, axis=None), np.fmin.reduce(v, axis=None)
+    if not largest > limit * least:
+        return lends
+    # The typical spread is at least the median variance. Most surveys are cleared by counting.
+    few_as_large = 2 * np.count_nonzero(v >= largest / limit, axis=-1) <= v.shape[-1]
+    unsure = few_as_large | ((v > 0) & (v < largest / MARKER)).any(axis=-1)
+    if (rows := filled_out(np.asarray(unsure), y.shape[:-1])).any():
+        y, v, kept = y[rows], filled_out(v, y.shape)[rows], lends[rows]
+        suspect = (v > limit * median_variance(v)).any(axis=-1)
+        y, v = y[suspect], v[suspect]
+        kept[suspect] &= ~(v > limit * typical_spread(y, v))
+        lends[rows] = kept
+    return lends
+
+
+def set_aside(sampled: Mask, lends: Mask) -> Event:
+    return Event(SET_ASIDE, sampled & ~lends, severity="note")
+
+
+def typical_spread(y: Floats, v: Floats) -> Floats:
+    """Roughly v_d + σ0² for a middling area, ``(..., 1)``, whatever a few odd areas do."""
+    middling = median_variance(v)
+    precise = ~np.isnan(y) & (v <= middling)
+    squares = (y - _mean(y, precise)) ** 2
+    # A noisy area still counts by as much of its gap as five standard errors cannot explain.
+    unexplained = np.maximum(squares - 25 * v, 0)
+    return middling + _mean(squares, precise) + _mean(unexplained, unexplained > 0)
+
+
+def steady_shares(y: Floats, v: Floats, lends: Mask) -> Floats:
+    """Shares by 1/(v_d + the typical spread). However precise an area is, it gets no more."""
+    precision = np.where(lends, ratio(1, v + typical_spread(y, v), otherwise=1), 0)
+    return ratio(precision, total(precision), otherwise=0)
+
+
+def fair_shares(shares: Floats, y: Floats, v: Floats, lends: Mask, *, fit: bool = True) -> Floats:
+    """`shares` as they are, or `steady_shares` in a survey where a few areas have captured them.
+
+    That is where one or two areas hold nearly all, or, with `fit`, where the mean and σ̂0² that
+    the shares give are so far from describing the other areas that borrowing would harm them.
+    """
+    suspect = dot(shares, shares) > 1 / FEW
+    if fit:  # allowing for noise can only lower this rough misfit
+        squares = _squared_gaps(shares, y, lends)
+        suspect = suspect | (total(squares) > MISFIT * total(lends) * dot(shares, squares))
+    if not suspect.any():
+        return shares
+
+    rows = np.broadcast_to(suspect[..., 0], y.shape[:-1])
+    lends = np.broadcast_to(lends, y.shape)[rows]
+    u, y, v = (np.broadcast_to(part, y.shape)[rows] for part in (shares, y, v))
+    y, v = np.where(lends, y, np.nan), np.where(lends, v, 0)
+    steady = steady_shares(y, v, lends)
+    captured = dot(u, u) > np.maximum(1 / FEW, 2 * dot(steady, steady))
+    if fit:
+        captured |= _misfit(u, y, v, lends) > MISFIT
+    if not captured.any():
+        return shares
+    fair = np.broadcast_to(shares, (*rows.shape, shares.shape[-1])).copy()
+    fair[rows] = np.where(captured, steady, u)
+    return fair
+
+
+def _squared_gaps(u: Floats, y: Floats, lends: Mask) -> Floats:
+    """(θ̂_d − θ̂)², and 0 for an area that does not lend."""
+    silent = ~lends
+    gaps = unless(silent, 0.0, y - dot(u, unless(silent, 0.0, y)))
+    return np.square(gaps, out=gaps)
+
+
+def _misfit(u: Floats, y: Floats, v: Floats, lends: Mask) -> Floats:
+    """The average of (θ̂_d − θ̂)² over what the shares u make it out to be."""
+    squares, noise = _squared_gaps(u, y, lends), (1 - 2 * u) * v + dot(u * u, v)
+    average = dot(u, noise)
+    # An area whose variance came out far too small must not look like a misfit by that alone.
+    expected = np.maximum(noise, average) + np.maximum(dot(u, squares) - average, 0)
+    return ratio(total(ratio(squares, expected, otherwise=0)), total(lends))
+
+
+def median_variance(v: Floats) -> Floats:
+    """Among those above zero. A huge one that only marks "no information" is left out."""
+    ordered = np.sort(np.where(v > 0, v, np.nan), axis=-1)  # NaN goes last
+    third = np.fmax.reduce(ordered[..., :3], axis=-1, keepdims=True)
+    middle = np.take_along_axis(
+        ordered, np.sum(ordered <= MARKER * third, -1, keepdims=True) // 2, -1
+    )
+    return np.asarray(np.nan_to_num(middle))
+
+
+def _mean(values: Floats, among: Mask) -> Floats:
+    return ratio(total(np.where(among, values, 0)), total(among), otherwise=0)

@@ -1,0 +1,80 @@
+"""A last look at any estimator's result, so that borrowing never does harm in silence."""
+
+from math import log, sqrt
+
+import numpy as np
+
+from ..records.arrays import Floats, Mask, ratio, total
+from ..records.direct import DirectEstimates
+from ..records.events import Event
+
+ROUNDING = 1e-7
+MOVED = "moved implausibly far"
+OUTSIDE = "outside 0 to 1"
+
+
+def implausible(direct: DirectEstimates, estimate: Floats, variance: Floats) -> list[Event]:
+    moved = moved_too_far(direct, estimate - direct.estimate, variance)
+    return [moved, *out_of_range(direct, estimate)]
+
+
+def furthest_move(areas: int) -> float:
+    """In standard errors. Noise alone takes some area further in about one survey in 1,000."""
+    return max(4, sqrt(2 * log(200 * areas)))
+
+
+def moved_too_far(direct: DirectEstimates, move: Floats, variance: Floats) -> Event:
+    """Borrowing should take off sampling error, so a move that no such error explains is bias."""
+    limit = furthest_move(move.shape[-1])
+    far = np.square(move) / limit**2 > variance
+    if not far.any():
+        return Event(MOVED, far)
+    suspect = np.asarray(far.any(axis=-1))
+    rounding = ROUNDING * _spread(direct.estimate[suspect])
+    error = np.sqrt(_largest_likely(direct, variance, suspect))
+    far[suspect] = np.abs(move[suspect]) > limit * error + rounding
+    message = (
+        f"The estimate moves by over {limit:.1f} standard errors in {{areas}}, more than sampling "
+        "error can explain. What is borrowed does not suit there: keep the direct estimate, or "
+        "try another method."
+    )
+    by_chance = np.mean(far.any(axis=-1)) < 0.005  # as in any large batch
+    return Event(MOVED, far, message, "note" if by_chance else "warning")
+
+
+def _spread(values: Floats) -> Floats:
+    high, low = (f.reduce(values, axis=-1, keepdims=True) for f in (np.fmax, np.fmin))
+    return np.asarray(high - low + ROUNDING * np.abs(high))
+
+
+def _largest_likely(direct: DirectEstimates, variance: Floats, surveys: Mask) -> Floats:
+    """A variance from few units can be far too small. It may be as large as the pooled one."""
+    if (freedom := direct._freedom()) is None:
+        return np.broadcast_to(variance, direct.estimate.shape)[surveys]
+    own, per_unit, freedom = (
+        np.nan_to_num(np.broadcast_to(part, direct.estimate.shape)[surveys])
+        for part in (variance, direct._per_unit_variance(), freedom)
+    )
+    weight = freedom * (own * per_unit > 0)
+    pooled = per_unit * ratio(total(weight * ratio(own, per_unit, 0)), total(weight), otherwise=0)
+    # Close to what χ² allows, in all but one sample in 10,000.
+    at_most = own * np.exp(4.2 / np.sqrt(freedom + 0.01) + 13 / (freedom + 0.1))
+    return np.maximum(own, np.minimum(at_most, pooled))
+
+
+def out_of_range(direct: DirectEstimates, estimate: Floats) -> list[Event]:
+    """Estimates that what looks like a proportion, or a percentage, cannot have."""
+    low, high = np.fmin.reduce(estimate, axis=None), np.fmax.reduce(estimate, axis=None)
+    beyond = dict.fromkeys((1, 100), np.zeros(1, bool))
+    for top in beyond:
+        if (low < 0 or high > top) and (bounded := direct._lies_within(top)).any():
+            beyond[top] = bounded & ((estimate < -ROUNDING) | (estimate > top + ROUNDING))
+    message = (
+        "The values look like proportions, but the estimate is outside 0 to 1 in {areas}. Cut it "
+        "back to that range before you publish it."
+    )
+    return [
+        Event(OUTSIDE, beyond[1], message),
+        # Much that lies within 0 to 100 is no percentage, so this gives no warning.
+        Event("outside 0 to 100", beyond[100] & ~beyond[1], severity="note"),
+    ]

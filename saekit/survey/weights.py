@@ -1,0 +1,51 @@
+"""Whether a survey's weights are on the population's scale, as totals and variances suppose."""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from ..records.arrays import Floats, Mask
+from ..records.events import warn
+from ..records.unit_table import UnitTable
+
+Fixes: TypeAlias = Literal["area", "all", "nothing"]
+"""Which total weight a design leaves no luck in: each area's, the whole sample's, or none."""
+
+
+def were_rescaled(weights: Floats, size: Floats, sampled: Mask) -> bool:
+    """Files often come with weights that average 1, or add up to 1, or count in thousands."""
+    reached = weights.sum() / size[sampled].sum()
+    return bool(reached < 1 / 3 or (weights.mean() < 1.001 and reached < 0.99))
+
+
+def warn_of_scale(
+    weights: Floats, size: Floats, table: UnitTable, column: object, rescaled: bool, replace: bool
+) -> None:
+    said = []
+    if not replace and np.any(light := weights < 1 - 1e-9):
+        said.append(
+            f"Column {column!r} is below 1 in {table.rows(light)}, but a weight is the number of "
+            "units that a row stands for."
+        )
+    if rescaled or not 1 / 3 < weights.sum() / size.sum() < 3:
+        said.append(
+            f"The weights add up to {weights.sum():,.0f}, but the areas' sizes to "
+            f"{size.sum():,.0f}."
+        )
+        said.append(
+            "They are scaled up to that, and variances are those of replace=True."
+            if rescaled
+            else "Totals, variances and weights need the two on one scale."
+        )
+    if said:
+        warn(" ".join(said))
+
+
+def short_of_size(weights: Floats, reached: Floats, size: Floats, fixes: Fixes) -> Mask:
+    """The areas whose total weight, `reached`, falls short of their size by more than luck."""
+    sampled = reached > 0
+    if fixes == "area":
+        return sampled & (reached < 0.9 * size)
+    whole = size[sampled].sum()
+    luck = 0 if fixes == "all" else 3 * np.sqrt(np.sum(weights * (weights - 1).clip(0)))
+    return np.asarray(sampled & (whole - reached.sum() > np.clip(luck, 0.1 * whole, 0.25 * whole)))
