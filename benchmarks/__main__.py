@@ -16,6 +16,7 @@ NAMES = [
     "microdata",
     "files",
     "studies",
+    "maps",
     "designs",
     "policy",
     "rehearsal",

@@ -3,10 +3,12 @@
 The values are taken as the truth, and surveyed with simulated normal errors of known variance.
 """
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, partial
 from importlib.util import find_spec
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +21,9 @@ from .measuring import print_table
 
 REPLICATIONS = 200
 # A typical area's standard error, over the standard deviation of the true values.
-PRECISIONS = {"very precise": 0.05, "precise": 0.2, "noisy": 1.0}
+PRECISIONS = {"very precise": 0.05, "precise": 0.2, "middling": 0.5, "noisy": 1.0}
+# Standard errors are equal, go with 1/√population, or go with the true value.
+PATTERNS = ("equal", "by population", "by value")
 # For each shapefile: the column of populations, if there is one, and those of the values.
 SHAPEFILES = {
     "columbus/columbus": (None, ["HOVAL", "INC", "CRIME", "OPEN", "PLUMB", "DISCBD"]),
@@ -43,12 +47,17 @@ class RealMap:
     size: np.ndarray | None
     centres: np.ndarray
 
-    def surveys(self, precision: float, replications: int = REPLICATIONS) -> sk.DirectEstimates:
-        """Standard errors fall with the fourth root of the population, or else vary at random."""
+    def surveys(self, precision: float, pattern: str = "by population") -> sk.DirectEstimates:
         rng, areas = np.random.default_rng(0), len(self.truth)
-        spread = rng.lognormal(0, 0.5, areas) if self.size is None else self.size**-0.25
+        # A map with no populations is given some at random.
+        size = rng.lognormal(0, 1, areas) if self.size is None else self.size
+        spread = {
+            "equal": np.ones(areas),
+            "by population": size**-0.5,
+            "by value": np.abs(self.truth) + 0.05 * self.truth.std(),
+        }[pattern]
         error = precision * self.truth.std() * spread / np.median(spread)
-        estimate = self.truth + error * rng.standard_normal((replications, areas))
+        estimate = self.truth + error * rng.standard_normal((REPLICATIONS, areas))
         return sk.DirectEstimates(estimate, error**2, size=self.size, names=self.geography.names)
 
     def mse(self, result: Any) -> float:
@@ -96,15 +105,17 @@ def _maps_in(path: str) -> Iterator[RealMap]:
         )
 
 
-def relative_mse(found: RealMap, precision: float, **options: Any) -> float:
+def relative_mse(
+    found: RealMap, precision: float, pattern: str = "by population", **options: Any
+) -> float:
     """The ring composite's MSE over the direct one."""
-    surveys = found.surveys(precision)
+    surveys = found.surveys(precision, pattern)
     return found.mse(sk.ring_composite(surveys, found.geography, **options)) / found.mse(surveys)
 
 
-def cost_of_auxiliary(found: RealMap, precision: float, name: str, **options: Any) -> float:
+def cost_of_auxiliary(found: RealMap, precision: float, name: str, pattern: str) -> float:
     """The MSE with a smooth auxiliary, over that with none."""
-    run = partial(relative_mse, found, precision, **options)
+    run = partial(relative_mse, found, precision, pattern)
     return run(auxiliary=found.smooth_auxiliaries[name]) / run()
 
 
@@ -113,18 +124,17 @@ def _summary(ratios: list[float]) -> str:
 
 
 def main() -> None:
-    import warnings
-
     warnings.simplefilter("ignore", sk.DegenerateDataWarning)
     maps = real_maps()
+    cases = list(product(maps, PATTERNS))
     variants = {"": {}, ", `safeguards=False`": {"safeguards": False}}
     print_table(
-        [f"MSE ÷ direct, {len(maps)} maps", *map(str.capitalize, PRECISIONS)],
+        ["MSE ÷ direct", *map(str.capitalize, PRECISIONS)],
         (
             [
                 f"{rings} rings{words}",
                 *(
-                    _summary([relative_mse(m, p, rings=rings, **options) for m in maps])
+                    _summary([relative_mse(m, p, s, rings=rings, **options) for m, s in cases])
                     for p in PRECISIONS.values()
                 ),
             ]
@@ -138,7 +148,7 @@ def main() -> None:
             [
                 name.capitalize(),
                 *(
-                    _summary([cost_of_auxiliary(m, p, name) for m in maps])
+                    _summary([cost_of_auxiliary(m, p, name, s) for m, s in cases])
                     for p in PRECISIONS.values()
                 ),
             ]

@@ -87,7 +87,7 @@ class Explorer(ABC, Generic[Result]):
         self._assign({**({} if preset is None else self._preset(preset)), **values})
         self._opening = self.values
 
-        with kit_style():
+        with kit_style(), _no_warnings():
             self.figure = NotebookFigure(self._height)
             self._build(self.figure)
         self._picture = Picture(self.figure)
@@ -187,8 +187,7 @@ class Explorer(ABC, Generic[Result]):
             self._panel.show_busy(not self._keeps_up)
             try:
                 at = self._settings()
-                # Sliders lead to awkward data on purpose, and the picture is there to show it.
-                with warnings.catch_warnings(action="ignore", category=DegenerateDataWarning):
+                with _no_warnings():
                     result = self._compute(at)
                 self._draw(at, result)
                 self.image.value = self._picture.frame()
@@ -203,6 +202,11 @@ class Explorer(ABC, Generic[Result]):
             finally:
                 self._panel.say(self.summary, error=self.error is not None)
                 self._panel.show_busy(False)
+
+
+def _no_warnings() -> "warnings.catch_warnings[None]":
+    """Sliders lead to awkward data on purpose, and the picture is there to show it."""
+    return warnings.catch_warnings(action="ignore", category=DegenerateDataWarning)
 
 
 def purpose(explorer: type) -> str:

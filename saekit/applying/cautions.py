@@ -14,6 +14,7 @@ from ..records.estimates import Estimates
 from ..records.names import areas_where
 
 FEW_AREAS, TINY_SAMPLE, FAR, NEARLY_ALL = 10, 5, 2.0, 0.95
+CLOSELY = 0.8  # a correlation
 
 
 @contextmanager
@@ -31,6 +32,13 @@ def moves(result: Estimates) -> Floats:
     """How far each estimate is from the direct one, in that one's standard errors."""
     variance = usable_variance(result.direct)[0]
     return ratio(result.estimate - result.direct.estimate, np.sqrt(variance))
+
+
+def _errors_follow_values(result: Estimates) -> float:
+    """The correlation of the direct estimates with their standard errors, or 0 if there is none."""
+    known = result.direct.variance > 0
+    both = np.array([result.direct.estimate[known], result.direct.standard_error[known]])
+    return float(np.corrcoef(both)[0, 1]) if known.sum() > 2 and np.ptp(both, axis=1).all() else 0
 
 
 def cautions(result: Estimates) -> list[str]:
@@ -56,6 +64,12 @@ def cautions(result: Estimates) -> list[str]:
             f"The sample is under {TINY_SAMPLE} in {areas_where(tiny, names)}. A variance from "
             "so few can be far too small, and the area then borrows too little. Compare the "
             "results with smoothed variances."
+        )
+    if sampled >= FEW_AREAS and abs(_errors_follow_values(result)) > CLOSELY:
+        said.append(
+            "The standard errors go closely with the estimates, so the noisiest areas are also the "
+            "most unusual. They may borrow far too much. Compare the results with smoothed "
+            "variances, or with the rings method, which allows for this."
         )
     if (far := np.abs(moves(result)) > FAR).any():
         said.append(

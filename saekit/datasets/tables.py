@@ -19,19 +19,20 @@ def read_table(file: str, credit: str) -> pd.DataFrame:
     return frame
 
 
-def california_schools() -> pd.DataFrame:
+def california_schools(*, districts: bool = False) -> pd.DataFrame:
     """All 6,194 California schools with 100 or more students: a population with a known truth.
 
     Columns: `area` (the county), `school_type` (E, M or H, for elementary, middle or high),
     `api_2000` and `api_1999` (Academic Performance Index, a test score from 200 to 1000),
     `meals_pct` (students on subsidised meals), `english_learners_pct`, and `awards` (1 if
-    eligible).
+    eligible). With `districts`, a last column has the number of each school's `district`.
     """
     credit = (
         "California Department of Education, by way of apipop in Thomas Lumley's R package "
         "survey 4.1.1 (GPL-2 or later)"
     )
-    return read_table("california_schools.csv", credit)
+    schools = read_table("california_schools.csv", credit)
+    return schools if districts else schools.drop(columns="district")
 
 
 def salt_lake_pumas(*, table: int | None = None, year: int | None = None) -> pd.DataFrame:

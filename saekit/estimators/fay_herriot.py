@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ..records.arrays import Floats, Mask, ratio, total, unless
+from ..records.arrays import Floats, ratio, total, unless
 from ..records.checks import one_of
 from ..records.direct import DirectEstimates, require_direct
 from ..records.events import Event, report
@@ -87,17 +87,10 @@ def _between_variance(model: Model, method: str) -> Floats:
 
     variance = np.where(model.sampled & (model.variance > 0), model.variance, np.nan)
     freedom = total(model.sampled) - len(model.terms)
-
-    def beyond_every_root(among: Mask) -> Floats:
-        largest = np.fmax.reduce(variance * among, axis=-1)
-        scatter = 2 * total(among * model.y**2) / freedom
-        return np.asarray(np.fmax(2 * np.fmax(largest, scatter[:, 0]), 1))
-
+    beyond_every_root = 2 * np.fmax.reduce([*variance.T, (2 * total(model.y**2) / freedom)[:, 0]])
     low = np.fmin(np.fmin.reduce(variance, axis=-1), 1).clip(min=LEAST_VARIANCE) / 20
-    points = [np.zeros(len(low)), np.geomspace(low, beyond_every_root(model.lends), GRID_POINTS)]
-    if np.any(model.lends != model.sampled):  # a huge variance would spread the points too thinly
-        points.append(beyond_every_root(model.sampled))
-    grid = np.vstack(points)
+    grid = np.geomspace(low, np.maximum(beyond_every_root, 1), GRID_POINTS)
+    grid = np.vstack([np.zeros(len(low)), grid])
 
     def equation(between: Floats, rows: NDArray[Any]) -> Floats:
         return WeightedFit.of(model, between[:, None], rows.astype(int)).equation(method)

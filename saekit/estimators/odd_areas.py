@@ -11,9 +11,10 @@ from ..records.events import Event
 
 TOO_NOISY = 100  # times the typical squared gap between areas: a standard error of ten such gaps
 NO_INFORMATION = 1000  # the same, where merely noisy areas are in the nature of the data
-MARKER = 1e6  # times the third smallest variance: too large to be meant as one
+MARKER = 1e6  # times an ordinary variance: so large that it only marks an area as unknown
 SET_ASIDE = "too imprecise to lend"
-FEW = 3  # areas' worth of shares
+FEW = 3  # areas' worth of shares, as 1/Σ u_d² counts them
+NEARLY_ONE = 0.85
 MISFIT = 2  # a weight b that is over twice the best one does more harm than good
 
 
@@ -28,11 +29,27 @@ def informative(y: Floats, v: Floats, limit: float = TOO_NOISY) -> Mask:
     unsure = few_as_large | ((v > 0) & (v < largest / MARKER)).any(axis=-1)
     if (rows := filled_out(np.asarray(unsure), y.shape[:-1])).any():
         y, v, kept = y[rows], filled_out(v, y.shape)[rows], lends[rows]
+        # A standard error that dwarfs the whole range is a marker, however many areas have one.
+        whole = np.fmax.reduce(y, axis=-1) - np.fmin.reduce(y, axis=-1)
+        marker = v > MARKER * np.maximum(whole**2, np.fmin.reduce(v, axis=-1))[..., None]
+        kept &= ~(marker & (total(kept & ~marker) > 1) & (whole > 0)[..., None])
         suspect = (v > limit * median_variance(v)).any(axis=-1)
         y, v = y[suspect], v[suspect]
-        kept[suspect] &= ~(v > limit * typical_spread(y, v))
+        kept[suspect] &= ~_apart(y, v, limit)
         lends[rows] = kept
     return lends
+
+
+def _apart(y: Floats, v: Floats, limit: float) -> Mask:
+    """The areas whose variance is over `limit` times the spread of all the more precise ones.
+
+    In skewed data, variances rise by steps to a very large one. Such an area is not odd.
+    """
+    spread, before = typical_spread(y, v), np.zeros(0, bool)
+    while not np.array_equal(apart := v > limit * spread, before):
+        rest, before = ~np.isnan(y + v) & ~apart, apart
+        spread = np.maximum(spread, _mean((y - _mean(y, rest)) ** 2 + v, rest))
+    return apart
 
 
 def set_aside(sampled: Mask, lends: Mask) -> Event:
@@ -73,9 +90,10 @@ def fair_shares(shares: Floats, y: Floats, v: Floats, lends: Mask, *, fit: bool 
     u, y, v = (np.broadcast_to(part, y.shape)[rows] for part in (shares, y, v))
     y, v = np.where(lends, y, np.nan), np.where(lends, v, 0)
     steady = steady_shares(y, v, lends)
-    captured = dot(u, u) > np.maximum(1 / FEW, 2 * dot(steady, steady))
+    captured = dot(u, u) > np.clip(3 * dot(steady, steady), 1 / FEW, NEARLY_ONE)
     if fit:
-        captured |= _misfit(u, y, v, lends) > MISFIT
+        by_chance = 1 + 3 * np.sqrt(ratio(2, total(lends)))
+        captured |= _misfit(u, y, v, lends) > np.maximum(MISFIT, by_chance)
     if not captured.any():
         return shares
     fair = np.broadcast_to(shares, (*rows.shape, shares.shape[-1])).copy()

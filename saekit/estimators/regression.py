@@ -13,7 +13,7 @@ from ..records.direct import DirectEstimates
 from ..records.events import Event
 from ..records.names import listing
 from .matrices import solve
-from .odd_areas import SET_ASIDE
+from .odd_areas import MARKER, SET_ASIDE, set_aside
 from .variables import stack_variables
 
 LEAST_VARIANCE = 1e-10  # of standardised data; stands in for a full count's zero
@@ -103,10 +103,11 @@ def area_level_model(direct: DirectEstimates, covariates: Any) -> tuple[Model, l
     to_original = np.diag([1, *(1 / x.std(axis=0))])
     to_original[0, 1:] = -x.mean(axis=0) / x.std(axis=0)
 
-    # A likelihood gives a noisy area little weight by itself, so none is set aside.
+    # A likelihood gives a noisy area little weight by itself. Only one with none is set aside.
     variables, events = stack_variables(direct, None)
-    events = [event for event in events if event.kind != SET_ASIDE]
-    sampled, terms = variables.observed[..., 0, :], design.shape[1]
+    observed = variables.observed[..., 0, :]
+    sampled, terms = observed & (variables.variances[..., 0, :] < MARKER), design.shape[1]
+    events = [*(event for event in events if event.kind != SET_ASIDE), set_aside(observed, sampled)]
     too_few = total(sampled) <= terms
     sizes = np.linalg.eigvalsh((sampled[..., None, :] * design.T) @ design)
     collinear = ~too_few & (sizes[..., :1] <= 1e-11 * sizes[..., -1:])
@@ -132,7 +133,7 @@ def area_level_model(direct: DirectEstimates, covariates: Any) -> tuple[Model, l
         raise InputError(events[-2 if areas <= terms else -1].message)  # no sample could mend it
     # A hopeless replication is fitted on dummy data, so that it cannot stop the others.
     return Model(
-        y=variables.values.reshape(-1, areas),
+        y=(variables.values[..., 0, :] * sampled).reshape(-1, areas),
         variance=np.where(hopeless, 1, variables.variances.reshape(-1, areas)),
         sampled=sampled.reshape(-1, areas) | hopeless,
         lends=variables.lends.reshape(-1, areas) | hopeless,

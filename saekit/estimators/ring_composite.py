@@ -20,7 +20,8 @@ from .ring_estimates import RingEstimates
 from .ring_line import Line
 from .ring_moments import Lenders, RingMeans, lenders
 from .ring_safeguards import safe_bias
-from .ring_weights import best_ring_weights, tempered
+from .ring_tempering import tempered
+from .ring_weights import best_ring_weights
 from .safety_net import implausible
 from .variables import Variables, as_list, stack_variables
 

@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from ..records.arrays import Floats, Mask, ratio, total
+from ..records.arrays import Floats, Mask
 from .matrices import block_diagonal, solve
-from .ring_moments import RingMeans
 
 LEAST_ERROR = 1e-10  # of a standardised variable; keeps exact ones from making W singular
-FURTHEST = 1.5  # times the mean square move that the weights suppose
 
 
 def best_ring_weights(
@@ -57,21 +55,3 @@ def best_ring_weights(
     pull = np.einsum("...ij,...jk->...i", pooled_error, target - own)
     borrowed = np.einsum("...hij,...j->...hi", precisions, pull)
     return np.concatenate([own.mT, borrowed], axis=-2)
-
-
-def tempered(b: Floats, means: RingMeans, lends: Mask) -> Floats:
-    """The weights, held back in a survey whose estimates they would move too far.
-
-    If the rings are as near as supposed, an area moves by b v_d in mean square. Twice that, and it
-    loses as much as it gains. Equation (7) errs that way when all rings lie to one side of an area.
-    """
-    own = np.eye(b.shape[-2], 1) * np.eye(1, b.shape[-1])
-    v = means.noise[..., 0, 0, 0]
-    move = np.einsum("...hk,...hk->...", b, means.values) - means.values[..., 0, 0]
-    gain = v - np.einsum("...k,...k->...", b[..., 0, :], means.noise[..., 0, 0, :])
-    share = np.where(v > 0, ratio(gain, v), 1).clip(0, 1)
-    # Of the mean square move, b² v_d is the area's own noise, and the rest is the rings' error.
-    counts = lends * ratio(1, v, otherwise=0)
-    seen = total(counts * (move**2 / FURTHEST - share * gain))
-    excess = np.maximum(ratio(seen, total(counts * (1 - share) * gain), otherwise=1), 1)
-    return np.asarray(own + (b - own) / (share + excess * (1 - share))[..., None, None])

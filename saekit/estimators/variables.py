@@ -12,6 +12,7 @@ from ..records.columns import area_columns
 from ..records.direct import DirectEstimates
 from ..records.events import Event
 from ..records.names import positions_of
+from ..records.rows import require_same_rows
 from .matrices import inverse, square_root
 from .odd_areas import informative, set_aside
 from .shared_errors import error_correlations
@@ -75,10 +76,11 @@ class Variables:
         turn = np.zeros((*x.shape[:-2], count, count))
         turn[..., 0, 0] = 1
         whole = (share * x) @ x.mT + np.vecdot(share[..., None, :], noise)
-        turn[..., 1:, 1:] = square_root(inverse(whole))
-        # An area that lacks one auxiliary would lack every mixture of them.
-        whole_survey = self.observed[..., 1:, :].all(axis=(-2, -1), keepdims=True)
-        turn = np.where(whole_survey, turn, np.eye(count))
+        # An area that lacks one auxiliary would lack any mixture with it, so that one stays apart.
+        mixed = self.observed[..., 1:, :].all(axis=-1, keepdims=True)
+        turn[..., 1:, 1:] = square_root(
+            inverse(np.where(mixed & mixed.mT, whole, np.eye(count - 1)))
+        )
         noise = turn[..., None, :, :] @ self.noise_by_area @ turn.mT[..., None, :, :]
         return replace(self, values=turn @ self.values, noise=np.moveaxis(noise, -3, -1))
 
@@ -141,6 +143,9 @@ def _noisy(other: DirectEstimates, direct: DirectEstimates) -> tuple[Floats, Flo
     order: Any = slice(None)
     if direct.names is not None and other.names is not None:
         order = positions_of(direct.names, other.names, "auxiliary")
+    elif other.names is None and other._rows is not None:
+        rows = direct._rows if direct.names is None else getattr(direct.names, "rows", None)
+        require_same_rows(pd.Series(0, other._rows), rows, "auxiliary")
     estimate = per_area(other.estimate[..., order], "auxiliary", None, direct.estimate.shape)
     variance, events = usable_variance(other)
     missing = other._no_sample()

@@ -1,6 +1,6 @@
 """The policy-related estimator: shrink toward a focus that makes the two mistakes balance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..estimators.matrices import solve
 from ..estimators.national import for_each_survey
 from ..estimators.plain_mean import PlainMoments
-from ..estimators.safety_net import moved_too_far
+from ..estimators.safety_net import moved_too_far, out_of_range
 from ..estimators.variables import TOKEN_VARIANCE
 from ..records.arrays import Floats, Mask, per_survey, ratio, unless
 from ..records.checks import finite, not_negative
@@ -127,6 +127,8 @@ def policy_estimate(
     events += [
         direct._no_sample(),
         Event("undecided by the data", blind, severity="note"),
+        # These estimates are not for publishing, so their range is worth no warning.
+        *(replace(event, severity="note") for event in out_of_range(direct, estimate)),
         # The lean is on purpose. Only a move beyond it can be too far.
         moved_too_far(
             direct,

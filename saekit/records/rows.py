@@ -43,7 +43,10 @@ def holds_codes(index: "pd.Index[Any]", names: Names, rows: Rows) -> bool:
         return False
     labels, codes = {as_text(label) for label in index}, {name.lstrip("0") or "0" for name in names}
     # Codes with a few mistakes are still codes, and should be refused as such.
-    mostly = 2 * len(labels & codes) > len(labels) and index.max() > 2 * len(index)
+    like_rows = index.max() <= 2 * len(index) and (
+        index.is_monotonic_increasing or index.max() < len(index)
+    )
+    mostly = 2 * len(labels & codes) > len(labels) and not like_rows
     return bool(labels == codes or mostly)
 
 
@@ -63,6 +66,10 @@ def shared_rows(columns: Mapping[str, Any], names: Names | None) -> Rows:
                 f"{first} and {label} have the same rows in different orders. Take both from the "
                 "same sorted frame, or index them by area name."
             )
+    if names is not None and rows is not None and row_numbers(columns.get("names")) is None:
+        labels = [as_text(label) for label in rows]
+        if labels != list(names) and set(labels) == set(names):
+            warn(f"The index of {first} could be area codes, but is taken as row numbers. {CURE}")
     return rows
 
 

@@ -1,6 +1,6 @@
 """The first-stage units of a design, and what the likeness of their members does to a mean."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,6 +34,11 @@ class Clusters:
             area_of_piece=pieces.area_of_cell,
             cells=Strata.crossing(home[pieces.stratum_of_cell], pieces.area_of_cell, areas),
         )
+
+    def certain_where(self, certain: Mask) -> "Clusters":
+        """With no sampling error in a stratum whose units were all certain to be drawn."""
+        uncertain = np.bincount(self.stratum_of_cluster[self.cluster], ~certain) > 0
+        return replace(self, left=self.left * uncertain[self.stratum_of_cluster])
 
     @property
     def in_each_stratum(self) -> Floats:

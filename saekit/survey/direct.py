@@ -9,7 +9,8 @@ from ..records.arrays import Floats, Mask, all_within, freeze, per_survey, ratio
 from ..records.direct import DirectEstimates
 from ..records.events import Event, report
 from .design_variance import lonely_strata, variance_of_totals
-from .sample import Sample, once_per_sample, require_sample, same_units
+from .same_units import on_my_rows
+from .sample import Sample, once_per_sample, require_sample
 from .strata import of_each_unit
 from .unit_regression import Regression
 from .weights import short_of_size
@@ -75,13 +76,18 @@ class SampleEstimates(DirectEstimates):
 
     def _error_correlation(self, other: DirectEstimates) -> Floats:
         """If both are of the same units: one figure for all areas, as their own are too wild."""
+        independent = super()._error_correlation(other)
         if not isinstance(other, SampleEstimates):
-            return super()._error_correlation(other)
-        if (order := same_units(self.sample, other.sample)) is None:
-            return super()._error_correlation(other)
+            return independent
+        mine, theirs = self.sample, other.sample
+        place = {name: float(at) for at, name in enumerate(mine.names)}
+        areas = np.array([place.get(name, -1.0) for name in theirs.names])[theirs.area]
+        found = on_my_rows(mine._units, theirs._units, other.residuals, areas)
+        if found is None or np.any(np.abs(found[1] - mine.area) > 0):
+            return independent
         a, b = (
-            ratio(r, np.sqrt(total(self.sample.weight * r**2)), otherwise=0)
-            for r in (self.residuals, other.residuals[..., order])
+            ratio(r, np.sqrt(total(mine.weight * r**2)), otherwise=0)
+            for r in (self.residuals, np.nan_to_num(found[0]))
         )
         importance = ratio(self.sample.n, self.sample.estimated_size, otherwise=0) ** 2
         of_a, of_b, of_sum = (

@@ -17,6 +17,7 @@ from ..records.tables import Table, area_frame, extent, first_survey
 from ..records.unit_table import UnitTable, column_names
 from .clusters import Clusters
 from .joint import implied_design, read_joint
+from .same_units import Rows
 from .strata import Strata, group_totals
 from .weights import Fixes, warn_of_scale, were_rescaled
 
@@ -76,7 +77,7 @@ class Sample(Table):
     _strata: Strata | None
     _clusters: Clusters | None = None
     _joint: Floats | None
-    _units: Any = None  # labels that tell whether two samples are of the same units
+    _units: Rows | Integers | None = None  # to tell whether two samples are of the same units
     _fixes: Fixes | None = None  # None if the kit made the weights, and so need not doubt them
     _model_variance: Floats | None
 
@@ -120,10 +121,12 @@ class Sample(Table):
             if model_variance is None
             else table.positive(model_variance, "model_variance"),
         }
-        rescaled = joint is None and were_rescaled(weights, size, n > 0)
+        rescaled = joint is None and were_rescaled(weights, place, size)
         warn_of_scale(weights, size, table, weight, rescaled, replace)
         if rescaled:  # they no longer say what share of the population was sampled
             weights, replace = weights * size.sum() / weights.sum(), True
+        if clusters is not None and joint is None and not replace:
+            clusters = clusters.certain_where(weights < 1 + 1e-9)
         fixes = "nothing" if layers is None or clusters is not None else "all"
         self._hold(
             **fields,
@@ -137,7 +140,7 @@ class Sample(Table):
             _strata=None if layers is None else Strata.crossing(layers, place, len(names)),
             _clusters=clusters,
             _joint=joint,
-            _units=table.frame.index,
+            _units=Rows(table.frame.copy(deep=False), y),
             _fixes="area" if fixes == "all" and strata == area else fixes,
         )
 
@@ -199,21 +202,6 @@ def once_per_sample(work: Callable[[Sample], Found]) -> Callable[[Sample], Found
         return remembered[key]
 
     return remembering
-
-
-def same_units(one: Sample, other: Sample) -> Integers | slice | None:
-    """Where the other's rows stand in this one's order, if the two are of the same units."""
-    mine, theirs = one._units, other._units
-    if mine is None or np.shape(mine) != np.shape(theirs):
-        return None
-    order: Any = slice(None)
-    if not np.array_equal(mine, theirs):
-        if not isinstance(theirs, pd.Index) or np.ndim(mine) > 1 or not theirs.is_unique:
-            return None
-        if ((order := theirs.get_indexer(mine)) < 0).any():
-            return None
-    areas = np.array(one.names)[one.area], np.array(other.names)[other.area[..., order]]
-    return order if np.array_equal(*areas) and one.weight.shape == other.weight.shape else None
 
 
 def require_sample(sample: object) -> None:

@@ -4,7 +4,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from ..records.arrays import Floats, Mask
+from ..records.arrays import Floats, Integers, Mask
 from ..records.events import warn
 from ..records.unit_table import UnitTable
 
@@ -12,10 +12,14 @@ Fixes: TypeAlias = Literal["area", "all", "nothing"]
 """Which total weight a design leaves no luck in: each area's, the whole sample's, or none."""
 
 
-def were_rescaled(weights: Floats, size: Floats, sampled: Mask) -> bool:
+def were_rescaled(weights: Floats, area: Integers, size: Floats) -> bool:
     """Files often come with weights that average 1, or add up to 1, or count in thousands."""
-    reached = weights.sum() / size[sampled].sum()
-    return bool(reached < 1 / 3 or (weights.mean() < 1.001 and reached < 0.99))
+    totals = np.bincount(area, weights, len(size))
+    reached = weights.sum() / size[totals > 0].sum()
+    if weights.mean() < 1.001:
+        return bool(reached < 0.99)
+    # If some areas' weights are whole, the others have lost rows, and a common factor is no cure.
+    return bool(reached < 1 / 3 and np.mean((totals > 0.9 * size)[area]) < 0.1)
 
 
 def warn_of_scale(

@@ -192,3 +192,13 @@ def test_the_terminal_gives_the_reports_cautions(tmp_path, capsys):
     said = capsys.readouterr().err
     assert any("in area 'far', more than sampling error" in caution for caution in cautions)
     assert [caution for caution in cautions if caution not in said] == []
+
+
+def test_errors_that_grow_with_the_values_get_a_caution(table, capsys):
+    assert run(SURVEY) == 0
+    assert "go closely" not in capsys.readouterr().err
+    table.write_text(
+        "area,mean,se\n" + "".join(f"a{d},{d * d},{d * d / 5}\n" for d in range(1, 15))
+    )
+    assert run(table) == 0
+    assert "standard errors go closely with the estimates" in capsys.readouterr().err

@@ -142,3 +142,13 @@ def test_a_clustered_survey_can_be_rehearsed():
     rehearsal = sk.rehearse(sk.hajek(villages(0)[0]), methods=["fay-herriot"], rng=0)
     # b is about 1/3.3, less the cost of estimating it and the variances.
     assert 0.05 < rehearsal.to_frame().gain.item() < 0.4
+
+
+def test_a_stratum_that_was_taken_whole_has_no_sampling_error():
+    y = [1, 2, 8, 9, 11, 12, 15, 16, 6, 7, 12, 14]
+    units = pd.DataFrame({"area": [*"aaaabbbbcccc"], "c": np.arange(12) // 2, "y": y})
+    areas = pd.DataFrame({"area": [*"abc"], "size": [4, 100, 100]})
+    options = {"area": "area", "y": "y", "weight": "w", "strata": "area", "cluster": "c"}
+    direct = sk.hajek(sk.Sample(units.assign(w=[1] * 4 + [25] * 8), areas=areas, **options))
+    assert_allclose(direct.standard_error, [0, 2, 3.25])
+    assert sk.composite(direct).estimate[0] == 5

@@ -100,3 +100,11 @@ def test_estimates_from_a_sample_can_be_rehearsed():
     plain = sk.DirectEstimates(direct.estimate, direct.variance, direct.n, direct.size)
     ours, theirs = (sk.rehearse(d, countries=5, rng=0).to_frame() for d in (direct, plain))
     assert_allclose(ours, theirs)
+
+
+def test_rows_lost_from_some_areas_are_not_taken_for_rescaled_weights():
+    units = pd.DataFrame({"area": ["a"] * 20 + [*"bbccddee"], "y": 50, "w": 10})
+    areas = pd.DataFrame({"area": [*"abcde"], "size": [200, 400, 400, 400, 400]})
+    sample = quietly(small, units, areas=areas, strata="area")
+    with pytest.warns(sk.DegenerateDataWarning, match="areas 'b', 'c', 'd' and 'e'"):
+        assert sk.horvitz_thompson(sample).estimate[0] == pytest.approx(50)

@@ -140,6 +140,8 @@ def test_units_change_nothing(name, unit):
 def test_a_linear_recoding_or_another_order_of_the_auxiliaries_changes_nothing(name):
     for seed in SEEDS:
         case, rng = Case(seed), np.random.default_rng(seed)
+        if seed % 2:  # the noisy auxiliary has a gap
+            case.past = altered(case.past, estimate=[np.nan, *case.past.estimate[1:]])
         before, x = case.run(name), case.x
         for case.x in (x[["r", "p", "q"]], x @ rng.normal(size=(3, 3)) + rng.normal(0, 99, 3)):
             same(case.run(name), before)

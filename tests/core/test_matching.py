@@ -133,3 +133,17 @@ def test_several_columns_for_one_role_get_a_cure_that_works(role):
         small(**{role: ["area", "stratum"]})
     cure = str(caught.value).partition("one: ")[2].rstrip(".")
     assert eval(cure, {"frame": UNITS})[10] == "A-s"
+
+
+def test_a_noisy_auxiliary_from_shuffled_rows_is_refused():
+    shuffled = sk.DirectEstimates(TABLE.x.sample(frac=1, random_state=0), 1)
+    for named in (True, False):
+        with pytest.raises(sk.InputError, match="same rows in different orders"):
+            sk.plain_mean_composite(estimates(TABLE, named), auxiliary=shuffled)
+
+
+def test_small_codes_that_could_be_row_numbers_never_pass_in_silence():
+    with pytest.raises(sk.InputError, match="lacks '2'"):
+        sk.DirectEstimates([1, 2, 3], pd.Series({3: 0.3, 4: 0.4, 1: 0.1}), names=[1, 2, 3])
+    with pytest.warns(sk.DegenerateDataWarning, match="could be area codes"):
+        sk.DirectEstimates([1, 2, 3], pd.Series([0.1, 0.2, 0.3]), names=[2, 0, 1])

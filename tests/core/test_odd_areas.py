@@ -144,3 +144,16 @@ def test_two_full_counts_do_not_fix_a_synthetic_line(sampled):
         altered(direct, n=[5, 5] + [20] * 6), covariates=x, safeguards=False
     )
     assert printed.estimate[-1] == pytest.approx(12 - 30 * 6, abs=0.1)
+
+
+def test_half_the_areas_may_have_no_information():
+    marked, absent = (
+        sk.DirectEstimates([10, y, y + 5, 50], [1, v, v, 1]) for y, v in ((20, 1e12), (np.nan, 1))
+    )
+    for estimator in (sk.composite, sk.fay_herriot, lambda d: sk.spatial_eblup(d, road(d))):
+        assert_allclose(estimator(marked).estimate, estimator(absent).estimate, atol=1e-4)
+
+
+def test_the_largest_of_skewed_values_is_not_set_aside_for_its_large_error():
+    y = np.append(np.full(20, 0.1), np.geomspace(0.2, 30, 8))
+    assert not quietly(sk.plain_mean_composite, sk.DirectEstimates(y, (0.3 * y) ** 2)).flags

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import saekit as sk
-from benchmarks.maps import PRECISIONS, cost_of_auxiliary, real_maps, relative_mse
+from benchmarks.maps import PATTERNS, PRECISIONS, cost_of_auxiliary, real_maps, relative_mse
 
 from .microdata import from_r
 from .surveys import altered, quietly
@@ -37,17 +37,22 @@ def test_the_printed_method_can_be_asked_for_and_its_harm_is_then_warned_of():
     assert result.estimate["Fir"] > 300_000
 
 
-@pytest.mark.parametrize("precision", PRECISIONS.values())
+@pytest.mark.parametrize("pattern", PATTERNS)
+@pytest.mark.parametrize("precision", [PRECISIONS["precise"], PRECISIONS["middling"]])
 @pytest.mark.parametrize(("rings", "limit"), [(2, 1.25), (3, 1.5)])
-def test_no_real_map_is_made_much_worse(rings, limit, precision):
-    ratios = [quietly(relative_mse, found, precision, rings=rings) for found in real_maps()]
+def test_no_real_map_is_made_much_worse(rings, limit, precision, pattern):
+    ratios = [
+        quietly(relative_mse, found, precision, pattern, rings=rings) for found in real_maps()
+    ]
     assert max(ratios) <= limit
     assert np.mean(ratios) < 1
 
 
 @pytest.mark.parametrize("name", ["latitude", "both coordinates", "the four quarters"])
 def test_a_smooth_auxiliary_costs_little_on_any_real_map(name):
-    assert max(quietly(cost_of_auxiliary, found, 1.0, name) for found in real_maps()) <= 1.08
+    assert (
+        max(quietly(cost_of_auxiliary, found, 1.0, name, "equal") for found in real_maps()) <= 1.08
+    )
 
 
 def grid_surveys(seed, similarity=0.3):
@@ -164,7 +169,10 @@ def test_samples_of_the_same_units_need_no_covariance():
         return quietly(sk.ring_composite, direct, None, rings=1, auxiliary=auxiliary, **options)
 
     assert_allclose(run(x).estimate, run(x, sampling_covariance=covariance).estimate)
-    elsewhere = means("x1", units.set_axis(units.index + 10_000))
+    renumbered = means("x1", units.sort_values(["area", "x1"], ignore_index=True))
+    assert_allclose(run(renumbered).estimate, run(x).estimate)
+    assert_allclose(run(means("x1", units[1:])).estimate, run(x).estimate, atol=3)
+    elsewhere = means("x1", units.assign(y=units.y + 1))
     assert_allclose(run(elsewhere).estimate, run(x, sampling_covariance=0).estimate)
 
 

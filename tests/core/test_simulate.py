@@ -44,10 +44,7 @@ def test_events_are_counted_and_not_warned_of(study):
     direct = COUNTRY.draw(N, **AWKWARD)
     flags = quietly(sk.composite, direct).flags
     assert study.events.composite.to_dict() == {
-        **{
-            kind: flags[kind].any(axis=1).sum()
-            for kind in ("national share cut", "too imprecise to lend")
-        },
+        **{kind: flags[kind].any(axis=1).sum() for kind in flags.keys() & {"national share cut"}},
         "negative squared bias, zero used": (quietly(sk.between_variance, direct) < 0).sum(),
         "no sample": (direct.n == 0).any(axis=1).sum(),
         "pooled variance": (direct.n == 1).any(axis=1).sum(),
