@@ -34,7 +34,7 @@ def best_ring_weights(
     """
     variables = own_variance.shape[-1]
     identity = np.eye(variables)
-    alone = ~ring_present.any(axis=-1)[..., None, None]
+    alone = ~np.any(ring_present, axis=-1, keepdims=True)[..., None]
     present = ring_present[..., None, None]
     padding = np.where(present, LEAST_ERROR, 1) * identity
     if bias_between is None:  # each ring by itself, which is far quicker

@@ -137,7 +137,7 @@ def catalan_study(
 def stand_ins() -> Iterator[Table]:
     studies = {}
     for table, subject in SUBJECTS.items():
-        studies[table] = [catalan_study(table, seed) for seed in range(STAND_INS)]
+        studies[table] = [catalan_study(table, s, safeguards=False) for s in range(STAND_INS)]
         figures = across_stand_ins(printed_table(table), list(map(_pairs, studies[table])))
         if table == 3:
             with_census = [figure.label for figure in figures if "B-Comp" in figure.row]

@@ -42,9 +42,9 @@ def test_chunked_summaries_equal_plain_numpy_on_the_same_surveys(study):
 
 def test_events_are_counted_and_not_warned_of(study):
     direct = COUNTRY.draw(N, **AWKWARD)
-    flags = quietly(sk.composite, direct).flags
+    cut = quietly(sk.composite, direct).flags["national share cut"]
     assert study.events.composite.to_dict() == {
-        **{kind: flags[kind].any(axis=1).sum() for kind in flags.keys() & {"national share cut"}},
+        "national share cut": cut.any(axis=1).sum(),
         "negative squared bias, zero used": (quietly(sk.between_variance, direct) < 0).sum(),
         "no sample": (direct.n == 0).any(axis=1).sum(),
         "pooled variance": (direct.n == 1).any(axis=1).sum(),

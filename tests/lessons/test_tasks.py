@@ -1,5 +1,7 @@
 """What the lessons tell a learner to find in an explorer is there to be found."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -199,3 +201,15 @@ def test_lesson_14_a_lucky_variance_and_two_rehearsals():
     assert rehearsal.to_frame().coverage.idxmin() == "alternative"
     few = run_code(Workbench("Few areas", view="rehearsal"))["rehearsal"]
     assert few.to_frame().gain.max() < 0.05
+
+
+def test_lesson_9_longfords_own_estimate_closes_two_thirds_of_the_gap():
+    census = sk.datasets.catalonia_households(rng=1)
+    country = sk.NormalPopulation(census["mean"], census["variance"], size=census["size"])
+    alone = partial(sk.ring_composite, geography=None, rings=1)
+    his = partial(alone, variance_method="composite")
+    estimators = {"direct": sk.direct_only, "usual": alone, "his": his, "FH": sk.fay_herriot}
+    n = country.sample_sizes(1 / 200)
+    r = sk.compare(sk.simulate(country, n, estimators=estimators, replications=200, rng=1)).ratio
+    usual, own, model = r["direct"][["usual", "his", "FH"]]
+    assert (usual - own) / (usual - model) == pytest.approx(2 / 3, abs=0.1)
