@@ -64,14 +64,19 @@ def serve(home: Path, command: Sequence[str] = (), theme: str = "Light") -> Iter
         )
     try:
         deadline = time.monotonic() + PATIENCE_MS / 1000
-        while "is running at" not in log.read_text():
+        # The server logs that it is running before it has finished writing its record.
+        while not (record := _record(home)).endswith("}"):
             if server.poll() is not None or time.monotonic() > deadline:
                 raise RuntimeError(f"JupyterLab did not start:\n{log.read_text()}")
             time.sleep(0.1)
-        yield json.loads(next((home / "runtime").glob("jpserver-*.json")).read_text())
+        yield json.loads(record)
     finally:
         server.terminate()
         server.wait(30)
+
+
+def _record(home: Path) -> str:
+    return "".join(path.read_text() for path in (home / "runtime").glob("jpserver-*.json")).strip()
 
 
 def add_notebook(server: dict, name: str, sources: Sequence[str]) -> None:
