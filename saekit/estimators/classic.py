@@ -11,7 +11,7 @@ from ..records.events import Event, report
 from ..records.tables import extent
 from .national import National, area_shares, national_estimate, too_few_areas
 from .odd_areas import informative, set_aside
-from .safety_net import implausible
+from .safety_net import moved_too_far, out_of_range
 from .variances import pooled_unit_variance, usable_variance
 
 ONE_WEIGHT = (
@@ -48,7 +48,7 @@ def classic_composite(direct: DirectEstimates, *, safeguards: bool = True) -> Cl
     require_direct(direct)
     lends = informative(direct.estimate, direct.variance) if safeguards else ~direct.unsampled
     per_unit = direct._per_unit_variance()
-    pooled = per_unit * pooled_unit_variance(direct, lends & (direct.variance >= 0))
+    pooled = per_unit * pooled_unit_variance(direct, per_unit, lends & (direct.variance >= 0))
     variance = unless(~lends, direct.variance, unless(per_unit == 0, 0.0, pooled))
     failed = lends & (per_unit != 0) & ~(variance > 0)
     events = [
@@ -96,11 +96,11 @@ def _mix(
 ) -> ClassicEstimates:
     unsampled = direct.unsampled
     b = unless(unsampled, 1.0, b)
-    estimate = unless(unsampled, 0.0, (1 - b) * direct.estimate) + b * nation.estimate
+    move = b * (nation.estimate - direct.estimate)
+    estimate = unless(unsampled, nation.estimate, direct.estimate + move)
     events = [too_few_areas(direct), direct._no_sample(), set_aside(~unsampled, lends), *events]
-    events += implausible(
-        direct, estimate, np.where(direct.variance > 0, direct.variance, variance)
-    )
+    own_variance = unless(~(direct.variance > 0), variance, direct.variance)
+    events += [moved_too_far(direct, move, own_variance), *out_of_range(direct, estimate)]
     return ClassicEstimates(
         direct=direct,
         estimate=estimate,

@@ -41,9 +41,9 @@ def area_shares(
 ) -> Floats:
     """u_d, summing to 1 over the areas that lend: as given, or by sample size, or by precision."""
     if given is not None:
-        amounts = per_area(given, "shares", direct.names, direct.estimate.shape)
+        amounts = compact(per_area(given, "shares", direct.names, direct.estimate.shape))
         not_negative(amounts, "shares", direct.names)
-        if np.any(lends.any(axis=-1) & ~(amounts * lends).any(axis=-1)):
+        if np.any(lends.any(axis=-1) & ~((amounts > 0) & lends).any(axis=-1)):
             raise InputError("shares are zero for every sampled area. Give some of them a share.")
     elif direct.n is not None:
         amounts = compact(direct.n)

@@ -11,6 +11,7 @@ from ..records.events import Event
 ROUNDING = 1e-7
 MOVED = "moved implausibly far"
 OUTSIDE = "outside 0 to 1"
+NOWHERE = np.zeros(1, bool)
 
 
 def implausible(direct: DirectEstimates, estimate: Floats, variance: Floats) -> list[Event]:
@@ -52,7 +53,7 @@ def _largest_likely(direct: DirectEstimates, variance: Floats, surveys: Mask) ->
     if (freedom := direct._freedom()) is None:
         return np.broadcast_to(variance, direct.estimate.shape)[surveys]
     own, per_unit, freedom = (
-        np.nan_to_num(np.broadcast_to(part, direct.estimate.shape)[surveys])
+        np.fmax(np.broadcast_to(part, direct.estimate.shape)[surveys], 0)  # 0 for NaN
         for part in (variance, direct._per_unit_variance(), freedom)
     )
     weight = freedom * (own * per_unit > 0)
@@ -65,7 +66,7 @@ def _largest_likely(direct: DirectEstimates, variance: Floats, surveys: Mask) ->
 def out_of_range(direct: DirectEstimates, estimate: Floats) -> list[Event]:
     """Estimates that what looks like a proportion, or a percentage, cannot have."""
     low, high = np.fmin.reduce(estimate, axis=None), np.fmax.reduce(estimate, axis=None)
-    beyond = dict.fromkeys((1, 100), np.zeros(1, bool))
+    beyond = dict.fromkeys((1, 100), NOWHERE)
     for top in beyond:
         if (low < 0 or high > top) and (bounded := direct._lies_within(top)).any():
             beyond[top] = bounded & ((estimate < -ROUNDING) | (estimate > top + ROUNDING))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..records.arrays import Floats, Mask, compact, ratio, total
+from ..records.arrays import Floats, Mask, compact, dot, ratio, total, unless
 from ..records.direct import DirectEstimates
 from ..records.events import Event
 from .odd_areas import informative
@@ -22,7 +22,9 @@ def usable_variance(direct: DirectEstimates) -> tuple[Floats, list[Event]]:
     per_unit_variance = direct._per_unit_variance()
     counted = doubtful & (per_unit_variance == 0)
     doubtful &= ~counted
-    pooled = pooled_unit_variance(direct, trusted & informative(direct.estimate, direct.variance))
+    pooled = pooled_unit_variance(
+        direct, per_unit_variance, trusted & informative(direct.estimate, direct.variance)
+    )
     variance = np.select([doubtful, counted], [pooled * per_unit_variance, 0.0], direct.variance)
     return variance, [
         Event(
@@ -40,14 +42,13 @@ def usable_variance(direct: DirectEstimates) -> tuple[Floats, list[Event]]:
     ]
 
 
-def pooled_unit_variance(direct: DirectEstimates, among: Mask) -> Floats:
+def pooled_unit_variance(direct: DirectEstimates, per_unit_variance: Floats, among: Mask) -> Floats:
     """The within-area variance, averaged with weights n_d − 1, or equally if there are none."""
-    per_unit_variance, freedom = direct._per_unit_variance(), direct._freedom()
-    used = among & (per_unit_variance > 0)
+    used, freedom = among & (per_unit_variance > 0), direct._freedom()
     weight = used * (1.0 if freedom is None else freedom)
-    weight = np.where(total(weight) > 0, weight, used)
-    unit_variance = np.where(used, ratio(direct.variance, per_unit_variance), 0)
-    return ratio(total(weight * unit_variance), total(weight))
+    weight = unless(total(weight) == 0, used, weight)
+    unit_variance = unless(~used, 0.0, ratio(direct.variance, per_unit_variance))
+    return ratio(dot(weight, unit_variance), total(weight))
 
 
 def precision_shares(variance: Floats, used: Mask) -> Floats:

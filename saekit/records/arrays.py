@@ -25,7 +25,7 @@ def dot(one: NDArray[Any], other: NDArray[Any]) -> Floats:
 def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: float = np.nan) -> Floats:
     """Divide, giving `otherwise` where the denominator is zero."""
     zero = np.equal(denominator, 0)
-    if not zero.any():
+    if not np.count_nonzero(zero):
         return np.asarray(np.divide(numerator, denominator))
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(zero, otherwise, np.divide(numerator, denominator))
@@ -33,7 +33,7 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: float = np.na
 
 def unless(rare: Mask, exception: ArrayLike, usual: ArrayLike) -> Floats:
     """`np.where` for a condition that seldom holds. If it never does, `usual` is not copied."""
-    return np.where(rare, exception, usual) if rare.any() else np.asarray(usual)
+    return np.where(rare, exception, usual) if np.count_nonzero(rare) else np.asarray(usual)
 
 
 def all_within(values: Floats, top: float) -> Mask:

@@ -43,7 +43,7 @@ def collecting() -> Iterator[list[Event]]:
 
 def report(events: Iterable[Event], names: Names | None) -> dict[str, Mask]:
     """Tell the user what happened, in one warning at most, and return it as flags."""
-    happened = [event for event in events if event.where.any()]
+    happened = [event for event in events if np.count_nonzero(event.where)]
     if (collected := _collected.get()) is not None:
         collected.extend(happened)
     elif errors := [event for event in happened if event.severity == "error"]:

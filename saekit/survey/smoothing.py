@@ -81,7 +81,9 @@ def _overall(direct: DirectEstimates) -> Floats:
 
 def _within(direct: DirectEstimates, known: Mask) -> Floats:
     if not isinstance(direct, SampleEstimates):
-        return pooled_unit_variance(direct, known & (direct.variance >= 0))
+        return pooled_unit_variance(
+            direct, direct._per_unit_variance(), known & (direct.variance >= 0)
+        )
     sample, real = direct.sample, direct.sample.weight > 0
     means = ratio(sample.area_totals(real * direct.residuals), sample.n, otherwise=0)
     squares = sample.area_totals(real * (direct.residuals - of_each_unit(means, sample.area)) ** 2)

@@ -1,6 +1,7 @@
 """Lesson 12's explorer."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import ClassVar
 
 import ipywidgets as widgets
@@ -130,7 +131,7 @@ class Allocation(Explorer[Numbers]):
             self._country,
             national_mse=national_mse,
             area_mse=area_mse,
-            estimator=COMPOSITES[at.composite],
+            estimator=partial(COMPOSITES[at.composite], safeguards=False),  # as in the frontier
             summary=at.summary,
             step=at.total // STEPS,
             most=at.total,
@@ -187,6 +188,8 @@ class Allocation(Explorer[Numbers]):
 
     def _write_code(self, at: Settings) -> str:
         return f"""
+            from functools import partial
+
             import saekit as sk
 
             counties = sk.datasets.catalonia_enterprises().set_index("area")
@@ -206,7 +209,7 @@ class Allocation(Explorer[Numbers]):
                     catalonia,
                     national_mse=a.national_mse,
                     area_mse=a.area_mse,
-                    estimator=sk.{at.composite}_composite,
+                    estimator=partial(sk.{at.composite}_composite, safeguards=False),
                     step={at.total // STEPS},
                     most={at.total},
                     **options,
