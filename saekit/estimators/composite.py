@@ -188,15 +188,15 @@ def _compose(
     unsampled, c = direct.unsampled, nation.covariance
 
     # b = (v_d − c_d) / (v_d + v − 2c_d + B_d²). Working from 1 − b loses nothing to a huge v_d.
-    own = ratio(nation.variance + squared_bias - c, candidates.noise + squared_bias, otherwise=1)
+    own = ratio(squared_bias + (nation.variance - c), squared_bias + candidates.noise, otherwise=1)
     b = 1 - own
     move = b * (nation.estimate - direct.estimate)
     estimate = direct.estimate + move
-    mse = c + own * (variance - c)  # which is v_d − b(v_d − c_d)
-    mse = unless(mse < 0, 0.0, mse)  # rounding can undershoot
     if method != "ideal":  # which knows the truth, and so cannot be misled
         events = [*events, moved_too_far(direct, move, variance), *out_of_range(direct, estimate)]
     flags = report([direct._no_sample(), *events], direct.names)
+    mse = c + own * (variance - c)  # which is v_d − b(v_d − c_d)
+    mse = unless(mse < 0, 0.0, mse)  # rounding can undershoot
     spread = partial(filled_out, shape=unsampled.shape)
     return CompositeEstimates(
         direct=direct,

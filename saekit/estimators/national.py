@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..records.arrays import Floats, Mask, compact, dot, ratio, total, unless
+from ..records.arrays import Floats, Mask, compact, count, dot, ratio, total, unless
 from ..records.checks import PerArea, as_numbers, finite, not_negative, per_area, refuse, spread
 from ..records.direct import DirectEstimates
 from ..records.events import Event
@@ -33,7 +33,7 @@ def too_few_areas(direct: DirectEstimates, needed: int = 2) -> Event:
         "Too few areas have a direct estimate. Borrowing takes two, or one with national= and "
         "national_variance=. Areas run along the last axis."
     )
-    return Event("too few sampled areas", total(~direct.unsampled) < needed, message, "error")
+    return Event("too few sampled areas", count(~direct.unsampled) < needed, message, "error")
 
 
 def area_shares(
@@ -49,7 +49,7 @@ def area_shares(
         amounts = compact(direct.n)
     else:
         amounts = 1 / variance  # proportional to n_d, if units vary alike in every area
-    amounts = unless(~lends, 0.0, amounts)
+    amounts = amounts if lends.all() else np.where(lends, amounts, 0)
     return ratio(amounts, total(amounts))
 
 

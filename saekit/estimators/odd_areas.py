@@ -5,8 +5,9 @@ estimates y and variances v, with NaN for an area that has no sample.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..records.arrays import Floats, Mask, dot, filled_out, ratio, total, unless
+from ..records.arrays import Floats, Mask, Scalar, count, dot, filled_out, ratio, total, unless
 from ..records.events import Event
 
 TOO_NOISY = 100  # times the typical squared gap between areas: a standard error of ten such gaps
@@ -14,6 +15,7 @@ NO_INFORMATION = 1000  # the same, where merely noisy areas are in the nature of
 MARKER = 1e6  # times an ordinary variance: so large that it only marks an area as unknown
 SET_ASIDE = "too imprecise to lend"
 FEW = 3  # areas' worth of shares, as 1/Σ u_d² counts them
+TINY = 1e-150
 NEARLY_ONE = 0.85
 MISFIT = 2  # a weight b that is over twice the best one does more harm than good
 
@@ -26,18 +28,22 @@ def informative(y: Floats, v: Floats, limit: float = TOO_NOISY) -> Mask:
         return lends
     # The typical spread is at least the median variance. Most surveys are cleared by counting.
     few_as_large = 2 * np.count_nonzero(v >= largest / limit, axis=-1) <= v.shape[-1]
-    unsure = few_as_large | ((v > 0) & (v < largest / MARKER)).any(axis=-1)
-    if (rows := filled_out(np.asarray(unsure), y.shape[:-1])).any():
-        y, v, kept = y[rows], filled_out(v, y.shape)[rows], lends[rows]
-        # A standard error that dwarfs the whole range is a marker, however many areas have one.
-        whole = np.fmax.reduce(y, axis=-1) - np.fmin.reduce(y, axis=-1)
-        marker = v > MARKER * np.maximum(whole**2, np.fmin.reduce(v, axis=-1))[..., None]
-        kept &= ~(marker & (total(kept & ~marker) > 1) & (whole > 0)[..., None])
-        suspect = (v > limit * median_variance(v)).any(axis=-1)
-        y, v = y[suspect], v[suspect]
-        kept[suspect] &= ~_apart(y, v, limit)
-        lends[rows] = kept
+    unsure = np.asarray(few_as_large | ((v > 0) & (v < largest / MARKER)).any(axis=-1))
+    if unsure.any():
+        part = v[unsure]
+        smallest = np.fmin.reduce(part, axis=-1, keepdims=True)
+        unsure[unsure] = (part > np.fmin(limit * median_variance(part), MARKER * smallest)).any(-1)
+    if (rows := filled_out(unsure, y.shape[:-1])).any():
+        y, v = y[rows], filled_out(v, y.shape)[rows]
+        lends[rows] &= ~_markers(y, v) & ~_apart(y, v, limit)
     return lends
+
+
+def _markers(y: Floats, v: Floats) -> Mask:
+    """The areas whose standard error dwarfs the whole range, if they leave two others."""
+    whole = (np.fmax.reduce(y, axis=-1) - np.fmin.reduce(y, axis=-1))[..., None]
+    marker = v > MARKER * np.maximum(whole**2, np.fmin.reduce(v, axis=-1, keepdims=True))
+    return np.asarray(marker & (total(~np.isnan(y) & ~marker) > 1) & (whole > 0))
 
 
 def _apart(y: Floats, v: Floats, limit: float) -> Mask:
@@ -78,43 +84,47 @@ def fair_shares(shares: Floats, y: Floats, v: Floats, lends: Mask, *, fit: bool 
     That is where one or two areas hold nearly all, or, with `fit`, where the mean and σ̂0² that
     the shares give are so far from describing the other areas that borrowing would harm them.
     """
-    suspect = dot(shares, shares) > 1 / FEW
-    if fit:  # allowing for noise can only lower this rough misfit
-        squares = _squared_gaps(shares, y, lends)
-        suspect = suspect | (total(squares) > MISFIT * total(lends) * dot(shares, squares))
-    if not suspect.any():
+    concentration = filled_out(dot(shares, shares), (*y.shape[:-1], 1))
+    misfit = _misfits(shares, y, v, lends) if fit else np.zeros(concentration.shape, bool)
+    if not (rows := np.asarray((misfit | (concentration > 1 / FEW))[..., 0])).any():
         return shares
 
-    rows = np.broadcast_to(suspect[..., 0], y.shape[:-1])
-    lends = np.broadcast_to(lends, y.shape)[rows]
-    u, y, v = (np.broadcast_to(part, y.shape)[rows] for part in (shares, y, v))
-    y, v = np.where(lends, y, np.nan), np.where(lends, v, 0)
-    steady = steady_shares(y, v, lends)
-    captured = dot(u, u) > np.clip(3 * dot(steady, steady), 1 / FEW, NEARLY_ONE)
-    if fit:
-        by_chance = 1 + 3 * np.sqrt(ratio(2, total(lends)))
-        captured |= _misfit(u, y, v, lends) > np.maximum(MISFIT, by_chance)
-    if not captured.any():
+    among = _in(rows, lends)
+    steady = steady_shares(
+        np.where(among, y[rows], np.nan), np.where(among, _in(rows, v), 0), among
+    )
+    few = concentration[rows] > np.clip(3 * dot(steady, steady), 1 / FEW, NEARLY_ONE)
+    if not (captured := misfit[rows] | few).any():
         return shares
-    fair = np.broadcast_to(shares, (*rows.shape, shares.shape[-1])).copy()
-    fair[rows] = np.where(captured, steady, u)
+    fair = np.broadcast_to(shares, y.shape).copy()
+    fair[rows] = np.where(captured, steady, fair[rows])
     return fair
 
 
-def _squared_gaps(u: Floats, y: Floats, lends: Mask) -> Floats:
-    """(θ̂_d − θ̂)², and 0 for an area that does not lend."""
-    silent = ~lends
-    gaps = unless(silent, 0.0, y - dot(u, unless(silent, 0.0, y)))
-    return np.square(gaps, out=gaps)
+def _misfits(u: Floats, y: Floats, v: Floats, lends: Mask) -> Mask:
+    """Whether (θ̂_d − θ̂)² is on average far above what the shares u make it out to be."""
+    silent, areas = ~lends, count(lends)
+    squares = unless(silent, 0.0, y - dot(u, unless(silent, 0.0, y)))
+    squares *= squares
+    spread = dot(u, squares)
+    too_much = areas * np.maximum(MISFIT, 1 + 3 * np.sqrt(2 / areas.clip(1)))  # and beyond chance
+    # Allowing for noise can only clear a survey, so most need no more than this.
+    found = dot(squares, np.ones(y.shape[-1])) > too_much * spread
+    if (rows := np.asarray(found[..., 0])).any():
+        u, v = _in(rows, u), _in(rows, unless(silent, 0.0, v))
+        noise = (1 - 2 * u) * v + dot(u * u, v)
+        average = dot(u, noise)
+        # An area whose variance came out far too small must not look like a misfit by that alone.
+        expected = np.maximum(noise, average) + np.maximum(spread[rows] - average, TINY)
+        found[rows] = dot(squares[rows], np.reciprocal(expected, out=expected)) > too_much[rows]
+    return np.asarray(found)
 
 
-def _misfit(u: Floats, y: Floats, v: Floats, lends: Mask) -> Floats:
-    """The average of (θ̂_d − θ̂)² over what the shares u make it out to be."""
-    squares, noise = _squared_gaps(u, y, lends), (1 - 2 * u) * v + dot(u * u, v)
-    average = dot(u, noise)
-    # An area whose variance came out far too small must not look like a misfit by that alone.
-    expected = np.maximum(noise, average) + np.maximum(dot(u, squares) - average, 0)
-    return ratio(total(ratio(squares, expected, otherwise=0)), total(lends))
+def _in(surveys: Mask, values: NDArray[Scalar]) -> NDArray[Scalar]:
+    """The rows of some surveys. One that all surveys share is not copied for each."""
+    if values.size == values.shape[-1]:
+        return values.reshape(1, -1)
+    return filled_out(values, (*surveys.shape, values.shape[-1]))[surveys]
 
 
 def median_variance(v: Floats) -> Floats:

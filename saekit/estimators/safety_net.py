@@ -27,7 +27,7 @@ def furthest_move(areas: int) -> float:
 def moved_too_far(direct: DirectEstimates, move: Floats, variance: Floats) -> Event:
     """Borrowing should take off sampling error, so a move that no such error explains is bias."""
     limit = furthest_move(move.shape[-1])
-    far = np.square(move) / limit**2 > variance
+    far = np.square(move) > limit**2 * variance
     if not far.any():
         return Event(MOVED, far)
     suspect = np.asarray(far.any(axis=-1))
@@ -39,7 +39,7 @@ def moved_too_far(direct: DirectEstimates, move: Floats, variance: Floats) -> Ev
         "error can explain. What is borrowed does not suit there: keep the direct estimate, or "
         "try another method."
     )
-    by_chance = np.mean(far.any(axis=-1)) < 0.005  # as in any large batch
+    by_chance = far[suspect].any(axis=-1).sum() < 0.005 * suspect.size  # as in any large batch
     return Event(MOVED, far, message, "note" if by_chance else "warning")
 
 
@@ -60,7 +60,7 @@ def _largest_likely(direct: DirectEstimates, variance: Floats, surveys: Mask) ->
     pooled = per_unit * ratio(total(weight * ratio(own, per_unit, 0)), total(weight), otherwise=0)
     # Close to what χ² allows, in all but one sample in 10,000.
     at_most = own * np.exp(4.2 / np.sqrt(freedom + 0.01) + 13 / (freedom + 0.1))
-    return np.maximum(own, np.minimum(at_most, pooled))
+    return np.asarray(np.maximum(own, np.minimum(at_most, pooled)))
 
 
 def out_of_range(direct: DirectEstimates, estimate: Floats) -> list[Event]:

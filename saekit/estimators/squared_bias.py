@@ -18,9 +18,12 @@ class SquaredBiases:
     """The estimates, none yet truncated at zero (lesson 5)."""
 
     naive: Floats
-    unbiased: Floats
     moments: Floats  # σ̂0², one for the whole survey
     noise: Floats  # the variance of θ̂_d − θ̂
+
+    @property
+    def unbiased(self) -> Floats:
+        return self.naive - self.noise
 
     @property
     def composed(self) -> Floats:
@@ -39,8 +42,8 @@ def composed_squared_bias(unbiased: Floats, noise: Floats, average: Floats) -> F
 def squared_biases(direct: DirectEstimates, variance: Floats, national: National) -> SquaredBiases:
     naive = (direct.estimate - national.estimate) ** 2
     noise = variance + national.variance - 2 * national.covariance
-    unbiased = naive - noise
-    return SquaredBiases(naive, unbiased, weighted_total(national.shares, unbiased), noise)
+    moments = weighted_total(national.shares, naive) - weighted_total(national.shares, noise)
+    return SquaredBiases(naive, moments, noise)
 
 
 def chosen_squared_bias(

@@ -14,9 +14,8 @@ def usable_variance(direct: DirectEstimates) -> tuple[Floats, list[Event]]:
     One respondent, or several who gave the same answer, yield no variance. Taken at face value
     that would make the weakest estimate look the strongest. Only a full count is exact.
     """
-    trusted = direct.variance > 0
-    doubtful = ~trusted & ~direct.unsampled
-    if not doubtful.any():
+    trusted = compact(direct.variance) > 0
+    if trusted.all() or not (doubtful := ~trusted & ~direct.unsampled).any():
         return compact(direct.variance), []
 
     per_unit_variance = direct._per_unit_variance()

@@ -13,8 +13,15 @@ Scalar = TypeVar("Scalar", bound=np.generic)
 
 def total(values: NDArray[Any]) -> Floats:
     """Sum over the areas, keeping the axis so that the result broadcasts against them."""
-    summed: Floats = values.sum(axis=-1, keepdims=True)
+    summed: Floats = np.add.reduce(values, axis=-1, keepdims=True)
     return summed
+
+
+def count(where: Mask) -> Integers:
+    """`total` for a mask. If it is true throughout, as most are, nothing need be added up."""
+    if where.ndim > 1 and where.all():
+        return np.full((*where.shape[:-1], 1), where.shape[-1])
+    return np.asarray(where.sum(axis=-1, keepdims=True), np.int64)
 
 
 def dot(one: NDArray[Any], other: NDArray[Any]) -> Floats:
@@ -46,6 +53,8 @@ def all_within(values: Floats, top: float) -> Mask:
 
 def compact(values: NDArray[Scalar]) -> NDArray[Scalar]:
     """Undo broadcasting over replications, so that what they share is computed only once."""
+    if all(values.strides[:-1]):
+        return values
     return values[tuple(slice(None if stride else 1) for stride in values.strides[:-1])]
 
 

@@ -102,7 +102,7 @@ def names_among(names: Any, **columns: Any) -> Names | None:
 
 def refuse(where: Mask, names: Names | None, problem: str, advice: str = "") -> None:
     """Raise an error naming the areas at which `where` is true, if there are any."""
-    if where.any():
+    if np.count_nonzero(where):
         place = f" for {areas_where(where, names)}" if where.ndim else ""
         raise InputError(f"{problem}{place}. {advice}".strip())
 
@@ -141,7 +141,7 @@ def whole_number(value: Any, label: str, least: int = 1) -> int:
 
 
 def one_of(value: Any, label: str, options: Collection[Any]) -> None:
-    if np.ndim(value) or value not in list(options):
+    if (not isinstance(value, str) and np.ndim(value)) or value not in list(options):
         hint = suggestion(str(value), map(str, options))
         allowed = ", ".join(map(repr, options))
         raise InputError(f"{label} must be one of {allowed}, not {value!r}{hint}.")

@@ -139,12 +139,12 @@ class DirectEstimates(Table):
         if self.n is None:
             return np.ones(self.estimate.shape)
         if self.size is None or self.replace:
-            return ratio(1, self.n)
-        return ratio(1, self.n) - 1 / self.size
+            return ratio(1, compact(self.n))
+        return ratio(1, compact(self.n)) - 1 / self.size
 
     def _freedom(self) -> Floats | None:
         """The degrees of freedom of each area's variance."""
-        return None if self.n is None else np.maximum(self.n - 1, 0)
+        return None if self.n is None else np.maximum(compact(self.n) - 1, 0)
 
     def _error_correlation(self, other: "DirectEstimates") -> Floats:
         """Between the sampling errors of these estimates and the other's."""

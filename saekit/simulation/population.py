@@ -104,11 +104,15 @@ class Population(Table):
         count = 1 if replications is None else whole_number(replications, "replications")
         parts = [self._survey(plan, chunk) for chunk in self._chunks(plan, count, rng)]
         estimate, variance, sizes = (
-            np.concatenate([getattr(part, name) for part in parts])[
-                0 if replications is None else slice(None)
-            ]
+            np.concatenate([getattr(part, name) for part in parts])
             for name in ("estimate", "variance", "n")
         )
+        # What all the surveys share is kept once, and estimators then work on it once.
+        variance, sizes = (
+            part[0] if (part == part[0]).all() else part for part in (variance, sizes)
+        )
+        if replications is None:
+            estimate, variance, sizes = (part.ravel() for part in (estimate, variance, sizes))
         return DirectEstimates(
             estimate, variance, sizes, self.size, self.names, replace=plan.replace
         )

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..records.arrays import Floats, unless
+from ..records.arrays import Floats, compact
 from ..records.checks import in_order, refuse, spread
 from ..records.direct import DirectEstimates
 from ..records.events import collecting
@@ -70,8 +70,9 @@ class Trial:
 
 def _moments(error: Floats, mse: Floats, weight: Floats) -> dict[str, Moments]:
     squared = error**2
-    slack = Z_95**2 * mse - squared
-    covered = unless(np.isnan(slack), np.nan, (slack >= 0).astype(float))
+    covered = (squared <= Z_95**2 * mse).astype(float)
+    if np.isnan(squared.sum() + compact(mse).sum()):
+        covered[np.isnan(squared + mse)] = np.nan
     measures = {"error": error, "squared error": squared, "mse": mse, "weight": weight}
     return {name: Moments.of(values) for name, values in (measures | {"covered": covered}).items()}
 

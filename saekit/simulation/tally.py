@@ -20,7 +20,7 @@ class Moments:
     @classmethod
     def of(cls, values: Floats) -> "Moments":
         distinct = compact(values)
-        centre = distinct.mean(axis=0)
+        centre = np.einsum("rd->d", distinct) / len(distinct)  # quicker than mean
         if not np.isnan(centre).any():
             deviation = distinct - centre
             squares = np.einsum("rd,rd->d", deviation, deviation)
