@@ -14,7 +14,7 @@ from ..records.events import Event
 from ..records.names import positions_of
 from ..records.rows import require_same_rows
 from .matrices import inverse, square_root
-from .odd_areas import informative, set_aside
+from .odd_areas import MARKER, informative, set_aside
 from .shared_errors import error_correlations
 from .variances import usable_variance
 
@@ -119,6 +119,9 @@ def stack_variables(
     centre = total(share * values)
     scale = np.sqrt(total(share * ((values - centre) ** 2 + variances)))
     scale = np.where(scale > 0, scale, 1)
+    for place in list(surveys)[1:]:  # an auxiliary with no information is as good as missing
+        observed[..., place, :] &= variances[..., place, :] < MARKER * scale[..., place, :] ** 2
+        variances[..., place, :] *= observed[..., place, :]
     noise = (variances / scale**2)[..., None, :] * np.eye(len(columns))[..., None]
     shared = error_correlations(surveys, variances, sampling_covariance)
     for (one, other), correlation in shared.items():

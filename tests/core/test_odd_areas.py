@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -144,6 +145,20 @@ def test_two_full_counts_do_not_fix_a_synthetic_line(sampled):
         altered(direct, n=[5, 5] + [20] * 6), covariates=x, safeguards=False
     )
     assert printed.estimate[-1] == pytest.approx(12 - 30 * 6, abs=0.1)
+
+
+@pytest.mark.parametrize("name", ["plain_mean_composite", "ring_composite"])
+def test_an_auxiliary_may_have_no_information_in_one_area(name):
+    direct, x = sk.DirectEstimates(EIGHT, 0.2), pd.Series([1, 3, 2, 4, 4, 0, 3, 2])
+    options = {"geography": road(direct)} if name == "ring_composite" else {}
+    marked, absent = (
+        quietly(getattr(sk, name), direct, auxiliary=[past, x], **options).estimate
+        for past in (
+            sk.DirectEstimates([value, 5, 5, 6, 4, 4, 6, 5], [variance] + [0.1] * 7)
+            for value, variance in ((1e9, 1e20), (np.nan, 1))
+        )
+    )
+    assert_allclose(marked, absent, atol=0.01)
 
 
 def test_half_the_areas_may_have_no_information():
