@@ -80,9 +80,7 @@ def rehearse(
     if (vague := ~direct.unsampled & ~informative(direct.estimate, variance, NO_INFORMATION)).any():
         # Its error would swamp all the others', and any method would seem to gain everything.
         estimate, variance = (np.where(vague, np.nan, part) for part in (direct.estimate, variance))
-        direct = DirectEstimates(
-            estimate, direct.variance, direct.n, direct.size, direct.names, replace=direct.replace
-        )
+        direct = _with_values(direct, estimate, direct.variance)
     design, freedom = _design(direct, auxiliary), _freedom(direct, variances)
     if not np.any(variance > 0):
         raise InputError("Every area is fully counted, so there is nothing to gain.")
@@ -152,6 +150,11 @@ def _surveys(
         variance = variance * ratio(
             2 * rng.standard_gamma(freedom / 2, shape), freedom, otherwise=0
         )
+    return _with_values(direct, estimate, variance)
+
+
+def _with_values(direct: DirectEstimates, estimate: Floats, variance: Floats) -> DirectEstimates:
+    """Other values for the same areas. They are plain ones, for no `Sample` lies behind them."""
     return DirectEstimates(
         estimate, variance, direct.n, direct.size, direct.names, replace=direct.replace
     )

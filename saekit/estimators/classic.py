@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..records.arrays import Floats, Mask, per_survey, ratio, total, unless
+from ..records.arrays import Floats, Mask, average, per_survey, ratio, total, unless
 from ..records.direct import DirectEstimates, require_direct
 from ..records.estimates import Estimates
 from ..records.events import Event, report
@@ -60,7 +60,7 @@ def classic_composite(direct: DirectEstimates, *, safeguards: bool = True) -> Cl
     variance = unless(failed, np.nan, variance)
 
     nation = national_estimate(direct, variance, area_shares(direct, variance, direct.size, lends))
-    bias = _average((direct.estimate - nation.estimate) ** 2, lends)
+    bias = average((direct.estimate - nation.estimate) ** 2, lends)
     b = ratio(variance, variance + bias, otherwise=0)
     return _mix(direct, nation, lends, b, variance, bias, events)
 
@@ -76,13 +76,9 @@ def alternative_composite(direct: DirectEstimates, *, safeguards: bool = True) -
     nation = national_estimate(direct, variance, area_shares(direct, variance, direct.size, lends))
     gap = (direct.estimate - nation.estimate) ** 2
     bias = np.maximum(gap - variance, 0)
-    bias = unless(~lends, _average(bias, lends), bias)
+    bias = unless(~lends, average(bias, lends), bias)
     b = unless(~lends, 1.0, ratio(variance, np.maximum(gap, variance), otherwise=0))
     return _mix(direct, nation, lends, b, variance, bias, events)
-
-
-def _average(values: Floats, among: Mask) -> Floats:
-    return ratio(total(unless(~among, 0.0, values)), total(among))
 
 
 def _mix(

@@ -101,22 +101,16 @@ def optimal_weight(
     >>> float(optimal_weight(variance=4, squared_bias=1))
     0.8
     """
-    checked = _checked(
+    variance, squared_bias, national_variance, covariance = _checked(
         variance=variance,
         squared_bias=squared_bias,
         national_variance=national_variance,
         covariance=covariance,
     )
-    return _lowest_point(*checked)[()]
-
-
-def _lowest_point(
-    variance: Floats, squared_bias: Floats, national_variance: Floats, covariance: Floats
-) -> Floats:
-    """The b at which MSE(b) = v_d − 2b·gain + b²·cost is lowest."""
+    # MSE(b) = v_d − 2b·gain + b²·cost is lowest at gain / cost.
     gain = variance - covariance
     cost = variance + national_variance - 2 * covariance + squared_bias
-    return ratio(gain, cost, otherwise=0.0)
+    return ratio(gain, cost, otherwise=0.0)[()]
 
 
 def _checked(**arguments: ArrayLike) -> tuple[Floats, ...]:

@@ -7,16 +7,27 @@ estimates y and variances v, with NaN for an area that has no sample.
 import numpy as np
 from numpy.typing import NDArray
 
-from ..records.arrays import Floats, Mask, Scalar, count, dot, filled_out, ratio, total, unless
+from ..records.arrays import (
+    Floats,
+    Mask,
+    Scalar,
+    average,
+    count,
+    dot,
+    filled_out,
+    ratio,
+    total,
+    unless,
+)
 from ..records.events import Event
 
 TOO_NOISY = 100  # times the typical squared gap between areas: a standard error of ten such gaps
-NO_INFORMATION = 1000  # the same, where merely noisy areas are in the nature of the data
+NO_INFORMATION = 1000  # the same, for steps that a merely noisy area should stay in
 MARKER = 1e6  # times an ordinary variance: so large that it only marks an area as unknown
 SET_ASIDE = "too imprecise to lend"
 FEW = 3  # areas' worth of shares, as 1/Σ u_d² counts them
-TINY = 1e-150
-NEARLY_ONE = 0.85
+NEARLY_ONE = 0.85  # a Σ u_d² that is too concentrated, however few the areas
+TINY = 1e-150  # keeps a full count from dividing by zero
 MISFIT = 2  # a weight b that is over twice the best one does more harm than good
 
 
@@ -54,7 +65,7 @@ def _apart(y: Floats, v: Floats, limit: float) -> Mask:
     spread, before = typical_spread(y, v), np.zeros(0, bool)
     while not np.array_equal(apart := v > limit * spread, before):
         rest, before = ~np.isnan(y + v) & ~apart, apart
-        spread = np.maximum(spread, _mean((y - _mean(y, rest)) ** 2 + v, rest))
+        spread = np.maximum(spread, average((y - average(y, rest, 0)) ** 2 + v, rest, 0))
     return apart
 
 
@@ -66,10 +77,10 @@ def typical_spread(y: Floats, v: Floats) -> Floats:
     """Roughly v_d + σ0² for a middling area, ``(..., 1)``, whatever a few odd areas do."""
     middling = median_variance(v)
     precise = ~np.isnan(y) & (v <= middling)
-    squares = (y - _mean(y, precise)) ** 2
+    squares = (y - average(y, precise, 0)) ** 2
     # A noisy area still counts by as much of its gap as five standard errors cannot explain.
     unexplained = np.maximum(squares - 25 * v, 0)
-    return middling + _mean(squares, precise) + _mean(unexplained, unexplained > 0)
+    return middling + average(squares, precise, 0) + average(unexplained, unexplained > 0, 0)
 
 
 def steady_shares(y: Floats, v: Floats, lends: Mask) -> Floats:
@@ -135,7 +146,3 @@ def median_variance(v: Floats) -> Floats:
         ordered, np.sum(ordered <= MARKER * third, -1, keepdims=True) // 2, -1
     )
     return np.asarray(np.nan_to_num(middle))
-
-
-def _mean(values: Floats, among: Mask) -> Floats:
-    return ratio(total(np.where(among, values, 0)), total(among), otherwise=0)

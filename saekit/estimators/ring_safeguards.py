@@ -6,7 +6,7 @@ import numpy as np
 
 from ..records.arrays import Floats, ratio, total
 from .area_weights import AreaWeights
-from .matrices import diagonal_matrix, inverse, square_root, with_eigenvalues
+from .matrices import diagonal_matrix, floor_at_zero, inverse, square_root, with_eigenvalues
 from .ring_bias import RingBias, none_left
 from .ring_line import Line, credit, slope_error
 from .ring_moments import Lenders, RingMeans, expected_products
@@ -78,7 +78,7 @@ def _with_noisy_auxiliaries(
     seen = of_x + np.vecdot(u[..., None, None, :], variables.noise[..., 1:, 1:, :])
     root, unroot = square_root(seen), square_root(inverse(seen))
     least = np.sqrt(2 * total(u**2))[..., None] * np.eye(count)
-    real = least + with_eigenvalues(unroot @ of_x @ unroot - least, lambda v: np.maximum(v, 0))
+    real = least + floor_at_zero(unroot @ of_x @ unroot - least)
     of_x, precision = root @ real @ root, unroot @ inverse(real) @ unroot
 
     def less(slope: Floats) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..records.arrays import Floats, Mask, ratio, total, unless
+from ..records.arrays import Floats, Mask, average, ratio, unless
 from ..records.direct import DirectEstimates
 from ..records.events import Event
 from .national import National, weighted_total
@@ -30,13 +30,13 @@ class SquaredBiases:
         return composed_squared_bias(self.unbiased, self.noise, np.maximum(self.moments, 0))
 
 
-def composed_squared_bias(unbiased: Floats, noise: Floats, average: Floats) -> Floats:
+def composed_squared_bias(unbiased: Floats, noise: Floats, typical: Floats) -> Floats:
     """An area's own unbiased estimate, shrunk toward the average over areas (lesson 9).
 
     The weight {σ0² / (σ0² + noise)}² is the kit's own: it is the best one for normal deviations.
     """
-    own_weight = ratio(average, average + noise, otherwise=0) ** 2
-    return average + own_weight * (unbiased - average)
+    own_weight = ratio(typical, typical + noise, otherwise=0) ** 2
+    return typical + own_weight * (unbiased - typical)
 
 
 def squared_biases(direct: DirectEstimates, variance: Floats, national: National) -> SquaredBiases:
@@ -59,8 +59,7 @@ def chosen_squared_bias(
         negative = np.broadcast_to(candidates.moments < 0, raw.shape)
 
     if on_negative == "naive":
-        average = ratio(total(np.where(silent, 0, candidates.naive)), total(~silent))
-        fallback = np.where(silent, average, candidates.naive)
+        fallback = np.where(silent, average(candidates.naive, ~silent), candidates.naive)
         event = Event("negative squared bias, naive used", negative, severity="note")
         return np.where(negative, fallback, raw).clip(min=0), [event]
 

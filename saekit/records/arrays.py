@@ -43,6 +43,11 @@ def unless(rare: Mask, exception: ArrayLike, usual: ArrayLike) -> Floats:
     return np.where(rare, exception, usual) if np.count_nonzero(rare) else np.asarray(usual)
 
 
+def average(values: Floats, among: Mask, otherwise: float = np.nan) -> Floats:
+    """The plain mean over some areas, or `otherwise` if there are none. The rest may hold NaN."""
+    return ratio(total(unless(~among, 0.0, values)), total(among), otherwise)
+
+
 def all_within(values: Floats, top: float) -> Mask:
     """For each survey, whether no value is below 0 or above `top`."""
     for part in (values[..., :1], values):  # the first one usually settles it

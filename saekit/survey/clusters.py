@@ -16,7 +16,6 @@ class Clusters:
     piece: Integers
     stratum_of_cluster: Integers
     left: Floats  # by cluster: 1 − its chance, or 1 if that is not known
-    cluster_of_piece: Integers
     area_of_piece: Integers
     cells: Strata  # of the pieces
 
@@ -30,7 +29,6 @@ class Clusters:
             piece=pieces.cell,
             stratum_of_cluster=home,
             left=np.ones(len(home)),
-            cluster_of_piece=pieces.stratum_of_cell,
             area_of_piece=pieces.area_of_cell,
             cells=Strata.crossing(home[pieces.stratum_of_cell], pieces.area_of_cell, areas),
         )

@@ -10,13 +10,13 @@ from ..records.arrays import Floats, Integers
 
 
 @dataclass(frozen=True)
-class Rows:
+class UnitRows:
     """The frame that a sample was made from, and its column of values."""
 
     frame: pd.DataFrame
     y: Hashable
 
-    def places_in(self, other: "Rows") -> Integers | None:
+    def places_in(self, other: "UnitRows") -> Integers | None:
         """Where each row stands in the other frame, or −1; None if they are of other units."""
         shared = [column for column in self.frame.columns.unique() if column in other.frame]
         mine, theirs = self.frame.index, other.frame.index
@@ -39,12 +39,12 @@ def _contents(frame: pd.DataFrame) -> "pd.Index[int]":
 
 
 def on_my_rows(
-    mine: Rows | Integers | None, theirs: Rows | Integers | None, *values: Floats
+    mine: UnitRows | Integers | None, theirs: UnitRows | Integers | None, *values: Floats
 ) -> list[Floats] | None:
     """Their unit values in the order of my rows, with NaN for a unit that they lack."""
     if isinstance(mine, np.ndarray) and isinstance(theirs, np.ndarray):  # drawn by the kit
         return list(values) if np.array_equal(mine, theirs) else None
-    if not isinstance(mine, Rows) or not isinstance(theirs, Rows):
+    if not isinstance(mine, UnitRows) or not isinstance(theirs, UnitRows):
         return None
     if (places := mine.places_in(theirs)) is None:
         return None

@@ -17,7 +17,7 @@ from ..records.tables import Table, area_frame, extent, first_survey
 from ..records.unit_table import UnitTable, column_names
 from .clusters import Clusters
 from .joint import implied_design, read_joint
-from .same_units import Rows
+from .same_units import UnitRows
 from .strata import Strata, group_totals
 from .weights import Fixes, warn_of_scale, were_rescaled
 
@@ -77,7 +77,7 @@ class Sample(Table):
     _strata: Strata | None
     _clusters: Clusters | None = None
     _joint: Floats | None
-    _units: Rows | Integers | None = None  # to tell whether two samples are of the same units
+    _units: UnitRows | Integers | None = None  # to tell whether two samples are of the same units
     _fixes: Fixes | None = None  # None if the kit made the weights, and so need not doubt them
     _model_variance: Floats | None
 
@@ -140,7 +140,7 @@ class Sample(Table):
             _strata=None if layers is None else Strata.crossing(layers, place, len(names)),
             _clusters=clusters,
             _joint=joint,
-            _units=Rows(table.frame.copy(deep=False), y),
+            _units=UnitRows(table.frame.copy(deep=False), y),
             _fixes="area" if fixes == "all" and strata == area else fixes,
         )
 
