@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import saekit as sk
-from saekit.reproduction.costa import SEEDS, SHARES, TOTALS, point_c, populations
+from saekit.tools.reproduction.costa import SEEDS, SHARES, TOTALS, point_c, populations
 
 from .measuring import print_table
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 import saekit as sk
-from saekit.applying.cautions import hearing
-from saekit.applying.methods import method_named
+from saekit.tools.analysis.cautions import hearing
+from saekit.tools.methods import method_named
 
 from .measuring import print_table
 

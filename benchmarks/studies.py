@@ -6,7 +6,12 @@ from typing import Any
 import pandas as pd
 
 import saekit as sk
-from saekit.reproduction.longford_spatial import NAMES, STAND_INS, catalan_study, six_estimators
+from saekit.tools.reproduction.longford_spatial import (
+    NAMES,
+    STAND_INS,
+    catalan_study,
+    six_estimators,
+)
 
 from .measuring import print_table
 

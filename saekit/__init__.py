@@ -5,39 +5,21 @@ The names below are the public interface; the modules behind them may move. Expl
 """
 
 from . import datasets
-from .applying.findings import Rehearsal
-from .applying.rehearsal import rehearse
 from .errors import DegenerateDataWarning, InputError
-from .estimators.benchmarking import BenchmarkedEstimates, benchmark
-from .estimators.classic import ClassicEstimates, alternative_composite, classic_composite
-from .estimators.composite import (
-    CompositeEstimates,
-    between_variance,
-    composite,
-    direct_only,
-    ideal_composite,
-)
-from .estimators.curve import Curve, mse_curve, optimal_weight
-from .estimators.fay_herriot import fay_herriot
-from .estimators.model_estimates import ModelEstimates
-from .estimators.national_mean import NationalMean, national_mean
-from .estimators.plain_mean import plain_mean_composite
-from .estimators.reported_mse import ReportedMse, reported_mse
-from .estimators.ring_composite import ideal_ring_composite, ring_composite
-from .estimators.ring_estimates import RingEstimates
-from .estimators.similarity import Similarity, estimate_similarity, true_similarity
-from .estimators.spatial_eblup import spatial_eblup
 from .geography.geography import Geography
+from .models.fay_herriot import fay_herriot
+from .models.model_estimates import ModelEstimates
+from .models.reported_mse import ReportedMse, reported_mse
+from .models.spatial_eblup import spatial_eblup
 from .planning.allocation import allocate
+from .planning.classic import ClassicEstimates, alternative_composite, classic_composite
 from .planning.frontier import Frontier, frontier
 from .planning.smallest import Plan, smallest_sample
 from .policy.decisions import Awards, Decisions, awards, decide
 from .policy.estimator import PolicyEstimates, policy_estimate
 from .policy.loss import ExpectedLoss, Loss
+from .policy.plain_mean import plain_mean_composite
 from .policy.scoring import StudyLosses, expected_losses
-from .reading.estimates import TableEstimates, read_estimates
-from .reading.frames import read_table
-from .reading.geography import read_geography
 from .records.direct import DirectEstimates
 from .records.estimates import Estimates
 from .simulation.comparison import Comparison, compare
@@ -47,6 +29,11 @@ from .simulation.finite import FinitePopulation
 from .simulation.parametric import BinaryPopulation, NormalPopulation, SkewedPopulation
 from .simulation.population import Population
 from .simulation.study import Study
+from .spatial.national_mean import NationalMean, national_mean
+from .spatial.ring_composite import ideal_ring_composite, ring_composite
+from .spatial.ring_estimates import RingEstimates
+from .spatial.similarity import Similarity, estimate_similarity, true_similarity
+from .survey.benchmarking import BenchmarkedEstimates, benchmark
 from .survey.bootstrap import bootstrap
 from .survey.composites import (
     SurveyComposite,
@@ -60,6 +47,19 @@ from .survey.mse import MseEstimates, estimate_mse
 from .survey.sample import Sample
 from .survey.smoothing import smooth_variances
 from .survey.synthetic import SyntheticEstimates, greg_synthetic, overall_mean, regression_synthetic
+from .tools.reading.estimates import TableEstimates, read_estimates
+from .tools.reading.frames import read_table
+from .tools.reading.geography import read_geography
+from .tools.rehearsal.findings import Rehearsal
+from .tools.rehearsal.rehearse import rehearse
+from .two_way.composite import (
+    CompositeEstimates,
+    between_variance,
+    composite,
+    direct_only,
+    ideal_composite,
+)
+from .two_way.curve import Curve, mse_curve, optimal_weight
 
 __version__ = "0.1.0"
 

@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..estimators.classic import alternative_composite, classic_composite
-from ..estimators.composite import direct_only
 from ..records.arrays import Floats, freeze
 from ..records.checks import number, one_of, whole_number
 from ..records.seeds import Seed
 from ..records.tables import Table
 from ..simulation.population import Population
 from ..simulation.scoring import checked_estimators
+from ..two_way.composite import direct_only
+from .classic import alternative_composite, classic_composite
 from .trials import FromDirect, Summary, Trials, shares_to_try
 
 

@@ -7,12 +7,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..estimators.composite import direct_only
 from ..records.checks import number, whole_number
 from ..records.seeds import Seed
 from ..records.tables import Table, area_index
 from ..simulation.population import Population
 from ..simulation.scoring import checked_estimators
+from ..two_way.composite import direct_only
 from .trials import FromDirect, Summary, Trials, shares_to_try
 
 PROBES = 6  # totals tried in each round of the search

@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..estimators.composite import direct_only
 from ..records.arrays import Floats, Integers, ratio
 from ..records.checks import as_numbers, one_of, whole_number
 from ..records.direct import DirectEstimates
 from ..records.events import collecting
 from ..records.seeds import Seed, generator
 from ..simulation.population import Population, require_population
+from ..two_way.composite import direct_only
 from .allocation import shared_out
 from .queues import queues_of
 

@@ -7,18 +7,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..estimators.matrices import solve
-from ..estimators.national import for_each_survey
-from ..estimators.plain_mean import PlainMoments
-from ..estimators.safety_net import moved_too_far, out_of_range
-from ..estimators.variables import TOKEN_VARIANCE
+from ..auxiliary.variables import TOKEN_VARIANCE
 from ..records.arrays import Floats, Mask, per_survey, ratio, unless
 from ..records.checks import finite, not_negative
 from ..records.direct import DirectEstimates
 from ..records.estimates import Estimates
 from ..records.events import Event, report
+from ..records.matrices import solve
 from ..records.tables import extent, first_survey
+from ..safeguards.safety_net import moved_too_far, out_of_range
+from ..two_way.national import for_each_survey
 from .loss import Loss, require_loss
+from .plain_mean import PlainMoments
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

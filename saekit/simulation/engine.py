@@ -11,9 +11,9 @@ import numpy as np
 from tqdm import tqdm
 
 from ..errors import InputError
-from ..estimators.composite import composite, direct_only
 from ..records.checks import PerArea, whole_number
 from ..records.seeds import Seed
+from ..two_way.composite import composite, direct_only
 from .design import Chunk, Design, Kind, SampleSizes, Variances
 from .parametric import NormalPopulation
 from .population import Population, require_population

@@ -9,13 +9,13 @@ from typing import Literal
 import numpy as np
 
 from ..errors import InputError
-from ..estimators.safety_net import implausible
 from ..records.arrays import Floats, per_survey, ratio
 from ..records.checks import number
 from ..records.estimates import Estimates
 from ..records.events import Event, report
 from ..records.seeds import Seed
 from ..records.tables import extent
+from ..safeguards.safety_net import implausible
 from .bootstrap import FromSample
 from .direct import hajek
 from .mse import MseEstimates, Pair

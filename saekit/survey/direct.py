@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..estimators.safety_net import out_of_range
 from ..records.arrays import Floats, Mask, all_within, freeze, per_survey, ratio, total, unless
 from ..records.direct import DirectEstimates
 from ..records.events import Event, report
+from ..safeguards.safety_net import out_of_range
 from .design_variance import lonely_strata, variance_of_totals
 from .same_units import on_my_rows
 from .sample import Sample, once_per_sample, require_sample

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..estimators.safety_net import OUTSIDE
 from ..records.arrays import Floats, Mask, freeze, ratio, total
 from ..records.direct import DirectEstimates
 from ..records.events import Event, collecting, report
 from ..records.names import Names
 from ..records.seeds import Seed
 from ..records.tables import Table, area_frame, extent, first_survey
+from ..safeguards.safety_net import OUTSIDE
 from .bootstrap import Covariances, FromSample, bootstrap_covariances, estimates_from
 from .direct import hajek
 from .sample import Sample, require_sample

@@ -6,12 +6,12 @@ from typing import Literal, TypeAlias, TypeVar, get_args
 import numpy as np
 
 from ..errors import InputError
-from ..estimators.odd_areas import NO_INFORMATION, informative
-from ..estimators.variances import pooled_unit_variance
 from ..records.arrays import Floats, Mask, freeze, ratio, total, unless
 from ..records.checks import one_of
 from ..records.direct import DirectEstimates, require_direct
 from ..records.events import Event, report
+from ..safeguards.odd_areas import NO_INFORMATION, informative
+from ..safeguards.variances import pooled_unit_variance
 from .direct import SampleEstimates, residuals_from
 from .strata import of_each_unit
 

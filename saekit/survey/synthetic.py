@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..estimators.odd_areas import MISFIT, NO_INFORMATION, informative
-from ..estimators.regression import Model, WeightedFit, area_level_model
-from ..estimators.safety_net import out_of_range
+from ..models.regression import Model, WeightedFit, area_level_model
 from ..records.arrays import Floats, Mask, ratio, total
 from ..records.direct import DirectEstimates
 from ..records.estimates import Estimates
 from ..records.events import Event, collecting, report
 from ..records.tables import extent
+from ..safeguards.odd_areas import MISFIT, NO_INFORMATION, informative
+from ..safeguards.safety_net import out_of_range
 from .direct import SampleEstimates, hajek, modified_greg
 from .sample import Sample
 from .smoothing import Smoothing, smooth_variances

@@ -6,7 +6,7 @@ import pytest
 import saekit as sk
 from benchmarks.studies import against_direct, california_study
 from saekit.datasets.stand_ins import OUTLIER
-from saekit.reproduction.longford_spatial import NAMES, catalan_study, printed_table
+from saekit.tools.reproduction.longford_spatial import NAMES, catalan_study, printed_table
 
 
 @pytest.mark.parametrize("seed", range(20))

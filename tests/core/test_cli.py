@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from saekit.cli import main
-from saekit.cli.lab import lab_arguments
+from saekit.tools.cli.lab import lab_arguments
 from tests.lessons.reading import FOLDER, LESSONS
 
 

@@ -10,9 +10,7 @@ import saekit as sk
 
 
 def test_the_core_loads_no_plotting_or_widget_code():
-    probe = (
-        "import sys, saekit.cli; print({'matplotlib', 'ipywidgets', 'IPython'} & set(sys.modules))"
-    )
+    probe = "import sys, saekit.cli; print({'matplotlib', 'ipywidgets', 'IPython'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", probe], text=True).strip() == "set()"
 
 

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import binom, chi2
 
 import saekit as sk
-from saekit.applying.plausible import _between_variance
+from saekit.tools.rehearsal.plausible import _between_variance
 
 QUICK = {"countries": 10, "replications": 50, "rng": 1}
 

@@ -13,10 +13,10 @@ import pytest
 
 import saekit as sk
 from saekit.cli import main
-from saekit.reproduction import costa, longford_spatial, sources, utah
-from saekit.reproduction.figures import Figure, Kind, Source, Table, decimals
-from saekit.reproduction.page import MARKER, results_as_markdown
-from saekit.reproduction.rules import (
+from saekit.tools.reproduction import costa, longford_spatial, sources, utah
+from saekit.tools.reproduction.figures import Figure, Kind, Source, Table, decimals
+from saekit.tools.reproduction.page import MARKER, results_as_markdown
+from saekit.tools.reproduction.rules import (
     Reason,
     across_stand_ins,
     arithmetic,
@@ -264,15 +264,15 @@ def test_a_closed_pipe_ends_it_quietly():
 
 def test_it_is_loaded_only_when_run_and_loads_no_plotting():
     probe = (
-        "import sys, saekit.cli; assert 'saekit.reproduction' not in sys.modules; "
-        "import saekit.reproduction.page; "
+        "import sys, saekit.tools.cli; assert 'saekit.tools.reproduction' not in sys.modules; "
+        "import saekit.tools.reproduction.page; "
         "assert not {'matplotlib', 'ipywidgets'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", probe], check=True)
 
 
 def test_the_page_is_up_to_date(results):
-    """If not: python -m saekit.reproduction.page docs/reproduction.md"""
+    """If not: python -m saekit.tools.reproduction.page docs/reproduction.md"""
     pages = (
         PAGE.read_text("utf-8").partition(MARKER)[2],
         results_as_markdown(results, sources.chosen([])),

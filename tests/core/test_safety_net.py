@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import saekit as sk
-from saekit.applying.methods import METHODS, method_named
+from saekit.tools.methods import METHODS, method_named
 
 from .microdata import california
 from .surveys import quietly

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import minimize_scalar
 
 import saekit as sk
-from saekit.estimators.quadratic_forms import noise_in_spread, spread, spread_covariance
+from saekit.spatial.quadratic_forms import noise_in_spread, spread, spread_covariance
 
 GRID = sk.Geography.grid(4, 5)
 RING = np.array([GRID.rings_around(name, rings=9) for name in GRID.names])

@@ -11,8 +11,8 @@ import json
 import saekit
 import saekit.lessons
 import saekit.widgets
-from saekit.cli import _parser
 from saekit.lessons.checks import KEYS
+from saekit.tools.cli import _parser
 
 MODULES = (saekit, saekit.datasets, saekit.widgets, saekit.lessons)
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from saekit.applying.methods import METHODS
+from saekit.tools.methods import METHODS
 from saekit.widgets import Workbench
 
 from .looking import artist, plotted, run_code, tour

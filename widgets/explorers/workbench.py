@@ -10,10 +10,10 @@ import ipywidgets as widgets
 import numpy as np
 
 import saekit as sk
-from saekit.applying.analysis import SEED, Analysis, map_for
-from saekit.applying.cautions import FAR, cautions, hearing, moves
-from saekit.applying.export import as_csv
-from saekit.applying.methods import METHODS
+from saekit.tools.analysis.analysis import SEED, Analysis, map_for
+from saekit.tools.analysis.cautions import FAR, cautions, hearing, moves
+from saekit.tools.analysis.export import as_csv
+from saekit.tools.methods import METHODS
 
 from ..controls import count_slider, menu
 from ..explorer import Explorer, Settings

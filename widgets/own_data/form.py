@@ -8,8 +8,8 @@ from typing import Any
 import ipywidgets as widgets
 
 import saekit as sk
-from saekit.reading.estimates import ROLES, table_headers
-from saekit.reading.headers import SPREADS
+from saekit.tools.reading.estimates import ROLES, table_headers
+from saekit.tools.reading.headers import SPREADS
 
 from ..controls import menu
 from ..panel import styled

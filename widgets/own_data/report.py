@@ -8,9 +8,9 @@ from importlib.resources import files
 import pandas as pd
 
 import saekit as sk
-from saekit.applying.analysis import Analysis
-from saekit.applying.cautions import cautions
 from saekit.records.tables import rounded
+from saekit.tools.analysis.analysis import Analysis
+from saekit.tools.analysis.cautions import cautions
 
 from ..picture import NotebookFigure, Picture
 from ..style import kit_style

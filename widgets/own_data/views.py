@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 import saekit as sk
-from saekit.applying.analysis import Analysis
-from saekit.applying.cautions import FAR, moves
-from saekit.estimators.variances import usable_variance
 from saekit.records.arrays import Floats, Integers
+from saekit.safeguards.variances import usable_variance
+from saekit.tools.analysis.analysis import Analysis
+from saekit.tools.analysis.cautions import FAR, moves
 
 from ..maps import border, colour_areas
 from ..marks import key, line, name_ticks, segments

@@ -1,1 +1,0 @@
-"""Putting the estimators to work on the user's own areas."""

@@ -1,0 +1,5 @@
+"""Where an installed `saekit` script looks for the command."""
+
+from .tools.cli import main
+
+__all__ = ["main"]

@@ -1,1 +1,0 @@
-"""The estimators, one family a file, and the ingredients they share."""

@@ -1,0 +1,98 @@
+"""Three ways to report a composite's error (Longford 2010, §4.1 and §6.2)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..records.arrays import Floats, freeze
+from ..records.checks import PerArea, finite, per_area
+from ..records.names import Names
+from ..records.tables import Table, area_frame, extent, first_survey
+from ..spatial.ring_estimates import RingEstimates
+from ..two_way.composite import CompositeEstimates
+from ..two_way.squared_bias import composed_squared_bias
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class ReportedMse(Table):
+    """What can be said of each estimate's MSE, taking its weights as fixed.
+
+    Attributes
+    ----------
+    averaged
+        The MSE if the area is a typical distance from what it borrows. It is right on average
+        over the areas, too high for those nearer, and too low for those farther.
+    composed
+        The same, with the squared bias moved toward what the area's own sample suggests.
+    variance, squared_bias
+        The two parts of `averaged`.
+    """
+
+    averaged: Floats
+    composed: Floats
+    variance: Floats
+    squared_bias: Floats
+    names: Names | None
+
+    def __post_init__(self) -> None:
+        freeze(self)
+
+    def at(self, deviation: PerArea) -> Floats:
+        """The MSE if each area lies `deviation` times the typical distance from what it borrows."""
+        multiple = per_area(deviation, "deviation", self.names, self.averaged.shape)
+        finite(multiple, "deviation", self.names)
+        return self.variance + multiple**2 * self.squared_bias
+
+    def to_frame(self) -> pd.DataFrame:
+        """The MSEs, with a plausible range from no deviation to twice the typical one."""
+        return area_frame(self._columns(), self.names)
+
+    def _columns(self) -> dict[str, Floats]:
+        plausible = {"at_0": self.at(0), "at_2": self.at(2)}
+        return {"averaged": self.averaged, "composed": self.composed, **plausible}
+
+    def _shown(self) -> pd.DataFrame:
+        return area_frame({k: first_survey(v) for k, v in self._columns().items()}, self.names)
+
+    def _caption(self) -> str:
+        return (
+            f"Reported MSEs for {extent(self.averaged.shape)}. The last two columns are for an "
+            "area at 0 and at 2 typical deviations."
+        )
+
+
+def reported_mse(result: CompositeEstimates | RingEstimates) -> ReportedMse:
+    """The averaged MSE, the composed MSE, and the MSE at any deviation (lesson 9)."""
+    if isinstance(result, RingEstimates):
+        own_variance = result.ring_variances[..., 0]
+        variance, bias = result.sampling_variance, result.squared_bias
+        with_direct = (1 - result.weight) * own_variance
+    elif isinstance(result, CompositeEstimates):
+        b, own_variance = result.weight, result.variance
+        typical = np.maximum(result.between_variance, 0)[..., None]
+        bias = b**2 * (result.squared_bias if result.method in ("supplied", "ideal") else typical)
+        with_direct = (1 - b) * own_variance + b * result.covariance
+        with_nation = (1 - b) * result.covariance + b * result.national_variance[..., None]
+        variance = np.where(result.unsampled, 0, (1 - b) * with_direct) + b * with_nation
+    else:
+        raise InputError(
+            f"reported_mse takes the result of composite or ring_composite, not "
+            f"{type(result).__name__}. Other results have their own .mse."
+        )
+    # How far borrowing moved the estimate is the area's own evidence of its bias.
+    moved, noise = (
+        result.estimate - result.direct.estimate,
+        variance + own_variance - 2 * with_direct,
+    )
+    composed = np.where(
+        result.unsampled, bias, composed_squared_bias(moved**2 - noise, noise, bias)
+    )
+    return ReportedMse(
+        averaged=variance + bias,
+        composed=variance + np.maximum(composed, 0),
+        variance=variance,
+        squared_bias=bias,
+        names=result.names,
+    )

@@ -1,0 +1,130 @@
+"""Make area estimates add up to the national one."""
+
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ..records.arrays import Floats, per_survey, ratio, total
+from ..records.checks import PerArea, finite, one_of, per_area, positive
+from ..records.direct import DirectEstimates
+from ..records.estimates import Estimates
+from ..records.events import Event, report
+from ..records.tables import extent
+from ..safeguards.odd_areas import NO_INFORMATION, informative
+from ..safeguards.safety_net import moved_too_far, out_of_range
+from ..two_way.national import for_each_survey
+
+FAR_FROM_ONE = 1.5
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class BenchmarkedEstimates(Estimates):
+    """`Estimates` that were multiplied by one `factor`, or moved by one `shift`, to `national`.
+
+    `mse` is the original's plus the squared adjustment. `weight` is the original's.
+    """
+
+    factor: Floats
+    national: Floats
+    shift: Floats = field(default_factory=lambda: np.zeros(()))
+
+    def _caption(self) -> str:
+        factor, shift = np.ravel(self.factor)[0], np.ravel(self.shift)[0]
+        change = f"shifted by {shift:+,.4g}" if shift else f"multiplied by {factor:.4f}"
+        return (
+            f"Estimates for {extent(self.estimate.shape)}, {change} to average "
+            f"{np.ravel(self.national)[0]:,.5g}"
+        )
+
+
+def benchmark(
+    result: Estimates | DirectEstimates,
+    *,
+    national: ArrayLike | None = None,
+    size: PerArea | None = None,
+    method: Literal["auto", "ratio", "shift"] = "auto",
+) -> BenchmarkedEstimates:
+    """Adjust any estimates so that Σ N_d θ̃_d / N equals the national estimate (lesson 11).
+
+    Parameters
+    ----------
+    national
+        By default the direct estimate for the whole population.
+    size
+        N_d, if the direct estimates do not carry it.
+    method
+        "ratio" multiplies all by one factor, as the source does, and "shift" adds one amount.
+        "auto" is the ratio, unless estimates of both signs cancel: no ratio suits those.
+    """
+    one_of(method, "method", ("auto", "ratio", "shift"))
+    if not isinstance(result, Estimates | DirectEstimates):
+        raise InputError(f"benchmark takes an estimator's result, not {type(result).__name__}.")
+    direct = result if isinstance(result, DirectEstimates) else result.direct
+    if size is None and direct.size is None:
+        raise InputError("Benchmarking needs each area's population size. Give size=.")
+    sizes = per_area(
+        direct.size if size is None else size, "size", direct.names, direct.estimate.shape
+    )
+    shares = positive(sizes, "size", direct.names) / total(sizes)
+
+    events = [
+        Event(
+            "no estimate",
+            np.isnan(result.estimate),
+            "There is no estimate for {areas}, so nothing can add up.",
+            "error",
+        )
+    ]
+    if national is not None:
+        target = finite(for_each_survey(national, "national", direct), "national")[..., None]
+    elif hasattr(direct, "national"):
+        target = np.asarray(direct.national)[..., None]
+    else:
+        known = informative(direct.estimate, direct.variance, NO_INFORMATION) | direct.unsampled
+        target = total(shares * np.where(known, direct.estimate, result.estimate))
+        message = "With no sample in {areas}, there is no national figure to reach. Give national=."
+        events.append(Event("no national estimate", direct.unsampled, message, "error"))
+
+    average = total(shares * result.estimate)
+    cancelling = total(shares * np.abs(result.estimate)) > 1.05 * np.abs(average)
+    shifting = cancelling if method == "auto" else np.full(average.shape, method == "shift")
+    factor = np.where(shifting, 1, ratio(target, average))
+    shift = np.where(shifting, target - average, 0)
+    estimate = np.where(factor > 0, factor, np.nan) * result.estimate + shift
+
+    message = (
+        "The estimates average zero, or differ in sign from the national figure. No ratio will "
+        "do; try method='shift'."
+    )
+    events.append(Event("no ratio", ~(factor > 0), message, "error"))
+    message = (
+        "The estimates are multiplied by a factor far from 1. Check that they and the national "
+        "figure measure the same thing in the same units, or try method='shift'."
+    )
+    far = (factor > FAR_FROM_ONE) | ((factor > 0) & (factor < 1 / FAR_FROM_ONE))
+    events.append(Event("benchmark factor far from 1", far, message))
+    # Only the adjustment is judged here. The method has answered for its own move.
+    adjustment = estimate - result.estimate
+    moved = moved_too_far(direct, adjustment, np.fmax(direct.variance, np.abs(result.mse)))
+    counted = result.mse == 0
+    events += [
+        replace(moved, where=moved.where & ~counted),
+        Event("exact, but adjusted", moved.where & counted, severity="note"),
+        *out_of_range(direct, estimate),
+    ]
+    flags = {kind: where for kind, where in result.flags.items() if not kind.startswith("outside")}
+    for kind, where in report(events, direct.names).items():
+        flags[kind] = flags.get(kind, False) | where
+    return BenchmarkedEstimates(
+        direct=direct,
+        estimate=estimate,
+        mse=result.mse + adjustment**2,
+        weight=result.weight,
+        flags=flags,
+        factor=per_survey(factor),
+        shift=per_survey(shift),
+        national=per_survey(target),
+    )

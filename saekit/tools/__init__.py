@@ -1,0 +1,1 @@
+"""The tools around the subject. Nothing in the subject imports them."""

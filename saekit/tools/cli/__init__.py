@@ -1,0 +1,100 @@
+"""The `saekit` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from ... import __version__
+from ...errors import InputError
+from . import estimate, reproduce
+from .lab import open_lab
+from .lessons import copy_lessons
+
+DEFAULT_FOLDER = "saekit-lessons"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    ours = list(sys.argv[1:] if arguments is None else arguments)
+    for_jupyter: list[str] = []
+    if ours[:1] == ["lab"] and "--" in ours:
+        ours, for_jupyter = ours[: ours.index("--")], ours[ours.index("--") + 1 :]
+
+    parser = _parser()
+    options, unknown = parser.parse_known_args(ours)
+    if unknown:
+        hint = " (JupyterLab's options go after --)" if options.command == "lab" else ""
+        parser.error(f"unrecognised arguments: {' '.join(unknown)}{hint}")
+    if options.command is None:
+        parser.print_help()
+        return 0
+    try:
+        if options.command == "estimate":
+            estimate.run(options)
+            return 0
+        if options.command == "reproduce":
+            return reproduce.run(options)
+        folder = options.folder.expanduser()
+        print(copy_lessons(folder), flush=True)
+        if options.command == "lab":
+            open_lab(folder, for_jupyter)
+    except InputError as error:
+        print(f"saekit: {estimate.with_flags(str(error))}", file=sys.stderr)
+        return 2
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="saekit", description="Lessons on composite small-area estimation."
+    )
+    parser.add_argument("--version", action="version", version=f"saekit {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    promise = "A file that is already there is never overwritten."
+
+    lessons = commands.add_parser(
+        "lessons",
+        help="copy the lessons to a folder",
+        description=f"Copy the lessons to FOLDER. {promise}",
+    )
+    lessons.add_argument("folder", metavar="FOLDER", type=Path, help="made if it does not exist")
+
+    lab = commands.add_parser(
+        "lab",
+        help="copy the lessons and open them in JupyterLab",
+        usage="saekit lab [FOLDER] [-- JUPYTER ARGS]",
+        description=f"Copy the lessons to FOLDER and open the first in JupyterLab. {promise}",
+        epilog="Example: saekit lab course -- --no-browser --port 8890",
+    )
+    lab.add_argument(
+        "folder",
+        metavar="FOLDER",
+        type=Path,
+        nargs="?",
+        default=DEFAULT_FOLDER,
+        help=f"default: {DEFAULT_FOLDER}",
+    )
+
+    about = "improve a table of direct estimates"
+    estimate.add_arguments(
+        commands.add_parser(
+            "estimate",
+            help=about,
+            usage="saekit estimate FILE [options]",
+            description=f"{about.capitalize()}. A terminal gets aligned columns, and a pipe CSV.",
+            allow_abbrev=False,  # an abbreviation would break when a flag is added
+        )
+    )
+
+    about = "recompute the tables of the kit's five sources"
+    reproduce.add_arguments(
+        commands.add_parser(
+            "reproduce",
+            help=about,
+            description=f"{about.capitalize()}, and print each figure beside the kit's with a "
+            "verdict. A summary comes last.",
+            epilog="The exit status is 1 if an exact figure differs for no known reason.",
+            allow_abbrev=False,
+        )
+    )
+    return parser
