@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import saekit as sk
-from saekit.tools.analysis.cautions import hearing
+from saekit.records.events import collecting
 from saekit.tools.methods import method_named
 
 from .measuring import print_table
@@ -37,7 +37,7 @@ def rows(y: str, variances: str, with_past: bool) -> list[list[str]]:
     found = []
     for seed in range(1, SAMPLES + 1):
         direct = california.draw(n, variances=variances, rng=seed)
-        with hearing([]):
+        with collecting():
             options = {"auxiliary": past, "methods": names, "variances": variances, "rng": seed}
             frame = sk.rehearse(direct, counties, progress=False, **options).to_frame()
             errors = [
@@ -73,7 +73,7 @@ def smoothing(y: str, method: Any) -> list[str]:
     estimators = {"direct": sk.direct_only, "model": lambda d: sk.fay_herriot(smoothed(d))}
     study = sk.simulate(california, **survey, estimators=estimators, replications=4000, rng=0)
     options: dict[str, Any] = {"methods": ["fay-herriot"], "variances": method and "known"}
-    with hearing([]):
+    with collecting():
         rehearsed = [
             sk.rehearse(smoothed(california.draw(**survey, rng=seed)), **options, rng=seed)
             for seed in range(1, 21)

@@ -1,15 +1,18 @@
 """Maps of areas, for the explorers and as a still plot."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.path import Path
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 import saekit as sk
-from saekit.records.checks import PerArea, per_area
+from saekit.tools import per_area
 
 from .picture import NotebookFigure
 from .style import FAINT, MUTED, kit_style
@@ -46,7 +49,11 @@ def fill_areas(axes: Axes, geography: sk.Geography, **style: object) -> PathColl
 
 
 def colour_areas(
-    axes: Axes, geography: sk.Geography, values: PerArea, scale: Normalize, gid: str
+    axes: Axes,
+    geography: sk.Geography,
+    values: ArrayLike | Mapping[Any, float],
+    scale: Normalize,
+    gid: str,
 ) -> PathCollection:
     """Draw every area in the colour of its value, matched by name. NaN is grey."""
     areas = fill_areas(axes, geography, cmap=VALUES, norm=scale, gid=gid)
@@ -73,7 +80,9 @@ def centres(geography: sk.Geography) -> NDArray[np.float64]:
     return np.array([max(map(size_and_centre, loops))[1:] for loops in geography.outlines or ()])
 
 
-def plot_map(geography: sk.Geography, values: PerArea, *, label: str = "") -> Figure:
+def plot_map(
+    geography: sk.Geography, values: ArrayLike | Mapping[Any, float], *, label: str = ""
+) -> Figure:
     """Colour each area by a value, matched by name. Areas with NaN are grey."""
     with kit_style():
         figure = NotebookFigure(3.8, layout="compressed")

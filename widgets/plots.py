@@ -1,11 +1,15 @@
 """Still plots of estimates and studies. Each returns a matplotlib figure."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
+from numpy.typing import ArrayLike
 
 import saekit as sk
-from saekit.records.checks import PerArea, per_area
+from saekit.tools import per_area
 
 from .marks import key, name_ticks, segments
 from .picture import NotebookFigure
@@ -16,7 +20,7 @@ from .words import span
 def plot_estimates(
     estimates: sk.DirectEstimates | sk.Estimates,
     *,
-    truth: PerArea | None = None,
+    truth: ArrayLike | Mapping[Any, float] | None = None,
     label: str = "Estimate",
 ) -> Figure:
     """One survey's areas, from the smallest sample to the largest.

@@ -6,7 +6,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from saekit import InputError
-from saekit.records.checks import one_of
+from saekit.tools import one_of
 
 from .panel import button, root
 from .words import as_html, as_markdown

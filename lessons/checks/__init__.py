@@ -5,7 +5,7 @@ Learners' copies of the lessons call these by name, so a name is never changed o
 
 from typing import Any
 
-from saekit.records.checks import one_of
+from saekit.tools import one_of
 
 from . import decisions, own_data, similarity, surveys, two_way
 from .marking import mark

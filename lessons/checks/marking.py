@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from saekit import InputError
-from saekit.records.checks import as_numbers
+from saekit.tools import as_numbers
 
 from .verdict import Verdict
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import InputError
 from ..records.arrays import Floats, ratio
 from ..records.checks import as_numbers, finite, per_area, refuse, spread
-from ..records.direct import DirectEstimates
+from ..records.direct import DirectEstimates, sampling_of
 
 LABEL = "sampling_covariance"
 
@@ -23,7 +23,7 @@ def error_correlations(
     """
     if given is None:  # samples of the same units show it themselves
         pairs = combinations(surveys, 2)
-        found = {(a, b): surveys[a]._error_correlation(surveys[b]) for a, b in pairs}
+        found = {(a, b): sampling_of(surveys[a]).error_correlation(surveys[b]) for a, b in pairs}
         return {pair: correlation for pair, correlation in found.items() if correlation.any()}
 
     direct, places = surveys[0], list(surveys)

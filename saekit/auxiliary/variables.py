@@ -9,13 +9,13 @@ import pandas as pd
 from ..records.arrays import Floats, Integers, Mask, ratio, total
 from ..records.checks import per_area
 from ..records.columns import area_columns
-from ..records.direct import DirectEstimates
+from ..records.direct import DirectEstimates, no_sample, rows_of
 from ..records.events import Event
 from ..records.matrices import inverse, square_root
 from ..records.names import positions_of
 from ..records.rows import require_same_rows
-from ..safeguards.odd_areas import MARKER, informative, set_aside
-from ..safeguards.variances import usable_variance
+from ..safeguards.odd_areas import MARKER, SET_ASIDE, informative
+from ..safeguards.prepared import Prepared, prepared
 from .shared_errors import error_correlations
 
 # Estimated covariances can make an auxiliary look free of all error, and its weight then runs into
@@ -46,11 +46,6 @@ class Variables:
     def noise_by_area(self) -> Floats:
         """``(..., D, K, K)``."""
         return np.moveaxis(self.noise, -1, -3)
-
-    @property
-    def target_variance(self) -> Floats:
-        """v_d, in the data's own units."""
-        return self.noise[..., 0, 0, :] * self.scale[..., 0, :] ** 2
 
     def too_few(self) -> Event:
         needed = self.values.shape[-2] + 1
@@ -86,19 +81,15 @@ class Variables:
 
 
 def stack_variables(
-    direct: DirectEstimates,
-    auxiliary: Any,
-    sampling_covariance: Any = None,
-    safeguards: bool = True,
-) -> tuple[Variables, list[Event]]:
-    variance, events = usable_variance(direct)
-    columns, surveys = [(direct.estimate, variance)], {0: direct}
+    survey: Prepared, auxiliary: Any, sampling_covariance: Any, safeguards: bool
+) -> Variables:
+    """The target and any auxiliaries, each standardised, with their sampling covariances V_d."""
+    direct = survey.direct
+    columns, surveys = [(survey.estimate, survey.variance)], {0: direct}
     for item in as_list(auxiliary):
         if isinstance(item, DirectEstimates):
-            estimate, variance, more = _noisy(item, direct)
             surveys[len(columns)] = item
-            columns.append((estimate, variance))
-            events += more
+            columns.append(_noisy(item, survey))
         else:
             exact = area_columns(item, "auxiliary", direct)
             columns += [(values, np.zeros(1)) for values in exact.values()]
@@ -112,24 +103,31 @@ def stack_variables(
     if safeguards:
         for place in surveys:
             lends = lends & informative(*columns[place])
-        events.append(set_aside(complete, lends))
+        survey.note(SET_ASIDE, complete & ~lends)
 
-    values, variances = np.where(observed, values, 0), np.where(observed, variances, 0)
-    share = ratio(lends, total(lends), otherwise=0)[..., None, :]
-    centre = total(share * values)
-    scale = np.sqrt(total(share * ((values - centre) ** 2 + variances)))
-    scale = np.where(scale > 0, scale, 1)
+    values, variances, centre, scale = standardised(
+        values, variances, observed, lends[..., None, :]
+    )
     for place in list(surveys)[1:]:  # an auxiliary with no information is as good as missing
-        observed[..., place, :] &= variances[..., place, :] < MARKER * scale[..., place, :] ** 2
+        observed[..., place, :] &= variances[..., place, :] < MARKER
         variances[..., place, :] *= observed[..., place, :]
-    noise = (variances / scale**2)[..., None, :] * np.eye(len(columns))[..., None]
-    shared = error_correlations(surveys, variances, sampling_covariance)
+    noise = variances[..., None, :] * np.eye(len(columns))[..., None]
+    shared = error_correlations(surveys, variances * scale**2, sampling_covariance)
     for (one, other), correlation in shared.items():
         covariance = correlation * np.sqrt(noise[..., one, one, :] * noise[..., other, other, :])
         noise[..., one, other, :] = noise[..., other, one, :] = covariance
     is_exact = np.array([place not in surveys for place in range(len(columns))])
-    standard = observed * (values - centre) / scale
-    return Variables(standard, noise, observed, lends, is_exact, centre, scale), events
+    return Variables(observed * values, noise, observed, lends, is_exact, centre, scale)
+
+
+def standardised(y: Floats, v: Floats, observed: Mask, lends: Mask) -> tuple[Floats, ...]:
+    """(y − centre) / scale and v / scale², then the centre and scale of the areas that lend."""
+    y, v = np.where(observed, y, 0), np.where(observed, v, 0)
+    share = ratio(lends, total(lends), otherwise=0)
+    centre = total(share * y)
+    scale = np.sqrt(total(share * ((y - centre) ** 2 + v)))
+    scale = np.where(scale > 0, scale, 1)
+    return (y - centre) / scale, v / scale**2, centre, scale
 
 
 def as_list(auxiliary: Any) -> list[Any]:
@@ -142,26 +140,16 @@ def as_list(auxiliary: Any) -> list[Any]:
     return list(auxiliary) if several else [auxiliary]
 
 
-def _noisy(other: DirectEstimates, direct: DirectEstimates) -> tuple[Floats, Floats, list[Event]]:
+def _noisy(other: DirectEstimates, survey: Prepared) -> tuple[Floats, Floats]:
+    """An auxiliary survey's estimates and variances, in the order of the target's areas."""
+    direct, auxiliary = survey.direct, prepared(other)
     order: Any = slice(None)
     if direct.names is not None and other.names is not None:
         order = positions_of(direct.names, other.names, "auxiliary")
-    elif other.names is None and other._rows is not None:
-        rows = direct._rows if direct.names is None else getattr(direct.names, "rows", None)
-        require_same_rows(pd.Series(0, other._rows), rows, "auxiliary")
+    elif other.names is None and (rows := rows_of(other)) is not None:
+        require_same_rows(pd.Series(0, rows), rows_of(direct), "auxiliary")
     estimate = per_area(other.estimate[..., order], "auxiliary", None, direct.estimate.shape)
-    variance, events = usable_variance(other)
-    missing = other._no_sample()
-    return (
-        estimate,
-        variance[..., order],
-        [
-            replace(
-                event,
-                kind=f"auxiliary: {event.kind}",
-                where=event.where[..., order],
-                message=f"Auxiliary estimates: {event.message}",
-            )
-            for event in [missing, *events]
-        ],
-    )
+    for event in [no_sample(other), *auxiliary.events]:
+        kind, message = f"auxiliary: {event.kind}", f"Auxiliary estimates: {event.message}"
+        survey.note(kind, event.where[..., order], message, event.severity)
+    return estimate, auxiliary.variance[..., order]

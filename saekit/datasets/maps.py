@@ -1,8 +1,7 @@
 """County maps."""
 
-import json
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 
 from ..geography.geography import Geography
 from ..geography.links import links_from_pairs
@@ -29,7 +28,6 @@ def california_counties() -> Geography:
 def _counties(region: str) -> Geography:
     from ..geography.polygons import outline, read_polygons  # loads shapely
 
-    collection = json.loads((files("saekit.datasets") / f"{region}_counties.geojson").read_bytes())
-    names, shapes = read_polygons(collection, "area")
+    names, shapes = read_polygons(Path(__file__).with_name(f"{region}_counties.geojson"), "area")
     pairs = read_table(f"{region}_neighbours.csv", credit="")
     return Geography(links_from_pairs(pairs, names), [*map(outline, shapes)])

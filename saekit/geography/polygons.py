@@ -20,8 +20,12 @@ USUAL_NAME_PROPERTIES = ("area", "name")
 
 def read_polygons(source: Any, name: str | None) -> tuple[Names, list[Any]]:
     """The names and shapes in a FeatureCollection, or in a file that holds one."""
-    collection = _load(Path(source)) if isinstance(source, str | os.PathLike) else source
-    collection = getattr(collection, "__geo_interface__", collection)
+    if isinstance(source, str | os.PathLike):
+        try:
+            source = parsed_json(Path(source).read_bytes(), source)
+        except OSError as error:
+            raise InputError(f"Cannot read {source}: {error.strerror}.") from None
+    collection = getattr(source, "__geo_interface__", source)
     features = collection.get("features") if isinstance(collection, Mapping) else None
     listed = isinstance(features, list | tuple) and all(isinstance(f, Mapping) for f in features)
     if not features or not listed:
@@ -41,15 +45,13 @@ def read_polygons(source: Any, name: str | None) -> tuple[Names, list[Any]]:
     return names, [_polygon(f, area) for f, area in zip(features, names, strict=True)]
 
 
-def _load(path: Path) -> Any:
+def parsed_json(content: str | bytes, label: object) -> Any:
     try:
-        return json.loads(path.read_bytes())  # which recognises UTF-8, UTF-16 and their marks
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
+        return json.loads(content)  # which recognises UTF-8, UTF-16 and their marks
     except UnicodeDecodeError:
-        raise InputError(f"{path} is not Unicode text. Save it as UTF-8.") from None
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path} is not JSON: line {error.lineno}: {error.msg}.") from None
+        raise InputError(f"{label} is not Unicode text. Save it as UTF-8.") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{label} is not JSON: {error}.") from None
 
 
 def _polygon(feature: Mapping[str, Any], area: str) -> Any:

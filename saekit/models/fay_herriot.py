@@ -9,14 +9,14 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ..records.arrays import Floats, ratio, total, unless
+from ..records.arrays import Floats, Mask, ratio, total, unless
 from ..records.checks import one_of
-from ..records.direct import DirectEstimates, require_direct
-from ..records.events import Event, report
+from ..records.direct import DirectEstimates
 from ..safeguards.odd_areas import median_variance
-from ..safeguards.safety_net import implausible
-from .model_estimates import AT_ZERO, ModelEstimates
-from .regression import LEAST_VARIANCE, Model, WeightedFit, area_level_model
+from ..safeguards.prepared import prepared
+from .area_level import LEAST_VARIANCE, Model, area_level_model
+from .model_estimates import ModelEstimates, model_result
+from .regression import WeightedFit
 
 GRID_POINTS = 14
 PRECISE = 1 / 20  # of the median variance
@@ -29,107 +29,117 @@ def fay_herriot(
     covariates: Any = None,
     method: Literal["reml", "ml", "fh"] = "reml",
 ) -> ModelEstimates:
-    """Shrink toward a regression, under the model θ_d = x_d′β + a normal random effect (lesson 9).
+    """Shrink toward a regression, under the model θ_d = x_d′β + a normal random effect.
 
     The weight is b = v_d / (v_d + σ0²). The reported MSE allows for estimating β and σ0², and is
     an average over areas that the model might have drawn.
 
     Parameters
     ----------
+    direct
+        One survey's direct estimates, or a batch of replications.
     covariates
-        Exact area-level variables, ``(D,)`` or ``(D, K)``. An intercept is implied.
+        Exact auxiliary variables, ``(D,)`` or ``(D, K)``. An intercept is implied.
     method
         How σ0² is fitted: by restricted or plain maximum likelihood, or by Fay and Herriot's moment
         equation. An estimate of zero gives a warning.
 
+    Returns
+    -------
+    ModelEstimates
+
+    References
+    ----------
+    Lesson 9. Fay and Herriot (1979). Longford (2010) sets the model beside composites in §2, where
+    it is equation (1). The estimates and MSEs are those of `mseFH` in R's package sae.
+
     Examples
     --------
-    >>> fay_herriot(DirectEstimates([2, 4, 6], variance=1)).estimate
+    >>> sk.fay_herriot(sk.DirectEstimates([2, 4, 6], variance=1)).estimate
     array([2.5, 4. , 5.5])
     """
-    require_direct(direct)
     one_of(method, "method", ("reml", "ml", "fh"))
-    model, events = area_level_model(direct, covariates)
-    # The moment equation counts every area as one, however little it says.
-    counted = model
-    if method == "fh":
-        enough = total(model.lends) > len(model.terms)
-        counted = replace(model, sampled=np.where(enough, model.lends, model.sampled))
-    between = _between_variance(counted, method)
+    model = area_level_model(prepared(direct), covariates)
+    y, v_d = model.y, model.variance
 
-    fit = WeightedFit.of(model, between)
-    b = np.where(model.sampled, model.variance * fit.precision, 1.0)
-    synthetic = model.centre + model.scale * (fit.beta @ model.design.T)
-    estimate = model.by_area((1 - b) * (model.centre + model.scale * model.y) + b * synthetic)
-    at_zero = model.by_survey((between == 0) & model.usable)
-    events.append(Event("between-area variance zero", at_zero, AT_ZERO))
-    events += implausible(direct, estimate, model.data_variance)
-    coefficients, errors = model.coefficients(fit.beta, fit.covariance)
-    return ModelEstimates(
-        direct=direct,
-        estimate=estimate,
-        mse=model.by_area(model.scale**2 * _mse(counted, fit, between, b, method)),
-        weight=model.by_area(b),
-        flags=report(events, direct.names),
-        method=method,
-        between_variance=model.by_survey((between * model.scale**2)[:, 0]),
-        ring_covariances=model.by_survey(between[:, :0]),
-        terms=model.terms,
-        coefficients=coefficients,
-        coefficient_errors=errors,
-        synthetic=model.by_area(synthetic),
+    # The variance σ0² of the random effects, then β̂ = (X′WX)⁻¹ X′Wθ̂ with w_d = 1 / (v_d + σ0²).
+    between = _fitted_between_variance(model, method)
+    fit = model.fit(between)
+
+    # θ̃_d = (1 − b) θ̂_d + b x_d′β̂, with b = v_d / (v_d + σ0²). With no sample, b is 1.
+    b = np.where(model.sampled, v_d * fit.w, 1.0)
+    estimate = (1 - b) * y + b * fit.fitted
+
+    # MSE = g1 + g2 + 2 g3. Correcting for any bias in σ̂0² must not turn g1 negative.
+    w, variance_of_between, bias_of_between = _error_in_between_variance(model, fit, method)
+    g1 = np.maximum(b * between - b**2 * bias_of_between, 0)  # if β and σ0² were known
+    g2 = b**2 * fit.leverage  # for estimating β: b² x_d′(X′WX)⁻¹x_d
+    g3 = b**2 * w * variance_of_between  # for estimating σ0²
+
+    mse = g1 + g2 + 2 * g3
+    return model_result(
+        model, method, between, fit.beta, fit.covariance, estimate=estimate, mse=mse, weight=b
     )
 
 
-def _between_variance(model: Model, method: str) -> Floats:
-    """σ0², ``(R, 1)``. A likelihood can have several peaks: find all, and take the highest."""
+def _fitted_between_variance(model: Model, method: str) -> Floats:
+    """σ̂0², ``(R, 1)``: where the method's equation falls through zero, or 0 if it never does."""
     from scipy.optimize.elementwise import find_root  # slow to import
 
-    variance = np.where(model.sampled & (model.variance > 0), model.variance, np.nan)
-    freedom = total(model.sampled) - len(model.terms)
-    beyond_every_root = 2 * np.fmax.reduce([*variance.T, (2 * total(model.y**2) / freedom)[:, 0]])
-    low = np.fmin(np.fmin.reduce(variance, axis=-1), 1).clip(min=LEAST_VARIANCE) / 20
-    grid = np.geomspace(low, np.maximum(beyond_every_root, 1), GRID_POINTS)
-    grid = np.vstack([np.zeros(len(low)), grid])
+    model = replace(model, sampled=_counted(model, method))
 
-    def equation(between: Floats, rows: NDArray[Any]) -> Floats:
-        return WeightedFit.of(model, between[:, None], rows.astype(int)).equation(method)
+    def equation(between: Floats, rows: NDArray[Any] | None = None) -> Floats:
+        fit = model.fit(between[:, None], slice(None) if rows is None else rows.astype(int))
+        w, r = fit.w, fit.residual
+        if method == "fh":  # Σ w_d r_d² = D − p, for the residuals r_d = θ̂_d − x_d′β̂
+            return np.asarray(np.sum(w * r**2 - (w > 0), axis=-1) + len(model.terms))
+        # ML: Σ w_d² r_d² = Σ w_d. REML adds x_d′(X′WX)⁻¹x_d to each r_d².
+        lost_to_beta = fit.leverage if method == "reml" else 0
+        return np.asarray(np.sum(w**2 * (r**2 + lost_to_beta) - w, axis=-1))
 
-    rising = np.array(
-        [WeightedFit.of(model, point[:, None]).equation(method) > 0 for point in grid]
-    )
+    # A likelihood can have several peaks. Bracket them all on a grid, and close in on each.
+    grid = _trial_values(model)
+    rising = np.array([equation(point) > 0 for point in grid])
     step, rows = np.nonzero(rising[:-1] & ~rising[1:])
-    brackets = grid[step, rows], grid[step + 1, rows]
-    roots: Any = (
-        find_root(equation, brackets, args=(rows,), tolerances={"xrtol": 1e-13}).x
-        if rows.size
-        else []
-    )
+    brackets, peaks = (grid[step, rows], grid[step + 1, rows]), np.empty(0)
+    if rows.size:
+        peaks = find_root(equation, brackets, args=(rows,), tolerances={"xrtol": 1e-13}).x
     at_zero = np.flatnonzero(~rising[0])
-    rows, peaks = np.append(rows, at_zero), np.append(roots, np.zeros(len(at_zero)))
+    rows, peaks = np.append(rows, at_zero), np.append(peaks, np.zeros(len(at_zero)))
 
-    # A full count gives the likelihood a spike at zero, which says nothing of the other areas. So
-    # peaks are compared as if no area were far more precise than the median one.
-    if len(rows) > len(low):
+    # Take the highest. A full count gives the likelihood a spike at zero, which says nothing of the
+    # other areas, so peaks are compared as if no area were far more precise than the median one.
+    if len(rows) > len(model.y):
         floor = PRECISE * median_variance(model.variance * model.lends)
         model = replace(model, variance=np.maximum(model.variance, floor))
-    height = WeightedFit.of(model, peaks[:, None], rows).log_likelihood(method)
+    height = model.fit(peaks[:, None], rows).log_likelihood(restricted=method == "reml")
     order = np.lexsort([-height, rows])
-    highest = order[np.unique(rows[order], return_index=True)[1]]
-    return peaks[highest, None]
+    return peaks[order[np.unique(rows[order], return_index=True)[1]], None]
 
 
-def _mse(model: Model, fit: WeightedFit, between: Floats, b: Floats, method: str) -> Floats:
-    w, areas = fit.precision, total(model.sampled)
+def _error_in_between_variance(model: Model, fit: WeightedFit, method: str) -> tuple[Floats, ...]:
+    """The weights w_d, and the large-sample variance and bias of σ̂0² that they give."""
     # One exact area must not pass for certainty that σ0² is zero.
     median = median_variance(model.variance * model.lends)
-    w = unless(w * median > AS_GOOD_AS_EXACT, ratio(1, median), w)
+    w = unless(fit.w * median > AS_GOOD_AS_EXACT, ratio(1, median), fit.w)
     if method == "fh":
-        uncertainty = 2 * areas / total(w) ** 2
-        bias = 2 * (areas * total(w**2) - total(w) ** 2) / total(w) ** 3
-    else:
-        uncertainty = 2 / total(w**2)
-        bias = -total(w**2 * fit.leverage) / total(w**2) * (method == "ml")
-    # Correcting for the bias of σ̂0² must not turn the leading term, a variance, negative.
-    if_all_were_known = np.maximum(between * b - b**2 * bias, 0)
-    return if_all_were_known + b**2 * (fit.leverage + 2 * uncertainty * w)
+        D = total(_counted(model, method))
+        return w, 2 * D / total(w) ** 2, 2 * (D * total(w**2) - total(w) ** 2) / total(w) ** 3
+    bias = -total(w**2 * fit.leverage) / total(w**2) if method == "ml" else np.zeros(1)
+    return w, 2 / total(w**2), bias
+
+
+def _counted(model: Model, method: str) -> Mask:
+    """The moment equation counts every area as one, so it must do without the very noisy ones."""
+    if method != "fh":
+        return model.sampled
+    return np.where(total(model.lends) > len(model.terms), model.lends, model.sampled)
+
+
+def _trial_values(model: Model) -> Floats:
+    """Values of σ0² for each survey, ``(points, R)``: 0, then upward to beyond every root."""
+    variance = np.where(model.sampled & (model.variance > 0), model.variance, np.nan)
+    freedom = total(model.sampled) - len(model.terms)
+    high = 2 * np.fmax.reduce([*variance.T, (2 * total(model.y**2) / freedom)[:, 0]])
+    low = np.fmin(np.fmin.reduce(variance, axis=-1), 1).clip(min=LEAST_VARIANCE) / 20
+    return np.vstack([np.zeros(len(low)), np.geomspace(low, np.maximum(high, 1), GRID_POINTS)])

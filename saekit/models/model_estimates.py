@@ -6,7 +6,9 @@ import numpy as np
 
 from ..records.arrays import Floats
 from ..records.estimates import Estimates
+from ..records.events import NO_SPREAD
 from ..records.tables import extent
+from .area_level import Model
 
 AT_ZERO = (
     "The estimated between-area variance is zero: the direct estimates stray from the fitted "
@@ -44,3 +46,36 @@ class ModelEstimates(Estimates):
             f"{model} estimates ({self.method.upper()}) for {extent(self.estimate.shape)}. "
             f"Estimated between-area variance {np.ravel(self.between_variance)[0]:.3g}."
         )
+
+
+def model_result(
+    model: Model,
+    method: str,
+    variances: Floats,
+    beta: Floats,
+    covariance: Floats,
+    *,
+    estimate: Floats,
+    mse: Floats,
+    weight: Floats,
+) -> ModelEstimates:
+    """The record, in the data's own units. `variances` are σ0² and any γ_h, ``(R, H)``."""
+    at_zero = (variances[:, :1] == 0) & ~np.isnan(model.scale)
+    model.survey.note(NO_SPREAD, model.as_given(at_zero), AT_ZERO)
+    variances, (coefficients, errors) = (
+        model.in_squared_units(variances),
+        model.coefficients(beta, covariance),
+    )
+    return model.survey.result(
+        ModelEstimates,
+        estimate=model.in_units(estimate),
+        mse=model.in_squared_units(mse),
+        weight=model.as_given(weight),
+        method=method,
+        between_variance=variances[..., 0][()],
+        ring_covariances=variances[..., 1:],
+        terms=model.terms,
+        coefficients=coefficients,
+        coefficient_errors=errors,
+        synthetic=model.in_units(beta @ model.x.T),
+    )

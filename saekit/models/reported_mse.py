@@ -3,20 +3,19 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from ..errors import InputError
-from ..records.arrays import Floats, freeze
+from ..records.arrays import Floats
 from ..records.checks import PerArea, finite, per_area
 from ..records.names import Names
-from ..records.tables import Table, area_frame, extent, first_survey
+from ..records.tables import AreaTable, extent
 from ..spatial.ring_estimates import RingEstimates
 from ..two_way.composite import CompositeEstimates
 from ..two_way.squared_bias import composed_squared_bias
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class ReportedMse(Table):
+class ReportedMse(AreaTable):
     """What can be said of each estimate's MSE, taking its weights as fixed.
 
     Attributes
@@ -27,7 +26,7 @@ class ReportedMse(Table):
     composed
         The same, with the squared bias moved toward what the area's own sample suggests.
     variance, squared_bias
-        The two parts of `averaged`.
+        The two parts of `averaged`. `to_frame` adds the MSE `at` 0 and 2 typical deviations.
     """
 
     averaged: Floats
@@ -36,25 +35,15 @@ class ReportedMse(Table):
     squared_bias: Floats
     names: Names | None
 
-    def __post_init__(self) -> None:
-        freeze(self)
-
     def at(self, deviation: PerArea) -> Floats:
         """The MSE if each area lies `deviation` times the typical distance from what it borrows."""
         multiple = per_area(deviation, "deviation", self.names, self.averaged.shape)
         finite(multiple, "deviation", self.names)
         return self.variance + multiple**2 * self.squared_bias
 
-    def to_frame(self) -> pd.DataFrame:
-        """The MSEs, with a plausible range from no deviation to twice the typical one."""
-        return area_frame(self._columns(), self.names)
-
     def _columns(self) -> dict[str, Floats]:
         plausible = {"at_0": self.at(0), "at_2": self.at(2)}
         return {"averaged": self.averaged, "composed": self.composed, **plausible}
-
-    def _shown(self) -> pd.DataFrame:
-        return area_frame({k: first_survey(v) for k, v in self._columns().items()}, self.names)
 
     def _caption(self) -> str:
         return (

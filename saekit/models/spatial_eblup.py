@@ -7,11 +7,10 @@ import numpy as np
 from ..errors import InputError
 from ..geography.geography import Geography, rings_for
 from ..records.checks import one_of
-from ..records.direct import DirectEstimates, require_direct
-from ..records.events import Event, report
-from ..safeguards.safety_net import implausible
-from .model_estimates import AT_ZERO, ModelEstimates
-from .regression import area_level_model
+from ..records.direct import DirectEstimates
+from ..safeguards.prepared import prepared
+from .area_level import area_level_model
+from .model_estimates import ModelEstimates, model_result
 from .spatial_likelihood import Likelihood
 
 MOST_AREAS = 500
@@ -26,14 +25,38 @@ def spatial_eblup(
     covariates: Any = None,
     method: Literal["reml", "ml"] = "reml",
 ) -> ModelEstimates:
-    """Fay–Herriot with random effects that have covariance γ_h when h rings apart (lesson 9).
+    """Fay–Herriot with random effects that have covariance γ_h when h rings apart.
 
-    σ0² and γ_1 to γ_(H−1) are fitted by likelihood, among the values that make a valid covariance
-    matrix Γ; a γ_h may be negative. The reported MSE allows for estimating β, but not Γ.
+    The estimates are Xβ̂ + Γ(Γ + V)⁻¹(θ̂ − Xβ̂). σ0² and γ_1 to γ_(H−1) are fitted by likelihood,
+    among the values that make a valid covariance matrix Γ; a γ_h may be negative.
 
-    It works with dense D × D matrices, and so takes at most 500 areas.
+    Parameters
+    ----------
+    direct
+        At most 500 areas, as the method works with dense D × D matrices.
+    geography, rings
+        As for `ring_composite`.
+    covariates
+        Exact auxiliary variables, ``(D,)`` or ``(D, K)``. An intercept is implied.
+    method
+        Restricted or plain maximum likelihood.
+
+    Returns
+    -------
+    ModelEstimates
+        Its `mse` allows for estimating β, but not Γ.
+
+    References
+    ----------
+    Lesson 9. Longford (2010), §6.3, which builds on the model in its equation (1).
+
+    Examples
+    --------
+    >>> direct = sk.DirectEstimates([1, 2, 4, 7, 8, 6], variance=1)
+    >>> bool(sk.spatial_eblup(direct, sk.Geography.grid(1, 6)).ring_covariances[0] > 0)
+    True
     """
-    require_direct(direct)
+    survey = prepared(direct)
     one_of(method, "method", ("reml", "ml"))
     areas = direct.estimate.shape[-1]
     if areas > MOST_AREAS:
@@ -47,7 +70,7 @@ def spatial_eblup(
     # Without such a pair, a covariance common to all areas could not be told from the intercept.
     if rings > 1 and not np.all(np.sum(sampled * layout.sums(sampled)[..., -1], axis=-1)):
         raise InputError(f"No two sampled areas are {rings} or more rings apart. Use fewer rings.")
-    model, events = area_level_model(direct, covariates)
+    model = area_level_model(survey, covariates)
 
     block = max(1, ENTRIES_PER_BLOCK // patterns.size)
     blocks = (
@@ -59,22 +82,6 @@ def spatial_eblup(
         np.concatenate, zip(*fits, strict=True)
     )
 
-    at_zero = model.by_survey((parameters[:, :1] == 0) & model.usable)
-    estimate = model.by_area(model.centre + model.scale * estimate)
-    events.append(Event("between-area variance zero", at_zero, AT_ZERO))
-    events += implausible(direct, estimate, model.data_variance)
-    coefficients, errors = model.coefficients(beta, covariance)
-    return ModelEstimates(
-        direct=direct,
-        estimate=estimate,
-        mse=model.by_area(model.scale**2 * mse),
-        weight=model.by_area(weight),
-        flags=report(events, direct.names),
-        method=method,
-        between_variance=model.by_survey((parameters * model.scale**2)[:, 0]),
-        ring_covariances=model.by_survey((parameters * model.scale**2)[:, 1:]),
-        terms=model.terms,
-        coefficients=coefficients,
-        coefficient_errors=errors,
-        synthetic=model.by_area(model.centre + model.scale * (beta @ model.design.T)),
+    return model_result(
+        model, method, parameters, beta, covariance, estimate=estimate, mse=mse, weight=weight
     )

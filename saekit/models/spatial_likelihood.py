@@ -10,7 +10,7 @@ import numpy as np
 
 from ..records.arrays import Floats, Integers, ratio
 from ..records.matrices import diagonal_matrix, with_eigenvalues
-from .regression import LEAST_VARIANCE, Model
+from .area_level import LEAST_VARIANCE, Model
 
 BARRIERS = np.geomspace(1, 1e-9, 7)  # μ, times the number of areas
 MOST_STEPS, MOST_HALVINGS = 50, 40
@@ -39,7 +39,7 @@ class Likelihood:
 
     def predict(self, parameters: Floats) -> tuple[Floats, ...]:
         """The parameters, β, its covariance, and each area's estimate, MSE and weight."""
-        x, y = self.model.design, self.model.y[self.rows]
+        x, y = self.model.x, self.model.y[self.rows]
         gamma = self._gamma(parameters)
         precision, covariance, _ = self._inverses(gamma)
         beta = np.einsum("rij,rj->ri", covariance, np.einsum("rd,rdi->ri", y, precision @ x))
@@ -64,7 +64,7 @@ class Likelihood:
 
     def _inverses(self, gamma: Floats) -> tuple[Floats, Floats, Floats]:
         """(Γ + V)⁻¹; the covariance of β; and P, which also takes out the regression."""
-        x, sampled = self.model.design, self.model.sampled[self.rows]
+        x, sampled = self.model.x, self.model.sampled[self.rows]
         precision = np.linalg.inv(self._total_covariance(gamma)) * sampled[:, None, :]
         weighted = precision @ x
         covariance = np.linalg.inv(x.T @ weighted).astype(float)
@@ -73,7 +73,7 @@ class Likelihood:
     def _height(self, parameters: Floats, barrier: float) -> Floats:
         gamma, sampled = self._gamma(parameters), self.model.sampled[self.rows]
         data = np.concatenate(
-            [sampled[..., None] * self.model.design, self.model.y[self.rows, :, None]], axis=-1
+            [sampled[..., None] * self.model.x, self.model.y[self.rows, :, None]], axis=-1
         )
         total = self._total_covariance(gamma)
         squares = data.mT @ np.linalg.solve(total, data * sampled[..., None])

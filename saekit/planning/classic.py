@@ -4,15 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..records.arrays import Floats, Mask, average, per_survey, ratio, total, unless
-from ..records.direct import DirectEstimates, require_direct
+from ..records.arrays import Floats, Mask, average, ratio, total, unless, weighted_total
+from ..records.direct import DirectEstimates, require_direct, sampling_of
 from ..records.estimates import Estimates
-from ..records.events import Event, report
 from ..records.tables import extent
-from ..safeguards.odd_areas import informative, set_aside
-from ..safeguards.safety_net import moved_too_far, out_of_range
-from ..safeguards.variances import pooled_unit_variance, usable_variance
-from ..two_way.national import National, area_shares, national_estimate, too_few_areas
+from ..safeguards.odd_areas import SET_ASIDE, informative
+from ..safeguards.prepared import Prepared, prepared
+from ..safeguards.variances import pooled_unit_variance
+from ..two_way.national import shares_among
 
 ONE_WEIGHT = (
     "With no sample sizes, the classic composite gives every area the same weight b, however "
@@ -39,71 +38,111 @@ class ClassicEstimates(Estimates):
 
 
 def classic_composite(direct: DirectEstimates, *, safeguards: bool = True) -> ClassicEstimates:
-    """b = (s̄²/n_d) / (s̄²/n_d + B²), supposing all areas alike in variance and bias (lesson 12).
+    """A composite that supposes all areas alike, in the variance of their units and in their bias.
 
-    s̄² is the pooled within-area variance, and B² the plain average of (θ̂_d − θ̂)². The national
-    estimate weights the areas by `size`, where that is known. With `safeguards`, an area that is
-    too noisy to lend keeps its own variance, and is left out of all three.
+    Parameters
+    ----------
+    direct
+        The national estimate weights the areas by `size`, where that is known.
+    safeguards
+        Whether an area that is too noisy to lend keeps its own variance, and is left out of the
+        pooled variance, the national estimate and the squared bias.
+
+    Returns
+    -------
+    ClassicEstimates
+
+    References
+    ----------
+    Lesson 12. Costa, Satorra and Ventura (2004), equations (4) to (7).
+
+    Examples
+    --------
+    >>> sk.classic_composite(sk.DirectEstimates([2, 6], variance=4, n=10)).estimate
+    array([3., 5.])
     """
-    require_direct(direct)
-    lends = informative(direct.estimate, direct.variance) if safeguards else ~direct.unsampled
-    per_unit = direct._per_unit_variance()
-    pooled = per_unit * pooled_unit_variance(direct, per_unit, lends & (direct.variance >= 0))
-    variance = unless(~lends, direct.variance, unless(per_unit == 0, 0.0, pooled))
-    failed = lends & (per_unit != 0) & ~(variance > 0)
-    events = [
-        Event("no variance to pool", failed, "No area has a variance above zero to pool.", "error")
-    ]
-    if direct.n is None:
-        unlike = total(lends & ~np.isclose(direct.variance, variance, atol=0)) > 0
-        events.append(Event("one weight for all, with no n", unlike, ONE_WEIGHT))
-    variance = unless(failed, np.nan, variance)
+    # v_d = s̄² / n_d, where s̄² = Σ (n_d − 1) s_d² / (n − D).                               (4)
+    survey, v_d, lends = _with_one_unit_variance(direct, safeguards)
+    y, u = survey.estimate, shares_among(lends, survey, direct.size, v_d)
+    nation = weighted_total(u, y)
 
-    nation = national_estimate(direct, variance, area_shares(direct, variance, direct.size, lends))
-    bias = average((direct.estimate - nation.estimate) ** 2, lends)
-    b = ratio(variance, variance + bias, otherwise=0)
-    return _mix(direct, nation, lends, b, variance, bias, events)
+    B2 = average((y - nation) ** 2, lends)  # B² = Σ (θ̂_d − θ̂)² / D                       (5)
+    b = ratio(v_d, v_d + B2, otherwise=0)  # b = v_d / (v_d + B²)                         (6)
+    return _mixture(survey, b, nation, u, v_d, B2, lends)
 
 
 def alternative_composite(direct: DirectEstimates, *, safeguards: bool = True) -> ClassicEstimates:
-    """b = v̂_d / (θ̂_d − θ̂)², at most 1: each area's own variance and its own gap (lesson 12).
+    """A composite whose weight goes by each area's own variance, and its own gap from the nation.
 
-    With `safeguards`, an area that is too noisy to lend is left out of θ̂, and borrows everything.
+    Parameters
+    ----------
+    direct
+        The national estimate weights the areas by `size`, where that is known.
+    safeguards
+        Whether an area that is too noisy to lend is left out of θ̂, and borrows everything.
+
+    Returns
+    -------
+    ClassicEstimates
+
+    References
+    ----------
+    Lesson 12. Costa, Satorra and Ventura (2004), equations (8) and (9).
+
+    Examples
+    --------
+    >>> sk.alternative_composite(sk.DirectEstimates([2, 6], variance=1, n=10)).weight
+    array([0.25, 0.25])
     """
-    require_direct(direct)
-    variance, events = usable_variance(direct)
-    lends = informative(direct.estimate, variance) if safeguards else ~direct.unsampled
-    nation = national_estimate(direct, variance, area_shares(direct, variance, direct.size, lends))
-    gap = (direct.estimate - nation.estimate) ** 2
-    bias = np.maximum(gap - variance, 0)
-    bias = unless(~lends, average(bias, lends), bias)
-    b = unless(~lends, 1.0, ratio(variance, np.maximum(gap, variance), otherwise=0))
-    return _mix(direct, nation, lends, b, variance, bias, events)
+    survey = prepared(direct)
+    y, v_d = survey.estimate, survey.variance
+    lends = informative(y, v_d) if safeguards else ~direct.unsampled
+    u = shares_among(lends, survey, direct.size, v_d)
+    nation = weighted_total(u, y)
+
+    # b = v_d / (θ̂_d − θ̂)², and at most 1.                                                (8)
+    squared_gap = (y - nation) ** 2
+    b = unless(~lends, 1.0, ratio(v_d, np.maximum(squared_gap, v_d), otherwise=0))
+    B2 = np.maximum(squared_gap - v_d, 0)
+    return _mixture(survey, b, nation, u, v_d, unless(~lends, average(B2, lends), B2), lends)
 
 
-def _mix(
-    direct: DirectEstimates,
-    nation: National,
-    lends: Mask,
-    b: Floats,
-    variance: Floats,
-    bias: Floats,
-    events: list[Event],
+def _mixture(
+    survey: Prepared, b: Floats, nation: Floats, u: Floats, v_d: Floats, B2: Floats, lends: Mask
 ) -> ClassicEstimates:
-    unsampled = direct.unsampled
-    b = unless(unsampled, 1.0, b)
-    move = b * (nation.estimate - direct.estimate)
-    estimate = unless(unsampled, nation.estimate, direct.estimate + move)
-    events = [too_few_areas(direct), direct._no_sample(), set_aside(~unsampled, lends), *events]
-    own_variance = unless(~(direct.variance > 0), variance, direct.variance)
-    events += [moved_too_far(direct, move, own_variance), *out_of_range(direct, estimate)]
-    return ClassicEstimates(
-        direct=direct,
-        estimate=estimate,
-        mse=unless(unsampled, 0.0, (1 - b) ** 2 * variance) + b**2 * (nation.variance + bias),
+    """(1 − b) θ̂_d + b θ̂: equations (7) and (9)."""
+    survey.needs_areas()
+    survey.note(SET_ASIDE, ~survey.direct.unsampled & ~lends)
+    borrowed_mse = weighted_total(u**2, v_d) + B2
+    return survey.result(
+        ClassicEstimates,
+        estimate=survey.estimate + b * (nation - survey.estimate),
+        mse=(1 - b) ** 2 * v_d + b**2 * borrowed_mse,
         weight=b,
-        flags=report(events, direct.names),
-        national=per_survey(nation.estimate),
-        variance=np.broadcast_to(variance, b.shape),
-        squared_bias=np.broadcast_to(bias, b.shape),
+        if_unsampled=(nation, borrowed_mse),
+        by_area={"variance": v_d, "squared_bias": B2},
+        by_survey={"national": nation},
     )
+
+
+def _with_one_unit_variance(
+    direct: DirectEstimates, safeguards: bool
+) -> tuple[Prepared, Floats, Mask]:
+    """`prepared`, the variances that one pooled s̄² gives, and the areas that lend."""
+    require_direct(direct)
+    lends = informative(direct.estimate, direct.variance) if safeguards else ~direct.unsampled
+    per_unit = sampling_of(direct).per_unit_variance()
+    pooled = per_unit * pooled_unit_variance(direct, per_unit, lends & (direct.variance >= 0))
+    v_d = unless(~lends, direct.variance, unless(per_unit == 0, 0.0, pooled))
+    failed = lends & (per_unit != 0) & ~(v_d > 0)
+    v_d = unless(failed, np.nan, v_d)
+
+    # A move is still judged by the area's own variance, if it has one.
+    survey = Prepared(direct, unless(~(direct.variance > 0), v_d, direct.variance), [])
+    survey.note(
+        "no variance to pool", failed, "No area has a variance above zero to pool.", "error"
+    )
+    if direct.n is None:
+        unlike = total(lends & ~np.isclose(direct.variance, v_d, atol=0)) > 0
+        survey.note("one weight for all, with no n", unlike, ONE_WEIGHT)
+    return survey, v_d, lends

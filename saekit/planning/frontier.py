@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..records.arrays import Floats, freeze
+from ..records.arrays import Floats
 from ..records.checks import number, one_of, whole_number
 from ..records.seeds import Seed
 from ..records.tables import Table
 from ..simulation.population import Population
+from ..simulation.queues import SameLuck
 from ..simulation.scoring import checked_estimators
 from ..two_way.composite import direct_only
 from .classic import alternative_composite, classic_composite
@@ -28,9 +29,6 @@ class Frontier(Table):
     k: Floats
     national_mse: Floats
     area_mse: Mapping[str, Floats]
-
-    def __post_init__(self) -> None:
-        freeze(self)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each k; the national MSE, then a column for each estimator."""
@@ -105,7 +103,7 @@ def frontier(
     summary
         "median", "mean" or "max": how the areas' MSEs are summed up.
     """
-    trials = Trials.of(population, summary, minimum, replace, replications, rng)
+    trials = Trials(SameLuck(population, replace, replications, rng), summary, minimum, replace)
     usual = {
         "direct": direct_only,
         "classic": partial(classic_composite, safeguards=False),

@@ -11,6 +11,7 @@ from ..records.checks import number, whole_number
 from ..records.seeds import Seed
 from ..records.tables import Table, area_index
 from ..simulation.population import Population
+from ..simulation.queues import SameLuck
 from ..simulation.scoring import checked_estimators
 from ..two_way.composite import direct_only
 from .trials import FromDirect, Summary, Trials, shares_to_try
@@ -67,7 +68,7 @@ def smallest_sample(
     summary, k, minimum, replace, replications, rng
         As for `frontier`.
     """
-    trials = Trials.of(population, summary, minimum, replace, replications, rng)
+    trials = Trials(SameLuck(population, replace, replications, rng), summary, minimum, replace)
     limits = number(national_mse, "national_mse", 0), number(area_mse, "area_mse", 0)
     estimators, shares = checked_estimators({"estimator": estimator}), shares_to_try(k)
     step, everyone = whole_number(step, "step"), int(trials.size.sum())

@@ -4,16 +4,15 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from ..records.arrays import Floats, Mask, freeze, per_survey, ratio, total
+from ..records.arrays import Floats, Mask, per_survey, ratio, total
 from ..records.checks import PerArea, as_numbers, not_negative, number, per_area
 from ..records.direct import DirectEstimates, require_direct
 from ..records.events import collecting, report
 from ..records.names import Names
-from ..records.tables import Table, area_frame, extent, first_survey
+from ..records.tables import AreaTable, extent, first_survey
 from .estimator import PolicyEstimates, policy_estimate
 from .loss import Loss, require_loss
 
@@ -21,11 +20,11 @@ PENALTIES_TRIED = 21
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Decisions(Table):
+class Decisions(AreaTable):
     """The `actions` at each of the `penalties`, ``(penalties, ..., D)``, and what they agree on.
 
     Every area is in one of `act`, `leave` and `impasse`. An area with nothing to go on is at an
-    impasse.
+    impasse. `to_frame` gives each area's decision, and the least penalty that calls for action.
     """
 
     penalties: Floats
@@ -35,19 +34,12 @@ class Decisions(Table):
     impasse: Mask
     names: Names | None
 
-    def __post_init__(self) -> None:
-        freeze(self)
-
-    def to_frame(self) -> pd.DataFrame:
-        """Each area's `decision`, and the least penalty tried that calls for action."""
+    def _columns(self) -> dict[str, NDArray[Any]]:
         first = np.where(
             self.actions.any(axis=0), self.penalties[self.actions.argmax(axis=0)], np.nan
         )
         decision = np.select([self.act, self.leave], ["act", "leave"], "impasse")
-        return area_frame({"decision": decision, "acts_from_penalty": first}, self.names)
-
-    def _shown(self) -> pd.DataFrame:
-        return self.to_frame().head(self.act.shape[-1])
+        return {"decision": decision, "acts_from_penalty": first}
 
     def _caption(self) -> str:
         act, leave, impasse = (
@@ -98,7 +90,7 @@ def decide(
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Awards(Table):
+class Awards(AreaTable):
     """What each area was due, `requested`, and was `granted`: the same `share` of it for all."""
 
     requested: Floats
@@ -106,14 +98,8 @@ class Awards(Table):
     share: Floats
     names: Names | None
 
-    def __post_init__(self) -> None:
-        freeze(self)
-
-    def to_frame(self) -> pd.DataFrame:
-        return area_frame({"requested": self.requested, "granted": self.granted}, self.names)
-
-    def _shown(self) -> pd.DataFrame:
-        return self.to_frame().head(self.granted.shape[-1])
+    def _columns(self) -> dict[str, Floats]:
+        return {"requested": self.requested, "granted": self.granted}
 
     def _caption(self) -> str:
         share = np.ravel(self.share)[0]

@@ -1,24 +1,22 @@
 """The policy-related estimator: shrink toward a focus that makes the two mistakes balance."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..auxiliary.variables import TOKEN_VARIANCE
-from ..records.arrays import Floats, Mask, per_survey, ratio, unless
-from ..records.checks import finite, not_negative
+from ..records.arrays import Floats, Mask, ratio, unless
+from ..records.checks import not_negative
 from ..records.direct import DirectEstimates
 from ..records.estimates import Estimates
-from ..records.events import Event, report
-from ..records.matrices import solve
 from ..records.tables import extent, first_survey
+from ..safeguards.prepared import Prepared, prepared
 from ..safeguards.safety_net import moved_too_far, out_of_range
-from ..two_way.national import for_each_survey
 from .loss import Loss, require_loss
-from .plain_mean import PlainMoments
+from .plain_mean import PlainMoments, plain_moments
+from .pooling import pooled_with_auxiliaries
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -83,6 +81,10 @@ def policy_estimate(
 
     Parameters
     ----------
+    direct
+        One survey's direct estimates, or a batch of replications.
+    loss
+        The threshold T, and the costs of the two mistakes, from which z* follows.
     mean, between_variance
         θ and σ0², if known. By default the plain mean and moment matching, all areas alike.
     auxiliary, sampling_covariance
@@ -91,110 +93,85 @@ def policy_estimate(
     safeguards
         Whether an area that is too noisy to lend is left out of the mean and of σ̂0².
 
+    Returns
+    -------
+    PolicyEstimates
+        Decide by its `action`. Its estimates are biased on purpose, and are not for publishing.
+
+    References
+    ----------
+    Lesson 13. Longford, Policy-related small-area estimation, equations (1), (2), (4) and (5).
+
     Examples
     --------
-    >>> direct = DirectEstimates([12, 19.5, 25], variance=4)
-    >>> policy_estimate(direct, Loss(threshold=20, penalty=10)).action
+    >>> direct = sk.DirectEstimates([12, 19.5, 25], variance=4)
+    >>> sk.policy_estimate(direct, sk.Loss(threshold=20, penalty=10)).action
     array([False,  True,  True])
     """
     require_loss(loss)
-    moments = PlainMoments.of(direct, auxiliary, sampling_covariance, safeguards)
-    theta, between, events = moments.target_mean, moments.target_variance, list(moments.events)
-    if mean is not None:
-        theta = finite(for_each_survey(mean, "mean", direct), "mean")[..., None]
-    if between_variance is not None:
-        supplied = for_each_survey(between_variance, "between_variance", direct)
-        between = not_negative(supplied, "between_variance")[..., None]
-    if mean is None or between_variance is None or auxiliary is not None:
-        events.append(moments.too_few)
-    if between_variance is None:
-        events.append(moments.negative)
+    survey = prepared(direct)
+    moments = plain_moments(survey, auxiliary, sampling_covariance, safeguards)
+    theta, between = _unless_known(survey, moments, mean, between_variance, auxiliary)
+    y, v_d = pooled_with_auxiliaries(direct, moments)
 
-    pooled, variance = _pooled(direct, moments)
-    threshold, _, z = loss._for_areas(direct.names, direct.estimate.shape[-1])
-    lean, gap = loss._direction * z * np.sqrt(variance), threshold - theta
-    b, mse = best_coefficient(variance, between, gap, lean)
-    blind = np.isnan(pooled)
-    b, mse = unless(blind, 1.0, b), unless(blind, between + gap**2, mse)
+    # The lean ℓ = z* √v_d is toward action, so it is negative if action is due below T. z* makes
+    # the expected losses of the two mistakes equal, for an area that is just at T.        (2)
+    T, _, z = loss._for_areas(direct.names, y.shape[-1])
+    lean = loss._direction * z * np.sqrt(v_d)
 
-    # No b below 1 changes which side of the threshold an area is on. So the decision at b = 1 is
-    # theirs too, and a dearer miss, which only leans further, never withdraws an action.
-    beyond = np.where(np.isnan(mse), np.nan, unless(blind, 0.0, pooled + lean - threshold))
+    # The averaged MSE is a parabola below b = 1, and no b above 1 does better. With g = ℓ + θ − T,
+    # its least is at b = (v_d + ℓ g) / (v_d + σ0² + g²), or else at 1.                    (5)
+    g = lean + (theta - T)
+    b = np.minimum(ratio(v_d + lean * g, v_d + between + g**2, otherwise=0), 1)
+    mse = (1 - b) ** 2 * v_d + b**2 * between + (b * (T - theta) + (1 - b) * lean) ** 2
+
+    # θ̃_d = (1 − b) θ̂_d + b F_d, with the focus F_d = T + ℓ (1 − b) / b.              (1), (4)
+    beyond = np.where(np.isnan(b), np.nan, y + lean - T)
+    estimate, focus = T + (1 - b) * beyond, T + ratio((1 - b) * lean, b)
+
+    # Act if θ̂_d + ℓ is past T. No b below 1 changes that, so it holds at b = 1 too, where the
+    # estimate is put a hair past T.
     action = loss._direction * beyond > 0
-    estimate = threshold + (1 - b) * beyond
-    just_past = np.nextafter(threshold, loss._direction * np.inf)
-    estimate = unless(action & (estimate == threshold), just_past, estimate)
-    events += [
-        direct._no_sample(),
-        Event("undecided by the data", blind, severity="note"),
-        # These estimates are not for publishing, so their range is worth no warning.
-        *(replace(event, severity="note") for event in out_of_range(direct, estimate)),
-        # The lean is on purpose. Only a move beyond it can be too far.
-        moved_too_far(
-            direct,
-            (np.abs(estimate - direct.estimate) - np.abs(lean)).clip(min=0),
-            moments.variables.target_variance,
-        ),
-    ]
-    return PolicyEstimates(
-        direct=direct,
+    estimate = unless(action & (estimate == T), np.nextafter(T, loss._direction * np.inf), estimate)
+
+    # An area with nothing to go on is left at the threshold.
+    undecided, mse_at_T = np.isnan(y), between + (T - theta) ** 2
+    estimate = unless(undecided, np.where(np.isnan(mse_at_T), np.nan, T), estimate)
+    survey.note("undecided by the data", undecided)
+    _watch_beyond_the_lean(survey, estimate, lean)
+    return survey.result(
+        PolicyEstimates,
         estimate=estimate,
-        mse=mse,
-        weight=b,
-        flags=report(events, direct.names),
+        mse=unless(undecided, mse_at_T, mse),
+        weight=unless(undecided, 1.0, b),
+        by_area={"focus": unless(undecided, T, focus), "pooled": y, "variance": v_d},
+        by_survey={"mean": theta, "between_variance": between},
         action=action,
-        undecided=blind,
-        focus=threshold + unless(blind, 0.0, ratio((1 - b) * lean, b)),
-        pooled=pooled,
-        variance=variance,
-        mean=per_survey(theta),
-        between_variance=per_survey(between),
+        undecided=undecided,
     )
 
 
-def best_coefficient(
-    variance: Floats, between: Floats, gap: Floats, lean: Floats
+def _unless_known(
+    survey: Prepared, moments: PlainMoments, mean: Any, between_variance: Any, auxiliary: Any
 ) -> tuple[Floats, Floats]:
-    """The b with the least averaged MSE, and that MSE, for gap = T − θ and lean = ±z* √v_d.
+    """θ and σ0²: as they were supplied, or else as estimated."""
+    theta, between = moments.target_mean, moments.target_variance
+    if mean is None or between_variance is None or auxiliary is not None:
+        survey.events.append(moments.variables.too_few())
+    if mean is not None:
+        theta = survey.given_by_survey(mean, "mean")
+    if between_variance is None:
+        survey.events.append(moments.negative)
+    else:
+        between = survey.given_by_survey(between_variance, "between_variance")
+        not_negative(between[..., 0], "between_variance")
+    return theta, between
 
-    The averaged MSE is one parabola below b = 1 and another above, and equation (5) gives the
-    minimum of each. The upper one never wins: whatever bias a b above 1 removes, some b below 1
-    removes too, with less variance. So b is the lower root, or the kink at 1.
-    """
-    cost = variance + between + (lean - gap) ** 2
-    b = np.minimum(ratio(variance + lean * (lean - gap), cost, otherwise=0), 1)
-    return b, (1 - b) ** 2 * variance + b**2 * between + (b * gap + (1 - b) * lean) ** 2
 
-
-def _pooled(direct: DirectEstimates, moments: PlainMoments) -> tuple[Floats, Floats]:
-    """Read each area's auxiliaries as one more estimate of θ_d, and pool it with the direct one."""
-    variables, between = moments.variables, moments.between
-    scale = variables.scale[..., 0, :]
-    variance = unless(direct.unsampled, np.nan, variables.variances[..., 0, :] * scale**2)
-    if between.shape[-1] == 1:
-        return direct.estimate, variance
-
-    # The regression of the auxiliaries on θ_d, and what it leaves unexplained.
-    beta = ratio(
-        between[..., 1:, :1], between[..., :1, :1] * (between[..., :1, :1] > 1e-9), otherwise=0
-    )
-    residual = between[..., 1:, 1:] - beta @ between[..., :1, 1:]
-    noise = variables.noise_by_area
-    omega = residual[..., None, :, :] + noise[..., 1:, 1:] + TOKEN_VARIANCE * np.eye(beta.shape[-2])
-    # In one survey, part of an auxiliary's error goes with the target's. Take that part out.
-    shared = ratio(noise[..., 1:, :1], noise[..., :1, :1], otherwise=0)
-    gaps = (variables.values - moments.mean).mT[..., None]
-    signal = gaps[..., 1:, :] - shared * gaps[..., :1, :]
-    omega = omega - shared * noise[..., :1, 1:]
-    seen = variables.observed[..., 1:, :].mT[..., None]
-    slopes = seen * (beta[..., None, :, :] - shared)
-    weights = solve(np.where(seen & seen.mT, omega, np.eye(seen.shape[-2])), slopes)
-
-    precision = np.sum(weights * slopes, axis=(-2, -1)) / scale**2
-    evidence = np.sum(weights * signal, axis=(-2, -1)) / scale
-    keep = 1 / (1 + variance * precision)  # the direct estimate's share
-    own = keep * (direct.estimate - moments.target_mean + variance * evidence)
-    return (
-        moments.target_mean + unless(direct.unsampled, ratio(evidence, precision), own),
-        unless(direct.unsampled, ratio(1, precision), keep * variance),
-    )
+def _watch_beyond_the_lean(survey: Prepared, estimate: Floats, lean: Floats) -> None:
+    """The lean is on purpose. And these estimates are not published, so may be out of range."""
+    survey.watch_moves = False
+    for event in out_of_range(survey.direct, estimate):
+        survey.note(event.kind, event.where)
+    further = (np.abs(estimate - survey.estimate) - np.abs(lean)).clip(min=0)
+    survey.events.append(moved_too_far(survey.direct, further, survey.variance))

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
@@ -37,12 +36,6 @@ class ExpectedLoss(Table):
     false_positive: Floats
     false_negative: Floats
     total: Floats
-
-    def __post_init__(self) -> None:
-        freeze(self)
-
-    def to_frame(self) -> pd.DataFrame:
-        return pd.DataFrame({name: np.ravel(column) for name, column in vars(self).items()})
 
     def _caption(self) -> str:
         return "Expected loss"

@@ -8,11 +8,11 @@ import numpy as np
 from ..auxiliary.variables import TOKEN_VARIANCE, Variables, stack_variables
 from ..geography.rings import Rings
 from ..records.arrays import Floats, total
-from ..records.direct import DirectEstimates, require_direct
+from ..records.direct import DirectEstimates
 from ..records.estimates import Estimates
-from ..records.events import Event, report
+from ..records.events import NEGATIVE_SPREAD, NO_SPREAD, Event
 from ..records.matrices import floor_at_zero, solve
-from ..safeguards.safety_net import implausible
+from ..safeguards.prepared import Prepared, prepared
 from ..spatial.area_weights import AreaWeights
 from ..spatial.similarity import covariances_by_ring
 
@@ -27,24 +27,7 @@ class PlainMoments:
     shares: Floats  # (..., 1, D)
     mean: Floats  # (..., K, 1); NaN if too few areas have data
     between: Floats  # (..., K, K), floored at zero
-    events: list[Event]
-    too_few: Event
     negative: Event
-
-    @classmethod
-    def of(
-        cls, direct: DirectEstimates, auxiliary: Any, sampling_covariance: Any, safeguards: bool
-    ) -> "PlainMoments":
-        require_direct(direct)
-        variables, events = stack_variables(direct, auxiliary, sampling_covariance, safeguards)
-        variables, too_few = variables.uncorrelated(), variables.too_few()
-        no_map = Rings(direct.estimate.shape[-1], [])
-        equal = AreaWeights.of(variables, None, "equal")
-        raw = covariances_by_ring(variables, no_map, equal)[..., 0, :, :]
-        shares = equal.mean[..., None, :]
-        mean = np.where(too_few.where[..., None], np.nan, total(shares * variables.values))
-        negative = Event("negative between-area variance", raw[..., 0, :1] < 0, NEGATIVE)
-        return cls(variables, shares, mean, floor_at_zero(raw), events, too_few, negative)
 
     @property
     def target_mean(self) -> Floats:
@@ -55,6 +38,19 @@ class PlainMoments:
         return self.between[..., 0, :1] * self.variables.scale[..., 0, :] ** 2
 
 
+def plain_moments(
+    survey: Prepared, auxiliary: Any, sampling_covariance: Any, safeguards: bool
+) -> PlainMoments:
+    """θ̂ = Σ θ̂_d / D, and σ̂0² = Σ {(θ̂_d − θ̂)² − (1 − 1/D) v_d} / D, or 0 if that is negative."""
+    variables = stack_variables(survey, auxiliary, sampling_covariance, safeguards).uncorrelated()
+    equal, no_map = AreaWeights.of(variables, None, "equal"), Rings(survey.estimate.shape[-1], [])
+    shares = equal.mean[..., None, :]
+    mean = np.where(variables.too_few().where[..., None], np.nan, total(shares * variables.values))
+    raw = covariances_by_ring(variables, no_map, equal)[..., 0, :, :]
+    negative = Event(NO_SPREAD, raw[..., 0, :1] < 0, NEGATIVE, counted_as=NEGATIVE_SPREAD)
+    return PlainMoments(variables, shares, mean, floor_at_zero(raw), negative)
+
+
 def plain_mean_composite(
     direct: DirectEstimates,
     *,
@@ -62,41 +58,54 @@ def plain_mean_composite(
     sampling_covariance: Any = None,
     safeguards: bool = True,
 ) -> Estimates:
-    """The composite with the least averaged MSE, shrinking toward the plain mean (lesson 13).
+    """The composite with the least averaged MSE, shrinking toward the plain mean of the areas.
 
-    Without auxiliaries it is ``composite(direct, shares=1)``. With them, given as for
-    `ring_composite`, it is the multivariate composite, with the weights b = Q⁻¹P. With
-    `safeguards`, an area that is too noisy to lend is left out of the mean and of σ̂0².
+    Without auxiliaries it is ``composite(direct, shares=1)``. With them it is the multivariate
+    composite.
+
+    Parameters
+    ----------
+    direct
+        One survey's direct estimates, or a batch of replications.
+    auxiliary, sampling_covariance
+        As for `ring_composite`.
+    safeguards
+        Whether an area that is too noisy to lend is left out of the mean and of σ̂0².
+
+    Returns
+    -------
+    Estimates
+
+    References
+    ----------
+    Lesson 13. Longford, Policy-related small-area estimation, where these are C and C2: equations
+    (1) and (3) with the mean for the focus.
+
+    Examples
+    --------
+    >>> sk.plain_mean_composite(sk.DirectEstimates([2, 6], variance=2)).estimate
+    array([2.5, 5.5])
     """
-    moments = PlainMoments.of(direct, auxiliary, sampling_covariance, safeguards)
-    variables, count = moments.variables, moments.between.shape[-1]
+    survey = prepared(direct)
+    moments = plain_moments(survey, auxiliary, sampling_covariance, safeguards)
+    variables, u, one = moments.variables, moments.shares, np.eye(moments.between.shape[-1])
+    survey.events += [variables.too_few(), moments.negative]
 
-    own_variance = variables.noise_by_area
-    covariance = moments.shares.mT[..., None] * own_variance
-    mean_variance = np.vecdot(moments.shares[..., None, :] ** 2, variables.noise)
-    borrowed_error = (moments.between + mean_variance)[..., None, :, :]
-    target, seen = np.eye(count)[0], variables.observed.mT[..., None]
-    token = np.diag(np.where(target, 1e-12, TOKEN_VARIANCE))
-    q = borrowed_error + own_variance - 2 * covariance + token
-    right = (borrowed_error - covariance)[..., :1]
-    own = solve(np.where(seen & seen.mT, q, np.eye(count)), seen * right)[..., 0]
+    # As in `composite`, with K × K matrices in place of v_d, c_d and v + σ0².
+    V, C = variables.noise_by_area, u.mT[..., None] * variables.noise_by_area
+    borrowed = (moments.between + np.vecdot(u[..., None, :] ** 2, variables.noise))[..., None, :, :]
+
+    # The area keeps 1 − b = (v + σ0² − c_d) / (v_d + v − 2c_d + σ0²) of the variables that it has.
+    target, seen = one[0], variables.observed.mT[..., None]
+    cost = borrowed + V - 2 * C + np.diag(np.where(target, 1e-12, TOKEN_VARIANCE))
+    own = solve(np.where(seen & seen.mT, cost, one), seen * (borrowed - C)[..., :1])[..., 0]
     b = target - own
-
-    def product(left: Floats, matrix: Floats, right: Floats) -> Floats:
-        return np.asarray(np.einsum("...i,...ij,...j->...", left, matrix, right))
-
-    scale = variables.scale[..., 0, :]
     estimate = np.sum(own * variables.values.mT + b * moments.mean.mT, axis=-1)
-    estimate = variables.centre[..., 0, :] + scale * estimate
-    mse = product(own, own_variance, own + 2 * moments.shares.mT * b) + product(
-        b, borrowed_error, b
-    )
-    events = [direct._no_sample(), *moments.events, moments.too_few, moments.negative]
-    events += implausible(direct, estimate, variables.target_variance)
-    return Estimates(
-        direct=direct,
-        estimate=estimate,
-        mse=np.where(np.isnan(estimate), np.nan, scale**2 * np.maximum(mse, 0)),
-        weight=b[..., 0],
-        flags=report(events, direct.names),
-    )
+
+    # MSE = (1 − b)² v_d + 2b(1 − b) c_d + b² (v + σ0²).
+    mse = np.einsum("...i,...ij,...j->...", own, V, own + 2 * u.mT * b)
+    mse += np.einsum("...i,...ij,...j->...", b, borrowed, b)
+
+    centre, scale = variables.centre[..., 0, :], variables.scale[..., 0, :]
+    mse = np.where(np.isnan(estimate), np.nan, scale**2 * np.maximum(mse, 0))
+    return survey.result(Estimates, estimate=centre + scale * estimate, mse=mse, weight=b[..., 0])

@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..records.arrays import Floats, ratio
 from ..records.checks import PerArea, not_negative, per_area
 from ..records.tables import Table, area_index
-from ..simulation.study import Study
+from ..simulation.study import Study, fixed_truth
 from .loss import Loss, require_loss
 
 
@@ -52,7 +52,7 @@ def expected_losses(study: Study, loss: Loss, *, weights: PerArea = 1) -> StudyL
             f"expected_losses takes what simulate returns, not {type(study).__name__}."
         )
     require_loss(loss)
-    truth, areas = study._fixed_truth(), len(study.truth)
+    truth, areas = fixed_truth(study), len(study.truth)
     importance = not_negative(
         per_area(weights, "weights", study.names, (areas,)), "weights", study.names
     )

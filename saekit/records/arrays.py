@@ -29,6 +29,11 @@ def dot(one: NDArray[Any], other: NDArray[Any]) -> Floats:
     return np.asarray(np.vecdot(one, other))[..., None]
 
 
+def weighted_total(shares: Floats, values: Floats) -> Floats:
+    """Σ u_d x_d over the areas that have a share; the others may hold NaN."""
+    return dot(shares, unless(shares == 0, 0.0, values))
+
+
 def ratio(numerator: ArrayLike, denominator: ArrayLike, otherwise: float = np.nan) -> Floats:
     """Divide, giving `otherwise` where the denominator is zero."""
     zero = np.equal(denominator, 0)

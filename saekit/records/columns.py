@@ -9,7 +9,7 @@ import pandas as pd
 from ..errors import InputError
 from .arrays import Floats
 from .checks import as_numbers, finite, per_area
-from .direct import DirectEstimates
+from .direct import DirectEstimates, rows_of
 from .names import as_names, as_text
 from .rows import as_pandas, require_same_rows
 
@@ -21,7 +21,7 @@ def area_columns(values: Any, label: str, direct: DirectEstimates) -> dict[str, 
     for title, column in _labelled(as_pandas(values), label, areas).items():
         called = label if title == label else f"{label} {title!r}"
         if names is None:
-            require_same_rows(column, direct._rows, called)
+            require_same_rows(column, rows_of(direct), called)
         levels = None
         if isinstance(column, pd.Series) and isinstance(column.dtype, pd.CategoricalDtype):
             levels, column = column.cat.categories, column.cat.codes.where(column.notna())

@@ -13,14 +13,14 @@ from .checks import PerArea, in_order, names_among, not_negative, per_area, posi
 from .events import Event
 from .names import Names
 from .rows import Rows, shared_rows
-from .tables import Table, area_frame, extent, first_survey, notes
+from .tables import AreaTable, extent, first_survey, notes
 
 NO_SAMPLE = "Mark an area that has no sample with a NaN estimate."
 DUST = 1e-12  # a standard error this small beside the estimates is a computer's way to write 0
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class DirectEstimates(Table):
+class DirectEstimates(AreaTable):
     """Direct estimates θ̂_d and their sampling variances v_d (lesson 1).
 
     Parameters
@@ -121,38 +121,8 @@ class DirectEstimates(Table):
         """A direct estimate borrows nothing, so b is 0."""
         return np.broadcast_to(0.0, self.estimate.shape)
 
-    def to_frame(self) -> pd.DataFrame:
-        """Estimate, variance, standard error and any sizes, a row an area."""
-        return area_frame(self._columns(), self.names)
-
-    def _no_sample(self) -> Event:
-        """A note for the areas with no estimate, unless a flag gives another reason for it."""
-        unexplained = self.unsampled
-        for where in self.flags.values():
-            unexplained &= ~where
-        return Event("no sample", unexplained, severity="note")
-
-    # What follows supposes simple random samples. Estimates from a `Sample` may know better.
-
-    def _per_unit_variance(self) -> Floats:
-        """v_d over the variance of the area's units: 1/n_d − 1/N_d, or as much as is known."""
-        if self.n is None:
-            return np.ones(self.estimate.shape)
-        if self.size is None or self.replace:
-            return ratio(1, compact(self.n))
-        return ratio(1, compact(self.n)) - 1 / self.size
-
-    def _freedom(self) -> Floats | None:
-        """The degrees of freedom of each area's variance."""
-        return None if self.n is None else np.maximum(compact(self.n) - 1, 0)
-
-    def _error_correlation(self, other: "DirectEstimates") -> Floats:
-        """Between the sampling errors of these estimates and the other's."""
-        return np.zeros(1)
-
-    def _lies_within(self, top: float) -> Mask:
-        """For each survey, whether what it measured seems to run from 0 to `top`."""
-        return all_within(self.estimate, top)
+    def _sampling(self) -> "Sampling":
+        return Sampling(self)
 
     def _columns(self) -> dict[str, Floats]:
         columns = {
@@ -165,15 +135,55 @@ class DirectEstimates(Table):
         return {name: column for name, column in columns.items() if column is not None}
 
     def _shown(self) -> pd.DataFrame:
-        first = {name: first_survey(column) for name, column in self._columns().items()}
-        flags = {"no sample": self._no_sample().where, **self.flags}
-        note = notes(
-            {text: first_survey(where) for text, where in flags.items()}, first["estimate"].shape
-        )
-        return area_frame({**first, "note": note}, self.names)
+        flags = {"no sample": no_sample(self).where, **self.flags}
+        first = {text: first_survey(where) for text, where in flags.items()}
+        return super()._shown().assign(note=notes(first, self.estimate.shape[-1:]))
 
     def _caption(self) -> str:
         return f"Direct estimates for {extent(self.estimate.shape)}"
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """How some direct estimates were sampled: simply at random, unless a `Sample` knows better."""
+
+    direct: DirectEstimates
+
+    def per_unit_variance(self) -> Floats:
+        """v_d over the variance of the area's units: 1/n_d − 1/N_d, or as much as is known."""
+        n, size = self.direct.n, self.direct.size
+        if n is None:
+            return np.ones(self.direct.estimate.shape)
+        return ratio(1, compact(n)) - (0 if size is None or self.direct.replace else 1 / size)
+
+    def freedom(self) -> Floats | None:
+        """The degrees of freedom of each area's variance."""
+        return None if self.direct.n is None else np.maximum(compact(self.direct.n) - 1, 0)
+
+    def error_correlation(self, other: DirectEstimates) -> Floats:
+        """Between the sampling errors of these estimates and the other's."""
+        return np.zeros(1)
+
+    def lies_within(self, top: float) -> Mask:
+        """For each survey, whether what it measured seems to run from 0 to `top`."""
+        return all_within(self.direct.estimate, top)
+
+
+def sampling_of(direct: DirectEstimates) -> Sampling:
+    return direct._sampling()
+
+
+def rows_of(direct: DirectEstimates) -> Rows:
+    """The row numbers of the frame that the areas came from, if they are known."""
+    return direct._rows if direct.names is None else getattr(direct.names, "rows", None)
+
+
+def no_sample(direct: DirectEstimates) -> Event:
+    """A note for the areas with no estimate, unless a flag gives another reason for it."""
+    unexplained = direct.unsampled
+    for where in direct.flags.values():
+        unexplained &= ~where
+    return Event("no sample", unexplained, severity="note")
 
 
 def _checked_estimate(values: PerArea, names: Names | None) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .arrays import Floats, Mask, freeze
+from .arrays import Floats, Mask
 from .direct import DirectEstimates
 from .names import Names
 from .tables import Table, area_frame, extent, first_survey, notes
@@ -37,9 +37,6 @@ class Estimates(Table):
     mse: Floats
     weight: Floats
     flags: Mapping[str, Mask]
-
-    def __post_init__(self) -> None:
-        freeze(self)
 
     @property
     def names(self) -> Names | None:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from types import FrameType
-from typing import Literal
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -15,15 +15,42 @@ from ..errors import DegenerateDataWarning, InputError
 from .arrays import Mask
 from .names import Names, areas_where
 
+Severity: TypeAlias = Literal["note", "warning", "error"]
+
+NO_SPREAD = "between-area variance zero"
+# Programs may know that flag by either of these names, so they stay.
+NEGATIVE_BIAS, NEGATIVE_SPREAD = (
+    "negative squared bias, zero used",
+    "negative between-area variance",
+)
+
 
 @dataclass(frozen=True)
 class Event:
     """Something that happened in an estimator, to some areas or to a whole survey."""
 
-    kind: str  # a few words, for a table's notes and a simulation's counts
+    kind: str  # a few words, for a table's notes; none for a doubt about the input itself
     where: Mask  # (..., D), or (..., 1) for the whole survey
     message: str = ""  # "{areas}" stands for the areas concerned
-    severity: Literal["note", "warning", "error"] = "warning"
+    severity: Severity = "warning"
+    hint: str = ""  # an argument to try, which is of use only to a Python programmer
+    counted_as: str = ""  # its row in `Study.events`, if that is not `kind`
+
+
+class Flags(dict[str, Mask]):
+    """For each kind of event, where it happened."""
+
+    def __missing__(self, kind: str) -> Mask:
+        if kind not in self:
+            raise KeyError(kind)
+        return self[NO_SPREAD]
+
+    def __contains__(self, kind: object) -> bool:
+        other_name = kind in (NEGATIVE_BIAS, NEGATIVE_SPREAD)
+        return super().__contains__(kind) or (other_name and NO_SPREAD in self)
+
+    def get(self, kind: str, default: Any = None, /) -> Any:
+        return self[kind] if kind in self else default  # noqa: SIM401
 
 
 # Not warnings.catch_warnings, which all of an executor's threads would share.
@@ -41,25 +68,42 @@ def collecting() -> Iterator[list[Event]]:
         _collected.reset(token)
 
 
-def report(events: Iterable[Event], names: Names | None) -> dict[str, Mask]:
+def report(events: Iterable[Event], names: Names | None) -> Flags:
     """Tell the user what happened, in one warning at most, and return it as flags."""
     happened = [event for event in events if np.count_nonzero(event.where)]
     if (collected := _collected.get()) is not None:
         collected.extend(happened)
-    elif errors := [event for event in happened if event.severity == "error"]:
-        raise InputError(_words(errors[0], names))
-    elif notable := [event for event in happened if event.severity == "warning"]:
-        warn(" ".join(dict.fromkeys(_words(event, names) for event in notable)))
-    return {event.kind: event.where for event in happened}
+    elif said := sentences(happened, names, hints=True):
+        warnings.warn(" ".join(said), DegenerateDataWarning, stacklevel=_depth_of_user_code())
+    return Flags((event.kind, event.where) for event in happened if event.kind)
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, DegenerateDataWarning, stacklevel=_depth_of_user_code())
+    """Report a doubt about the input itself, such as rows that seem to be out of order."""
+    report([Event("", np.ones(1, bool), message)], None)
+
+
+def pass_on_doubts(events: Iterable[Event]) -> None:
+    """A simulation counts fallbacks, but must not keep quiet about its input."""
+    report((event for event in events if not event.kind), None)
+
+
+def sentences(events: list[Event], names: Names | None, *, hints: bool = False) -> list[str]:
+    """The warnings among these events, in words. An error among them is raised."""
+    for event in events:
+        if event.severity == "error":
+            raise InputError(_words(event, names))
+    said = (
+        _words(event, names) + (f" See also {event.hint}." if hints and event.hint else "")
+        for event in events
+        if event.severity == "warning"
+    )
+    return list(dict.fromkeys(said))
 
 
 def _words(event: Event, names: Names | None) -> str:
     message = event.message
-    if "{areas}" in message:
+    if event.kind and "{areas}" in message:
         message = message.replace("{areas}", areas_where(event.where, names))
     if event.where.ndim == 1:
         return message

@@ -40,7 +40,7 @@ def with_eigenvalues(matrix: Floats, change: Callable[[Floats], Floats]) -> Floa
 
 
 def _with_two_eigenvalues(matrix: Floats, change: Callable[[Floats], Floats]) -> Floats:
-    """One auxiliary variable is the usual case, and this formula is far quicker than LAPACK."""
+    """Two rings are the usual case. With LAPACK here, they take about half as long again."""
     middle = (matrix[..., :1, :1] + matrix[..., 1:, 1:]) / 2
     half_gap = np.hypot(matrix[..., :1, :1] - middle, matrix[..., 1:, :1])
     # This has the same eigenvectors, with the eigenvalues +1 and −1.

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from .arrays import freeze
 from .names import Names
 
 MOST_ROWS = 60
@@ -18,9 +19,12 @@ SIGNIFICANT_DIGITS = 4
 class Table(ABC):
     """A record that shows as a caption above a rounded table."""
 
-    @abstractmethod
+    def __post_init__(self) -> None:
+        freeze(self)
+
     def to_frame(self) -> pd.DataFrame:
         """The record as a DataFrame, unrounded."""
+        return pd.DataFrame({name: np.ravel(column) for name, column in vars(self).items()})
 
     @abstractmethod
     def _caption(self) -> str: ...
@@ -44,6 +48,23 @@ class Table(ABC):
             f'<div class="tex2jax_ignore mathjax_ignore">'
             f"<p>{escape(self._caption())}</p>{table}</div>"
         )
+
+
+class AreaTable(Table):
+    """A record with a row for each area. Of a batch, it shows the first survey."""
+
+    names: Names | None
+
+    def to_frame(self) -> pd.DataFrame:
+        """The record as a DataFrame, unrounded: a row an area, or a replication and area."""
+        return area_frame(self._columns(), self.names)
+
+    @abstractmethod
+    def _columns(self) -> Mapping[str, NDArray[Any]]: ...
+
+    def _shown(self) -> pd.DataFrame:
+        first = {name: first_survey(column) for name, column in self._columns().items()}
+        return area_frame(first, self.names)
 
 
 def rounded(frame: pd.DataFrame) -> pd.DataFrame:

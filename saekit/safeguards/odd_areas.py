@@ -19,7 +19,6 @@ from ..records.arrays import (
     total,
     unless,
 )
-from ..records.events import Event
 
 TOO_NOISY = 100  # times the typical squared gap between areas: a standard error of ten such gaps
 NO_INFORMATION = 1000  # the same, for steps that a merely noisy area should stay in
@@ -67,10 +66,6 @@ def _apart(y: Floats, v: Floats, limit: float) -> Mask:
         rest, before = ~np.isnan(y + v) & ~apart, apart
         spread = np.maximum(spread, average((y - average(y, rest, 0)) ** 2 + v, rest, 0))
     return apart
-
-
-def set_aside(sampled: Mask, lends: Mask) -> Event:
-    return Event(SET_ASIDE, sampled & ~lends, severity="note")
 
 
 def typical_spread(y: Floats, v: Floats) -> Floats:

@@ -5,18 +5,13 @@ from math import log, sqrt
 import numpy as np
 
 from ..records.arrays import Floats, Mask, ratio, total
-from ..records.direct import DirectEstimates
+from ..records.direct import DirectEstimates, sampling_of
 from ..records.events import Event
 
 ROUNDING = 1e-7
 MOVED = "moved implausibly far"
 OUTSIDE = "outside 0 to 1"
 NOWHERE = np.zeros(1, bool)
-
-
-def implausible(direct: DirectEstimates, estimate: Floats, variance: Floats) -> list[Event]:
-    moved = moved_too_far(direct, estimate - direct.estimate, variance)
-    return [moved, *out_of_range(direct, estimate)]
 
 
 def furthest_move(areas: int) -> float:
@@ -50,11 +45,11 @@ def _spread(values: Floats) -> Floats:
 
 def _largest_likely(direct: DirectEstimates, variance: Floats, surveys: Mask) -> Floats:
     """A variance from few units can be far too small. It may be as large as the pooled one."""
-    if (freedom := direct._freedom()) is None:
+    if (freedom := sampling_of(direct).freedom()) is None:
         return np.broadcast_to(variance, direct.estimate.shape)[surveys]
     own, per_unit, freedom = (
         np.fmax(np.broadcast_to(part, direct.estimate.shape)[surveys], 0)  # 0 for NaN
-        for part in (variance, direct._per_unit_variance(), freedom)
+        for part in (variance, sampling_of(direct).per_unit_variance(), freedom)
     )
     weight = freedom * (own * per_unit > 0)
     pooled = per_unit * ratio(total(weight * ratio(own, per_unit, 0)), total(weight), otherwise=0)
@@ -68,7 +63,7 @@ def out_of_range(direct: DirectEstimates, estimate: Floats) -> list[Event]:
     low, high = np.fmin.reduce(estimate, axis=None), np.fmax.reduce(estimate, axis=None)
     beyond = dict.fromkeys((1, 100), NOWHERE)
     for top in beyond:
-        if (low < 0 or high > top) and (bounded := direct._lies_within(top)).any():
+        if (low < 0 or high > top) and (bounded := sampling_of(direct).lies_within(top)).any():
             beyond[top] = bounded & ((estimate < -ROUNDING) | (estimate > top + ROUNDING))
     message = (
         "The values look like proportions, but the estimate is outside 0 to 1 in {areas}. Cut it "

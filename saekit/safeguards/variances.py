@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..records.arrays import Floats, Mask, compact, dot, ratio, total, unless
-from ..records.direct import DirectEstimates
+from ..records.direct import DirectEstimates, sampling_of
 from ..records.events import Event
 from .odd_areas import informative
 
@@ -18,7 +18,7 @@ def usable_variance(direct: DirectEstimates) -> tuple[Floats, list[Event]]:
     if trusted.all() or not (doubtful := ~trusted & ~direct.unsampled).any():
         return compact(direct.variance), []
 
-    per_unit_variance = direct._per_unit_variance()
+    per_unit_variance = sampling_of(direct).per_unit_variance()
     counted = doubtful & (per_unit_variance == 0)
     doubtful &= ~counted
     pooled = pooled_unit_variance(
@@ -43,7 +43,7 @@ def usable_variance(direct: DirectEstimates) -> tuple[Floats, list[Event]]:
 
 def pooled_unit_variance(direct: DirectEstimates, per_unit_variance: Floats, among: Mask) -> Floats:
     """The within-area variance, averaged with weights n_d − 1, or equally if there are none."""
-    used, freedom = among & (per_unit_variance > 0), direct._freedom()
+    used, freedom = among & (per_unit_variance > 0), sampling_of(direct).freedom()
     weight = used * (1.0 if freedom is None else freedom)
     weight = unless(total(weight) == 0, used, weight)
     unit_variance = unless(~used, 0.0, ratio(direct.variance, per_unit_variance))

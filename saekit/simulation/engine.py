@@ -11,13 +11,14 @@ import numpy as np
 from tqdm import tqdm
 
 from ..errors import InputError
-from ..records.checks import PerArea, whole_number
+from ..records.checks import PerArea, one_of, whole_number
 from ..records.seeds import Seed
+from ..records.unit_table import column_names
 from ..two_way.composite import composite, direct_only
 from .design import Chunk, Design, Kind, SampleSizes, Variances
 from .parametric import NormalPopulation
 from .population import Population, require_population
-from .scoring import Estimator, Trial, checked_estimators, wants_auxiliary
+from .scoring import Estimator, Trial, checked_estimators, required_parameters
 from .study import Study
 from .tally import Tally
 
@@ -34,6 +35,7 @@ def simulate(
     n: PerArea,
     *,
     estimators: Mapping[str, Estimator] | None = None,
+    takes_sample: Iterable[str] | None = None,
     replications: int = 1000,
     design: Kind = "stratified",
     variances: Variances = "known",
@@ -57,8 +59,10 @@ def simulate(
     estimators
         Functions by name; by default the direct estimator and the composite. Each gets a batch
         of `DirectEstimates`, ``(replications, D)``, and returns an array of that shape or a
-        record with an `.estimate`. One whose first parameter is called `sample` gets the `Sample`
-        behind them instead.
+        record with an `.estimate`.
+    takes_sample
+        The names of the estimators that are to get the `Sample` behind those estimates instead.
+        By default, they are those whose first parameter is called `sample`, as the kit's own is.
     replications
         How many surveys to draw.
     redraw_areas
@@ -95,8 +99,18 @@ def simulate(
         keep = max(1, min(MOST_KEPT_REPLICATIONS, MOST_KEPT_ESTIMATES // len(population.truth)))
     if redraw_areas and (auxiliary is not None or not isinstance(population, NormalPopulation)):
         raise InputError("redraw_areas needs a NormalPopulation, and no auxiliary survey.")
-    second = _second_survey(auxiliary, estimators, plan)
-    trial = Trial(population, plan, estimators, whole_number(keep, "keep"), redraw_areas, second)
+    needs = {name: required_parameters(estimator) for name, estimator in estimators.items()}
+    takes_auxiliary = [name for name in needs if "auxiliary" in needs[name]]
+    trial = Trial(
+        population,
+        plan,
+        estimators,
+        whole_number(keep, "keep"),
+        redraw_areas,
+        _sample_takers(takes_sample, needs),
+        frozenset(takes_auxiliary),
+        _second_survey(auxiliary, takes_auxiliary, plan),
+    )
     results = _in_order(trial.score, population._chunks(plan, replications, rng), executor)
 
     tallies: Scores = {}
@@ -144,10 +158,18 @@ def _in_order(
             future.cancel()
 
 
+def _sample_takers(named: Iterable[str] | None, needs: Mapping[str, list[str]]) -> frozenset[str]:
+    if named is None:
+        return frozenset(name for name in needs if needs[name][:1] == ["sample"])
+    takers: tuple[Any, ...] = column_names(named)
+    for name in takers:
+        one_of(name, "Each name in takes_sample", needs)
+    return frozenset(takers)
+
+
 def _second_survey(
-    auxiliary: Any, estimators: Mapping[str, Estimator], design: Design
+    auxiliary: Any, takers: list[str], design: Design
 ) -> tuple[Population, Design] | None:
-    takers = [name for name, estimator in estimators.items() if wants_auxiliary(estimator)]
     if auxiliary is None:
         if takers:
             raise InputError(f"Estimator {takers[0]!r} needs simulate's auxiliary=(population, n).")

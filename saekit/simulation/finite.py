@@ -14,9 +14,9 @@ from ..records.events import collecting
 from ..records.seeds import Seed
 from ..records.unit_table import UnitTable, column_names
 from ..survey.direct import hajek
-from ..survey.sample import Sample
+from ..survey.sample import Sample, unchecked_sample
 from ..survey.smoothing import smoothed
-from ..survey.strata import Strata
+from ..survey.strata import Strata, group_totals, of_each_unit
 from .design import Chunk, Design, Kind, SampleSizes
 from .population import Population, Summaries
 from .units import (
@@ -166,9 +166,14 @@ class FinitePopulation(Population):
         area, real, areas = self._area[units], units >= 0, np.arange(len(self._counts))
         means = np.add.reduceat(self._x, starts(self._counts)) / self._counts[:, None]
         stratum = areas if design.kind == "stratified" else 0 * areas
-        sample = Sample._of(
+        if design.chances is None:  # each unit stands for N_d / n_d
+            each = ratio(self._counts, group_totals(real, area, len(areas)), otherwise=0)
+            weight = real * of_each_unit(each, area)
+        else:
+            weight = real / design.chances[units]
+        return unchecked_sample(
             y=self._values[units],
-            weight=real.astype(float),
+            weight=weight,
             area=area,
             x=self._x[units],
             names=self.names,
@@ -177,19 +182,17 @@ class FinitePopulation(Population):
             x_means=means,
             replace=design.replace,
             _strata=None if design.kind == "poisson" else Strata(area, stratum, areas),
-            _joint=None,
             _units=units,
-            _model_variance=None,
         )
-        if design.chances is not None:
-            return sample._with(weight=real / design.chances[units])
-        each = ratio(self._counts, sample.n, otherwise=0)
-        return sample._with(weight=real * np.take_along_axis(each, area, axis=-1))
 
-    def _survey(self, design: Design, chunk: Chunk) -> DirectEstimates:
-        if design.chances is None:
+    def _survey(self, design: Design, chunk: Chunk, drawn: Sample | None = None) -> DirectEstimates:
+        if design.chances is None and drawn is None:
             return super()._survey(design, chunk)
-        means = hajek(self._microdata(design, chunk))
+        sample = self._microdata(design, chunk) if drawn is None else drawn
+        if design.chances is None:
+            counts = sample.n.astype(np.int64)
+            return self._means(counts, *cell_moments(sample.y[sample.weight > 0], counts), design)
+        means = hajek(sample)
         n, variance = means.sample.n, means.variance
         if design.variances == "pooled":
             with collecting():

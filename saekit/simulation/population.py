@@ -184,10 +184,13 @@ class Population(Table):
             return ratio(self.variance, n)
         return ratio(self.variance, n) * ratio(self.size - n, self.size - 1, otherwise=0)
 
-    def _survey(self, design: Design, chunk: Chunk) -> DirectEstimates:
+    def _survey(self, design: Design, chunk: Chunk, drawn: Sample | None = None) -> DirectEstimates:
+        """A chunk's direct estimates. `drawn` is its `_microdata`, if that is at hand."""
         rng = np.random.default_rng(chunk.seed)
         n = self._sample_sizes(design, chunk.replications, rng)
-        mean, squares = self._sample(n, design, rng)
+        return self._means(n, *self._sample(n, design, rng), design)
+
+    def _means(self, n: Integers, mean: Floats, squares: Floats, design: Design) -> DirectEstimates:
         n = compact(n)
         if design.variances == "known":
             variance = self._true_variance(n, design.replace)

@@ -12,8 +12,9 @@ from ..errors import InputError
 from ..records.arrays import Floats, compact
 from ..records.checks import in_order, refuse, spread
 from ..records.direct import DirectEstimates
-from ..records.events import collecting
+from ..records.events import collecting, pass_on_doubts
 from ..records.names import Names, as_names, positions_of
+from ..survey.sample import Sample
 from .design import Chunk, Design
 from .population import Population
 from .tally import Moments, Tally, count_events
@@ -32,23 +33,28 @@ class Trial:
     estimators: Mapping[str, Estimator]
     keep: int
     redraw_areas: bool
+    takes_sample: frozenset[str]
+    takes_auxiliary: frozenset[str]
     second_survey: tuple[Population, Design] | None
 
     def score(self, chunk: Chunk) -> dict[str, Tally]:
-        takers = [name for name, estimator in self.estimators.items() if wants_sample(estimator)]
-        sample = self.population._microdata(self.design, chunk) if takers else None
+        sample = self.population._microdata(self.design, chunk) if self.takes_sample else None
         direct, truth = None, self.population.truth
-        if len(takers) < len(self.estimators):
-            direct, truth = self._direct_and_truth(chunk)
-        auxiliary = None
+        if len(self.takes_sample) < len(self.estimators):
+            direct, truth = self._direct_and_truth(chunk, sample)
+        auxiliary = {}
         if self.second_survey is not None:
             population, design = self.second_survey
-            auxiliary = population._survey(design, chunk.stream(2))
+            auxiliary["auxiliary"] = population._survey(design, chunk.stream(2))
 
         tallies, shape = {}, (chunk.replications, len(self.population.truth))
         for name, estimator in self.estimators.items():
+            data = sample if name in self.takes_sample else direct
             with collecting() as events:
-                result = _run(estimator, name, sample if name in takers else direct, auxiliary)
+                result = _run(
+                    estimator, name, data, auxiliary if name in self.takes_auxiliary else {}
+                )
+            pass_on_doubts(events)
             label = f"The result of estimator {name!r}"
             estimate, mse, weight = _read(result, label, shape, self.population.names)
             still_to_keep = max(self.keep - chunk.first, 0)
@@ -59,8 +65,10 @@ class Trial:
             )
         return tallies
 
-    def _direct_and_truth(self, chunk: Chunk) -> tuple[DirectEstimates, Floats]:
-        direct, truth = self.population._survey(self.design, chunk), self.population.truth
+    def _direct_and_truth(
+        self, chunk: Chunk, sample: Sample | None
+    ) -> tuple[DirectEstimates, Floats]:
+        direct, truth = self.population._survey(self.design, chunk, sample), self.population.truth
         if not self.redraw_areas:
             return direct, truth
         rng = np.random.default_rng(chunk.stream(1).seed)
@@ -87,14 +95,6 @@ def required_parameters(estimator: Estimator) -> list[str]:
     return [parameter.name for parameter in named if parameter.default is parameter.empty]
 
 
-def wants_auxiliary(estimator: Estimator) -> bool:
-    return "auxiliary" in required_parameters(estimator)
-
-
-def wants_sample(estimator: Estimator) -> bool:
-    return required_parameters(estimator)[:1] == ["sample"]
-
-
 def checked_estimators(estimators: Any) -> dict[str, Estimator]:
     if not isinstance(estimators, Mapping) or not estimators:
         raise InputError('estimators must map names to functions: {"composite": sk.composite}.')
@@ -111,11 +111,9 @@ def checked_estimators(estimators: Any) -> dict[str, Estimator]:
     return dict(estimators)
 
 
-def _run(estimator: Estimator, name: str, data: Any, auxiliary: DirectEstimates | None) -> Any:
+def _run(estimator: Estimator, name: str, data: Any, options: dict[str, Any]) -> Any:
     try:
-        if auxiliary is not None and wants_auxiliary(estimator):
-            return estimator(data, auxiliary=auxiliary)
-        return estimator(data)
+        return estimator(data, **options)
     except Exception as error:
         error.add_note(
             f"This came from estimator {name!r}, which was given a read-only batch of "

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..records.arrays import Floats, freeze, ratio
+from ..records.arrays import Floats, ratio
 from ..records.checks import number, one_of
 from ..records.names import Names
 from ..records.tables import Table, area_index, extent
@@ -41,9 +41,6 @@ class Study(Table):
     estimates: Mapping[str, Floats]
     _tallies: Mapping[str, Tally]
     _redrawn: bool
-
-    def __post_init__(self) -> None:
-        freeze(self)
 
     @property
     def kept(self) -> int:
@@ -120,7 +117,7 @@ class Study(Table):
         one_of(direct, "direct", self.estimates)
         one_of(borrowed, "borrowed", self.estimates)
         own, other = self.estimates[direct], self.estimates[borrowed]
-        gain = np.nansum((own - self._fixed_truth()) * (own - other), axis=0)
+        gain = np.nansum((own - fixed_truth(self)) * (own - other), axis=0)
         best = ratio(gain, np.nansum((own - other) ** 2, axis=0), otherwise=0)
         absent = np.isnan(own).mean(axis=0)
         return pd.Series(absent + (1 - absent) * best, area_index(self.names, len(best)))
@@ -168,11 +165,6 @@ class Study(Table):
             }
         ).rename_axis("estimator")
 
-    def _fixed_truth(self) -> Floats:
-        if self._redrawn:
-            raise InputError("This needs fixed true values, so a study without redraw_areas.")
-        return self.truth
-
     def _measure(self, read: Callable[[Tally], np.ndarray]) -> pd.DataFrame:
         columns = {name: read(tally) for name, tally in self._tallies.items()}
         return pd.DataFrame(columns, index=area_index(self.names, len(self.truth)))
@@ -191,3 +183,9 @@ class Study(Table):
             f"Averages over {extent(self.truth.shape)} and {surveys}.{gaps} "
             f"The last two columns compare with {next(iter(self.estimates))!r}."
         )
+
+
+def fixed_truth(study: Study) -> Floats:
+    if study._redrawn:
+        raise InputError("This needs fixed true values, so a study without redraw_areas.")
+    return study.truth

@@ -71,9 +71,11 @@ def count_events(events: list[Event], replications: int) -> Counter[str]:
     surveys: dict[str, Mask] = {}
     one_at_a_time: Counter[str] = Counter()  # from an estimator that loops over the replications
     for event in events:
+        if not (kind := event.counted_as or event.kind):
+            continue
         happened = event.where.any(axis=-1)
         if happened.shape == (replications,):
-            surveys[event.kind] = surveys.get(event.kind, False) | happened
+            surveys[kind] = surveys.get(kind, False) | happened
         else:
-            one_at_a_time[event.kind] += 1
+            one_at_a_time[kind] += 1
     return one_at_a_time + Counter({kind: int(hit.sum()) for kind, hit in surveys.items()})

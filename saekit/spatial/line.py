@@ -32,7 +32,7 @@ class Line:
 
     @classmethod
     def through(cls, variables: Variables, shares: Floats, rings: Rings) -> "Line":
-        """By least squares, with these `shares` for the areas."""
+        """By least squares, with these `shares` for the areas. With no exact auxiliary, it is 0."""
         if not variables.exact.any():
             return cls.none(variables)
         noisy, u = variables.only(np.flatnonzero(~variables.exact)), shares[..., None, :]
@@ -59,18 +59,18 @@ class Line:
         """The target's height on the line, ``(..., D)``."""
         return np.asarray((self.slopes[..., :1, :] @ self.x)[..., 0, :])
 
-    def in_rings(self, lending: Lenders) -> Floats:
+    def in_rings(self, lenders: Lenders) -> Floats:
         """The same for the rings 0 to H, ``(..., D, H + 1)``."""
         if not self.x.size:
             return np.zeros(1)
         fitted = self.fitted
-        return np.concatenate([fitted[..., None], lending.mean(fitted[..., None, :])[..., 0]], -1)
+        return np.concatenate([fitted[..., None], lenders.mean(fitted[..., None, :])[..., 0]], -1)
 
-    def slope_variance(self, b: Floats, lending: Lenders) -> Floats:
+    def slope_variance(self, b: Floats, lenders: Lenders) -> Floats:
         """What not knowing the slopes adds to the MSE, with the weights b on the rings 0 to H."""
         if not self.x.size:
             return np.zeros(1)
-        lent = np.einsum("...h,...he->...e", b[..., 1:], lending.mean(self.x))
+        lent = np.einsum("...h,...he->...e", b[..., 1:], lenders.mean(self.x))
         reach = (1 - b[..., :1]) * self.x.mT - lent
         return np.asarray(np.vecdot(reach @ self.covariance, reach))
 

@@ -3,15 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from ..records.arrays import Floats, Mask, freeze, per_survey, ratio, total
-from ..records.direct import DirectEstimates, require_direct
-from ..records.events import report
+from ..records.arrays import Floats, Mask, per_survey, ratio, total, weighted_total
+from ..records.direct import DirectEstimates
 from ..records.tables import Table
 from ..safeguards.odd_areas import NO_INFORMATION, informative
-from ..safeguards.variances import precision_shares, usable_variance
-from ..two_way.national import too_few_areas, weighted_total
+from ..safeguards.prepared import prepared
+from ..safeguards.variances import precision_shares
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -27,28 +25,37 @@ class NationalMean(Table):
     precise: Floats
     weight: Floats
 
-    def __post_init__(self) -> None:
-        freeze(self)
-
-    def to_frame(self) -> pd.DataFrame:
-        """A row for each survey."""
-        return pd.DataFrame({name: np.ravel(column) for name, column in vars(self).items()})
-
     def _caption(self) -> str:
         return "The mean of the areas' means"
 
 
 def national_mean(direct: DirectEstimates) -> NationalMean:
-    """Estimate θ = (θ_1 + … + θ_D) / D over the sampled areas, by equation (11) of Longford (2010).
+    """Estimate the plain mean of the sampled areas' true values, θ = (θ_1 + … + θ_D) / D.
 
-    The weight is (V_A − V_B) / (V_A − V_B + B²), where V_A and V_B are the variances of the plain
-    and precise means, and their difference stands in for the bias B.
+    Parameters
+    ----------
+    direct
+        One survey's direct estimates, or a batch of replications.
+
+    Returns
+    -------
+    NationalMean
+
+    References
+    ----------
+    Longford (2010), equation (11). Lesson 6 has the rings that it serves.
+
+    Examples
+    --------
+    >>> found = sk.national_mean(sk.DirectEstimates([2, 6], variance=[1, 3]))
+    >>> float(found.plain), float(found.precise), float(found.estimate)
+    (4.0, 3.0, 3.8)
     """
-    require_direct(direct)
-    variance, events = usable_variance(direct)
-    report([too_few_areas(direct), *events], direct.names)
-    lends = informative(direct.estimate, variance, NO_INFORMATION)
-    plain, precise, weight = mean_ingredients(direct.estimate, variance, lends)
+    survey = prepared(direct)
+    survey.needs_areas()
+    survey.report()
+    lends = informative(survey.estimate, survey.variance, NO_INFORMATION)
+    plain, precise, weight = mean_ingredients(survey.estimate, survey.variance, lends)
     means = [weighted_total(shares, direct.estimate) for shares in (plain, precise)]
     return NationalMean(
         estimate=per_survey(means[0] + weight * (means[1] - means[0])),
@@ -63,6 +70,7 @@ def mean_ingredients(
 ) -> tuple[Floats, Floats, Floats]:
     """The areas' shares in the plain and the precise mean, and the weight on the latter."""
     plain, precise = ratio(used, total(used), otherwise=0), precision_shares(variance, used)
+    # (V_A − V_B) / (V_A − V_B + B²), with the two means' variances and difference.       (11)
     gain = np.maximum(weighted_total(plain**2, variance) - weighted_total(precise**2, variance), 0)
     bias = weighted_total(precise - plain, estimate)
     return plain, precise, ratio(gain, gain + bias**2, otherwise=0)

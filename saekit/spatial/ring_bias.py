@@ -5,17 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from ..auxiliary.variables import TOKEN_VARIANCE, Variables
+from ..auxiliary.variables import TOKEN_VARIANCE
 from ..errors import InputError
-from ..records.arrays import Floats
+from ..records.arrays import Floats, ratio
 from ..records.checks import as_numbers, finite, spread
-from ..records.events import Event
-from ..records.matrices import (
-    clip_between_zero_and,
-    floor_at_zero,
-)
+from ..records.events import NEGATIVE_SPREAD, NO_SPREAD, Event
+from ..records.matrices import clip_between_zero_and, floor_at_zero
 from .area_weights import AreaWeights
-from .ring_means import Lenders, expected_products
+from .ring_means import Lenders, RingMeans
 from .similarity import covariances_by_ring
 
 NONE_LEFT = (
@@ -71,9 +68,35 @@ class RingBias:
         return self.products[..., ::count, ::count]
 
 
-def known_bias(between: Any, by_ring: Any, variables: Variables, lending: Lenders) -> RingBias:
-    """From a supplied σ0² and γ_h."""
-    inner, count = lending.rings.outermost - 1, variables.values.shape[-2]
+def expected_products(lenders: Lenders, covariances: Floats) -> Floats:
+    """The average of Δ_g Δ_h′, which is r_g′Γr_h − γ_g − γ_h + σ0², with γ_H = 0.
+
+    For g = h that is equation (8). `covariances` is ``(..., H, K, K)``, from σ0² to γ_(H−1), and
+    the result ``(..., D, H, K, H, K)``.
+    """
+    rings, totals = lenders.rings, lenders.totals
+    last, variables = rings.outermost, covariances.shape[-1]
+
+    # In r_g′Γr_h, the share of the pairs that are the same area, or 1, 2, … rings apart.
+    same_area = rings.sums(lenders.amounts**2)[..., 1:, None] * np.eye(last)
+    pairs = [rings.pair_sums(lenders.amounts, apart)[..., 1:, 1:] for apart in range(1, last)]
+    both_totals = totals[..., :, None, None] * totals[..., None, :, None]
+    within = ratio(np.stack([same_area, *pairs], axis=-1), both_totals, otherwise=0)
+
+    # How many times each of σ0², γ_1, …, γ_(H−1) comes into the whole.
+    own_distance = np.eye(last, k=1)  # ring h is h from the area; the outermost counts for nothing
+    multiples = within - own_distance[:, None] - own_distance[None, :] + np.eye(last)[0]
+    multiples = multiples * (both_totals > 0)
+    flat = multiples.reshape(*multiples.shape[:-4], -1, last)
+    products = flat @ covariances.reshape(*covariances.shape[:-2], -1)
+    shape = (*products.shape[:-2], rings.areas, last, last, variables, variables)
+    return np.asarray(products.reshape(shape).swapaxes(-3, -2))
+
+
+def known_bias(means: RingMeans, between: Any, by_ring: Any) -> RingBias:
+    """Equation (8), from a supplied σ0² and γ_h."""
+    variables, lenders = means.variables, means.lenders
+    inner, count = lenders.rings.outermost - 1, variables.values.shape[-2]
     if between is None or (by_ring is None and inner):
         raise InputError("Give both between_variance and ring_covariances, or neither.")
     first = finite(as_numbers(between, "between_variance"), "between_variance")
@@ -98,22 +121,22 @@ def known_bias(between: Any, by_ring: Any, variables: Variables, lending: Lender
         raise InputError(
             "between_variance must not be negative, and no ring covariance can be larger in size."
         )
-    return RingBias.of(expected_products(lending, known), known[..., 0, 0])
+    return RingBias.of(expected_products(lenders, known), known[..., 0, 0])
 
 
-def printed_bias(variables: Variables, lending: Lenders, weights: AreaWeights) -> RingBias:
-    """As in §3 and §5: Σ0 and each Γ_h element by element, and equation (8) floored at zero."""
-    raw = covariances_by_ring(variables, lending.rings, weights)
+def printed_bias(means: RingMeans, weights: AreaWeights) -> RingBias:
+    """As in §3 and §5: estimate σ0² and γ_h, keep 0 ≤ γ_h ≤ σ0², and floor equation (8) at 0."""
+    raw = covariances_by_ring(means.variables, means.lenders.rings, weights)
     least = np.linalg.eigvalsh(raw[..., 0, :, :])[..., :1].astype(float)
     between = floor_at_zero(raw[..., :1, :, :])
     by_ring = clip_between_zero_and(between, np.nan_to_num(raw[..., 1:, :, :]))
     used = np.concatenate([between, by_ring], axis=-3)
-    bias = RingBias.of(expected_products(lending, used), used[..., 0, 0])
+    bias = RingBias.of(expected_products(means.lenders, used), used[..., 0, 0])
     return replace(bias, events=none_left(raw[..., 0, 0, :1], least), token=TOKEN_VARIANCE)
 
 
 def none_left(between: Floats, left: Floats) -> list[Event]:
     return [
-        Event("negative between-area variance", between < 0, NEGATIVE),
+        Event(NO_SPREAD, between < 0, NEGATIVE, counted_as=NEGATIVE_SPREAD),
         Event("no variance left after auxiliaries", (left < -1e-9) & (between >= 0), NONE_LEFT),
     ]

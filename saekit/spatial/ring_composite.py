@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..auxiliary.variables import Variables, as_list, stack_variables
+from ..auxiliary.variables import as_list, stack_variables
 from ..errors import InputError
-from ..geography.geography import Geography, rings_for
+from ..geography.geography import Geography
+from ..records.arrays import Floats
 from ..records.checks import PerArea, finite, per_area
 from ..records.columns import area_columns
-from ..records.direct import DirectEstimates, require_direct
-from ..records.events import Event, report
-from ..safeguards.safety_net import implausible
+from ..records.direct import DirectEstimates
+from ..safeguards.prepared import prepared
 from .area_weights import AreaWeights, VarianceMethod
 from .floors import safe_bias
 from .line import Line
 from .ring_bias import RingBias, known_bias, printed_bias
-from .ring_estimates import RingEstimates
-from .ring_means import Lenders, RingMeans, lenders
+from .ring_estimates import RingEstimates, ring_result
+from .ring_means import RingMeans, ring_lenders, ring_means
 from .ring_weights import best_ring_weights
 from .tempering import tempered
 
@@ -39,7 +39,7 @@ def ring_composite(
     sampling_covariance: Any = None,
     safeguards: bool = True,
 ) -> RingEstimates:
-    """Mix each area's direct estimate with those of the rings around it (lessons 6 to 8).
+    """Mix each area's direct estimate with those of the rings around it.
 
     A ring's weight is in proportion to 1 / (its sampling variance + its expected squared bias).
     The source calls this U-Comp-H, and with one auxiliary B-Comp-H.
@@ -74,33 +74,78 @@ def ring_composite(
         floor under each ring's squared bias, a regression in place of each ring's own use of the
         auxiliaries, and no say for one odd area.
 
+    Returns
+    -------
+    RingEstimates
+        Its `mse` takes the weights as fixed, so it runs low.
+
+    References
+    ----------
+    Lessons 6 to 8. Longford (2010), equations (5) and (7) to (10), and (13) with auxiliaries.
+
     Examples
     --------
-    >>> direct = DirectEstimates([1, 2, 6], variance=1, names=["A", "B", "C"])
-    >>> road = Geography.from_pairs([("A", "B"), ("B", "C")])
-    >>> known = {"between_variance": 1, "ring_covariances": [0.5]}
-    >>> ring_composite(direct, road, **known).ring_weights[0].round(2)
-    array([0.55, 0.27, 0.18])
+    >>> direct = sk.DirectEstimates([1, 2, 6], variance=1, names=["A", "B", "C"])
+    >>> road = sk.Geography.from_pairs([("A", "B"), ("B", "C")])
+    >>> result = sk.ring_composite(direct, road, between_variance=1, ring_covariances=[0.5])
+    >>> result.ring_weights[0].round(2), result.estimate[0].round(2)
+    (array([0.55, 0.27, 0.18]), np.float64(2.18))
+
+    The same by hand, for A. Each ring is one area, so U^(h) is 2(σ0² − γ_h), with γ_2 = 0.
+
+    >>> y, v, U = np.array([1, 2, 6]), 1, np.array([0, 2 * (1 - 0.5), 2 * (1 - 0)])
+    >>> b = 1 / (v + U) / np.sum(1 / (v + U))
+    >>> b.round(2), (b @ y).round(2)
+    (array([0.55, 0.27, 0.18]), np.float64(2.18))
     """
-    variables, lending, events = _prepare(
-        direct, geography, rings, auxiliary, sampling_covariance, safeguards
-    )
-    line, temper = Line.none(variables), False
-    if between_variance is not None or ring_covariances is not None:
-        means = lending.estimates(variables)
-        bias = known_bias(between_variance, ring_covariances, variables, lending)
-    elif not safeguards:
-        means = lending.estimates(variables)
-        bias = printed_bias(
-            variables, lending, AreaWeights.of(variables, direct.n, variance_method)
-        )
+    survey = prepared(direct)
+    variables = stack_variables(survey, auxiliary, sampling_covariance, safeguards)
+    lenders = ring_lenders(survey, variables, geography, rings, safeguards)
+    known = between_variance is not None or ring_covariances is not None
+    guarded = safeguards and not known
+
+    # In the averages below an area counts by 1 / (v_d + a first σ̂0²), or by `variance_method`.
+    # If guarded, a line takes care of exact auxiliaries, and the rings work on what it leaves.
+    line = Line.none(variables)
+    if not known:
+        counts = AreaWeights.of(variables, direct.n, variance_method)
+    if guarded:
+        counts = counts.fair_to(variables)
+        line = Line.through(variables, counts.spread, lenders.rings)
+
+    # Ring 0 is the area itself, ring 1 its neighbours, and ring H all that lie further out.
+    # With shares r_j for the areas in ring h: θ̂^(h) = Σ r_j θ̂_j and v^(h) = Σ r_j² v_j.
+    means = ring_means(line.residuals, lenders)
+
+    # A ring's true mean lies Δ_h from the area's own. Over all areas, Δ_h² averages
+    #     U^(h) = σ0² − 2γ_h + r′Γr,                                                       (8)
+    # where Γ has σ0² on its diagonal and γ_h for two areas that are h rings apart, and γ_H = 0.
+    #     σ̂0² = the average of (θ̂_d − θ̂)² − (v_d + v − 2c_d)                               (9)
+    #     γ̂_h = σ̂0² − half the average of (θ̂_d − θ̂_j)² − v_d − v_j, for j in ring h       (10)
+    # Both are kept within 0 ≤ γ̂_h ≤ σ̂0².
+    if known:
+        bias = known_bias(means, between_variance, ring_covariances)
     else:
-        # A line takes care of the exact auxiliaries, and the rings work on what it leaves.
-        weights = AreaWeights.of(variables, direct.n, variance_method).fair_to(variables)
-        line, temper = Line.through(variables, weights.spread, lending.rings), True
-        means = lending.estimates(line.residuals)
-        bias = safe_bias(line, lending, means, weights)
-    return _compose(direct, line, lending, means, bias, cross_terms, events, temper=temper)
+        bias = safe_bias(means, counts, line) if guarded else printed_bias(means, counts)
+
+    # b^(h) is in proportion to 1 / (v^(h) + U^(h)), with U^(0) = 0, and they sum to 1.     (7)
+    b = best_ring_weights(means, bias, cross_terms)
+    if guarded and rings > 1:
+        b = tempered(b, means)  # borrow less, if the survey shows the rings to be further off
+
+    return ring_result(survey, b, means, bias, line, *_mixture(b, means, bias, line))
+
+
+def _mixture(b: Floats, means: RingMeans, bias: RingBias, line: Line) -> tuple[Floats, ...]:
+    """The estimate, and the two parts of its MSE. The sums run over rings h and variables i, j."""
+    # θ̃_d = Σ b^(h) θ̂^(h).                                                           (5), (13)
+    estimate = line.fitted + np.einsum("...hi,...hi->...", b, means.values)
+
+    # MSE = Σ b^(h)² v^(h) + (Σ b^(h) Δ_h)². Unlike (6), it keeps the products Δ_g Δ_h.
+    variance = np.einsum("...hi,...hij,...hj->...", b, means.noise, b).clip(min=0)
+    borrowed = b[..., 1:, :].reshape(*b.shape[:-2], -1)
+    squared_bias = np.einsum("...i,...ij,...j->...", borrowed, bias.products, borrowed).clip(min=0)
+    return estimate, variance + line.slope_variance(b[..., 0], means.lenders), squared_bias
 
 
 def ideal_ring_composite(
@@ -113,12 +158,41 @@ def ideal_ring_composite(
     auxiliary_truth: Any = None,
     cross_terms: bool = False,
 ) -> RingEstimates:
-    """`ring_composite` with each ring's true bias, which only a simulation can know (lesson 7).
+    """`ring_composite` with each ring's true bias Δ_h, which only a simulation can know.
 
-    With ``cross_terms=True`` no fixed weights on the rings do better. Noisy auxiliaries need their
-    true values too, as `auxiliary_truth`, ``(D, K)``.
+    Parameters
+    ----------
+    direct, geography, rings, auxiliary
+        As for `ring_composite`.
+    truth
+        θ_d, each area's true value.
+    auxiliary_truth
+        The true values of all the auxiliaries, ``(D, K)``, if any of them is noisy.
+    cross_terms
+        With True, no fixed weights on the rings do better.
+
+    Returns
+    -------
+    RingEstimates
+
+    References
+    ----------
+    Lesson 7. Longford (2010), equations (6) and (7).
+
+    Examples
+    --------
+    A's neighbour has just its true value, and so counts for as much as its own sample.
+
+    >>> direct = sk.DirectEstimates([1, 2, 6], variance=1, names=["A", "B", "C"])
+    >>> road = sk.Geography.from_pairs([("A", "B"), ("B", "C")])
+    >>> sk.ideal_ring_composite(direct, road, truth=[2, 2, 5]).ring_weights[0].round(2)
+    array([0.48, 0.48, 0.05])
     """
-    variables, lending, events = _prepare(direct, geography, rings, auxiliary, None, True)
+    survey = prepared(direct)
+    survey.watch_moves = False  # what knows the truth cannot be misled
+    variables = stack_variables(survey, auxiliary, None, True)
+    lenders, line = ring_lenders(survey, variables, geography, rings, True), Line.none(variables)
+
     areas, count = direct.estimate.shape[-1], variables.values.shape[-2]
     columns = [finite(per_area(truth, "truth", direct.names, (areas,)), "truth", direct.names)]
     for item in as_list(auxiliary if auxiliary_truth is None else auxiliary_truth):
@@ -127,93 +201,12 @@ def ideal_ring_composite(
     if len(columns) != count:
         raise InputError(f"auxiliary_truth must have the true values of {count - 1} auxiliaries.")
 
+    # Δ_h = Σ r_j θ_j − θ_d.
     true = (np.array(columns) - variables.centre) / variables.scale
-    gap = (lending.mean(true) - true.mT[..., None, :]) * lending.present[..., None]
-    products = gap[..., :, :, None, None] * gap[..., None, None, :, :]
-    bias = RingBias.of(products, np.full(lending.rings.outermost, np.nan))
-    means = lending.estimates(variables)
-    return _compose(
-        direct, Line.none(variables), lending, means, bias, cross_terms, events, ideal=True
-    )
+    delta = (lenders.mean(true) - true.mT[..., None, :]) * lenders.present[..., None]
+    products = delta[..., :, :, None, None] * delta[..., None, None, :, :]
+    bias = RingBias.of(products, np.full(lenders.rings.outermost, np.nan))
 
-
-def _prepare(
-    direct: DirectEstimates,
-    geography: Geography | None,
-    rings: int,
-    auxiliary: Any,
-    sampling_covariance: Any,
-    safeguards: bool,
-) -> tuple[Variables, Lenders, list[Event]]:
-    require_direct(direct)
-    layout = rings_for(geography, rings, direct.names, direct.estimate.shape[-1])
-    variables, events = stack_variables(direct, auxiliary, sampling_covariance, safeguards)
-    lending = lenders(direct, variables, layout, safeguards)
-    events = [direct._no_sample(), *events, variables.too_few()]
-    if layout.outermost > 1:
-        lonely = np.broadcast_to(~lending.present[..., 0], direct.estimate.shape)
-        events.append(Event("no sampled neighbour", lonely, severity="note"))
-    return variables, lending, events
-
-
-def _compose(
-    direct: DirectEstimates,
-    line: Line,
-    lending: Lenders,
-    means: RingMeans,
-    bias: RingBias,
-    cross_terms: bool,
-    events: list[Event],
-    *,
-    temper: bool = False,
-    ideal: bool = False,
-) -> RingEstimates:
-    variables, count = line.variables, means.values.shape[-1]
-    rings = lending.rings.outermost
-
-    # Each ring's error is its sampling variance plus its squared bias: W = V^(h) + U^(h).
-    doubted = means.noise[..., 1:, :, :] + bias.token * np.diag(np.arange(count) > 0)
-    errors, crossed = (doubted, bias.products) if cross_terms else (doubted + bias.each, None)
-    own = means.noise[..., 0, :, :], line.residuals.observed.mT
-    b = best_ring_weights(*own, errors, crossed, lending.present)
-    if temper and rings > 1:
-        b = tempered(b, means, variables.lends)
-
-    scale, centre = variables.scale[..., 0, :], variables.centre[..., 0, :]
-    hopeless = sum(
-        event.where.any(-1, keepdims=True) for event in events if event.severity == "error"
-    )
-    scale = np.where(hopeless, np.nan, scale)
-    estimate = centre + scale * (line.fitted + np.einsum("...hk,...hk->...", b, means.values))
-    borrowed = b[..., 1:, :].reshape(*b.shape[:-2], -1)
-    variance = np.einsum("...hi,...hij,...hj->...", b, means.noise, b).clip(min=0)
-    variance = (variance + line.slope_variance(b[..., 0], lending)) * scale**2
-    squared_bias = np.einsum("...i,...ij,...j->...", borrowed, bias.products, borrowed)
-    squared_bias = squared_bias.clip(min=0) * scale**2
-    events = [*events, *bias.events]
-    if not ideal:  # which knows the truth, and so cannot be misled
-        events += implausible(direct, estimate, variables.target_variance)
-
-    present = np.broadcast_to(lending.present, (*direct.estimate.shape, rings))
-    there = np.concatenate([~direct.unsampled[..., None], present], axis=-1)
-    ring_estimates = means.values[..., 0] + line.in_rings(lending)
-    units = (variables.scale[..., :1, :] / variables.scale[..., 1:, :]).mT[..., None, :, :]
-    return RingEstimates(
-        direct=direct,
-        estimate=estimate,
-        mse=variance + squared_bias,
-        weight=1 - b[..., 0, 0],
-        flags=report(events, direct.names),
-        ring_weights=b[..., 0],
-        ring_estimates=np.where(
-            there, centre[..., None] + scale[..., None] * ring_estimates, np.nan
-        ),
-        ring_variances=np.where(there, scale[..., None] ** 2 * means.noise[..., 0, 0], np.nan),
-        auxiliary_weights=line.weights_on_all(b)[..., 1:] * units,
-        bias_products=bias.of_target * scale[..., None, None] ** 2,
-        sampling_variance=variance,
-        squared_bias=squared_bias,
-        between_variance=(bias.covariances * scale**2)[..., 0][()],
-        ring_covariances=(bias.covariances * scale**2)[..., 1:],
-        _lenders=lending,
-    )
+    means = ring_means(variables, lenders)
+    b = best_ring_weights(means, bias, cross_terms)
+    return ring_result(survey, b, means, bias, line, *_mixture(b, means, bias, line))

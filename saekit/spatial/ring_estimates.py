@@ -13,7 +13,10 @@ from ..records.checks import as_numbers, finite
 from ..records.estimates import Estimates
 from ..records.names import position_of
 from ..records.tables import area_frame, area_index, extent
-from .ring_means import Lenders
+from ..safeguards.prepared import Prepared
+from .line import Line
+from .ring_bias import RingBias
+from .ring_means import Lenders, RingMeans
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -54,10 +57,10 @@ class RingEstimates(Estimates):
 
     def shares_in(self, area: Any) -> "pd.Series[float]":
         """The share of every area's direct estimate in the estimate for one area. They sum to 1."""
-        place, lending = self._place(area), self._lenders
-        ring = lending.rings.numbers_around(place)
-        per_amount = ratio(self.ring_weights[place, 1:], lending.totals[place], otherwise=0)
-        shares = np.append(0, per_amount)[ring] * lending.amounts
+        place, lenders = self._place(area), self._lenders
+        ring = lenders.rings.numbers_around(place)
+        per_amount = ratio(self.ring_weights[place, 1:], lenders.totals[place], otherwise=0)
+        shares = np.append(0, per_amount)[ring] * lenders.amounts
         shares[place] = self.ring_weights[place, 0]
         return pd.Series(shares, area_index(self.names, len(shares)), name="share")
 
@@ -88,3 +91,46 @@ class RingEstimates(Estimates):
         rings, auxiliaries = self.auxiliary_weights.shape[-2:]
         extras = f", {auxiliaries} auxiliary variable{'s' * (auxiliaries > 1)}" * bool(auxiliaries)
         return f"Ring composite (H = {rings - 1}{extras}) for {extent(self.estimate.shape)}"
+
+
+def ring_result(
+    survey: Prepared,
+    b: Floats,
+    means: RingMeans,
+    bias: RingBias,
+    line: Line,
+    estimate: Floats,
+    variance: Floats,
+    squared_bias: Floats,
+) -> RingEstimates:
+    """The record, with everything taken from the standardised scale back to the data's own."""
+    variables, lenders, unsampled = line.variables, means.lenders, survey.direct.unsampled
+    errors = (event.where for event in survey.events if event.severity == "error")
+    hopeless = sum(where.any(axis=-1, keepdims=True) for where in errors)
+    centre = variables.centre[..., 0, :]
+    scale = np.where(hopeless, np.nan, variables.scale[..., 0, :])
+    survey.events += bias.events
+
+    present = np.broadcast_to(lenders.present, (*unsampled.shape, lenders.rings.outermost))
+    ring_scale = np.where(np.insert(present, 0, ~unsampled, axis=-1), scale[..., None], np.nan)
+    units = (variables.scale[..., :1, :] / variables.scale[..., 1:, :]).mT[..., None, :, :]
+    variance, squared_bias, covariances = (
+        part * scale**2 for part in (variance, squared_bias, bias.covariances)
+    )
+    return survey.result(
+        RingEstimates,
+        estimate=centre + scale * estimate,
+        mse=variance + squared_bias,
+        weight=1 - b[..., 0, 0],
+        ring_weights=b[..., 0],
+        ring_estimates=centre[..., None]
+        + ring_scale * (means.values[..., 0] + line.in_rings(lenders)),
+        ring_variances=ring_scale**2 * means.noise[..., 0, 0],
+        auxiliary_weights=line.weights_on_all(b)[..., 1:] * units,
+        bias_products=bias.of_target * scale[..., None, None] ** 2,
+        sampling_variance=variance,
+        squared_bias=squared_bias,
+        between_variance=covariances[..., 0][()],
+        ring_covariances=covariances[..., 1:],
+        _lenders=lenders,
+    )

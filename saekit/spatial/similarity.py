@@ -8,12 +8,11 @@ import pandas as pd
 from ..auxiliary.variables import Variables, stack_variables
 from ..geography.geography import Geography, rings_for
 from ..geography.rings import Rings
-from ..records.arrays import Floats, freeze, ratio, total
+from ..records.arrays import Floats, ratio, total
 from ..records.checks import PerArea, finite, in_order, names_among
-from ..records.direct import DirectEstimates, require_direct
-from ..records.events import report
+from ..records.direct import DirectEstimates
 from ..records.tables import Table
-from ..two_way.national import too_few_areas
+from ..safeguards.prepared import prepared
 from .area_weights import AreaWeights, VarianceMethod
 from .quadratic_forms import noise_in_spread
 
@@ -27,9 +26,6 @@ class Similarity(Table):
 
     between_variance: Floats
     ring_covariances: Floats
-
-    def __post_init__(self) -> None:
-        freeze(self)
 
     @property
     def correlations(self) -> Floats:
@@ -69,10 +65,11 @@ def estimate_similarity(
     safeguards
         Whether to keep one very precise or very noisy area from deciding for all.
     """
-    require_direct(direct)
+    survey = prepared(direct)
     layout = rings_for(geography, rings, direct.names, direct.estimate.shape[-1])
-    variables, events = stack_variables(direct, None, safeguards=safeguards)
-    report([too_few_areas(direct), *events], direct.names)
+    variables = stack_variables(survey, None, None, safeguards)
+    survey.needs_areas()
+    survey.report()
     weights = AreaWeights.of(variables, direct.n, variance_method)
     weights = weights.fair_to(variables) if safeguards else weights
     standard = covariances_by_ring(variables, layout, weights)
@@ -89,13 +86,16 @@ def true_similarity(truth: PerArea, geography: Geography, *, rings: int = 2) -> 
 
 
 def covariances_by_ring(variables: Variables, rings: Rings, weights: AreaWeights) -> Floats:
-    """Σ0, then Γ_1 to Γ_(H−1): ``(..., H, K, K)``."""
+    """σ̂0², then γ̂_1 to γ̂_(H−1), by moment matching: ``(..., H, K, K)`` for K variables."""
     y, v = variables.values, variables.noise
     u, q = weights.spread[..., None, :], weights.mean[..., None, :]
 
+    # σ̂0² = Σ u_d (θ̂_d − θ̂)², less what noise adds to that.                               (9)
     deviation = y - total(q * y)
     noise = noise_in_spread(v, u[..., None, :], q[..., None, :])[..., 0]
     found = [between := (u * deviation) @ deviation.mT - noise]
+
+    # γ̂_h = σ̂0² − half the average of (θ̂_d − θ̂_j)² − v_d − v_j, over pairs h apart.      (10)
     for one, other in rings.pairs:
         weight = (weights.pairs[..., one] * weights.pairs[..., other])[..., None, :]
         gap = y[..., one] - y[..., other]

@@ -10,7 +10,7 @@ FURTHEST = 1.5  # times the mean square move that the weights suppose
 SURE = 3  # standard errors, for a trend to be believed
 
 
-def tempered(weights: Floats, means: RingMeans, lends: Mask) -> Floats:
+def tempered(weights: Floats, means: RingMeans) -> Floats:
     """The weights on the rings 0 to H, with more left on the area itself where that is needed.
 
     Taken together the rings have some error P, and the area gives them b = v_d / (v_d + P). Three
@@ -20,7 +20,7 @@ def tempered(weights: Floats, means: RingMeans, lends: Mask) -> Floats:
     move = np.einsum("...hk,...hk->...", weights, means.values) - means.values[..., 0, 0]
     gain = v - np.einsum("...k,...k->...", weights[..., 0, :], means.noise[..., 0, 0, :])
     b = np.where(v > 0, ratio(gain, v), 1).clip(0, 1)
-    precision = ratio(1, v, otherwise=0) * lends
+    precision = ratio(1, v, otherwise=0) * means.variables.lends
 
     multiple = _understatement(move**2 * precision, b, precision > 0)
     squared_bias = np.maximum(_trend(move, b, v, precision) ** 2, _widening(move, b, precision) * v)

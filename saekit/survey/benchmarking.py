@@ -8,16 +8,24 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..records.arrays import Floats, per_survey, ratio, total
-from ..records.checks import PerArea, finite, one_of, per_area, positive
+from ..records.checks import PerArea, one_of, per_area, positive
 from ..records.direct import DirectEstimates
 from ..records.estimates import Estimates
-from ..records.events import Event, report
+from ..records.events import Flags
 from ..records.tables import extent
 from ..safeguards.odd_areas import NO_INFORMATION, informative
+from ..safeguards.prepared import Prepared
 from ..safeguards.safety_net import moved_too_far, out_of_range
-from ..two_way.national import for_each_survey
 
 FAR_FROM_ONE = 1.5
+FAR = (
+    "The estimates are multiplied by a factor far from 1. Check that they and the national figure "
+    "measure the same thing in the same units, or try method='shift'."
+)
+NO_RATIO = (
+    "The estimates average zero, or differ in sign from the national figure. No ratio will do; try "
+    "method='shift'."
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -70,24 +78,12 @@ def benchmark(
     )
     shares = positive(sizes, "size", direct.names) / total(sizes)
 
-    events = [
-        Event(
-            "no estimate",
-            np.isnan(result.estimate),
-            "There is no estimate for {areas}, so nothing can add up.",
-            "error",
-        )
-    ]
-    if national is not None:
-        target = finite(for_each_survey(national, "national", direct), "national")[..., None]
-    elif hasattr(direct, "national"):
-        target = np.asarray(direct.national)[..., None]
-    else:
-        known = informative(direct.estimate, direct.variance, NO_INFORMATION) | direct.unsampled
-        target = total(shares * np.where(known, direct.estimate, result.estimate))
-        message = "With no sample in {areas}, there is no national figure to reach. Give national=."
-        events.append(Event("no national estimate", direct.unsampled, message, "error"))
+    survey = Prepared(direct, direct.variance, [])
+    message = "There is no estimate for {areas}, so nothing can add up."
+    survey.note("no estimate", np.isnan(result.estimate), message, "error")
+    target = _national(survey, result.estimate, shares, national)
 
+    # Multiply by θ̂ / Σ (N_d/N) θ̃_d, or add their difference.
     average = total(shares * result.estimate)
     cancelling = total(shares * np.abs(result.estimate)) > 1.05 * np.abs(average)
     shifting = cancelling if method == "auto" else np.full(average.shape, method == "shift")
@@ -95,36 +91,45 @@ def benchmark(
     shift = np.where(shifting, target - average, 0)
     estimate = np.where(factor > 0, factor, np.nan) * result.estimate + shift
 
-    message = (
-        "The estimates average zero, or differ in sign from the national figure. No ratio will "
-        "do; try method='shift'."
-    )
-    events.append(Event("no ratio", ~(factor > 0), message, "error"))
-    message = (
-        "The estimates are multiplied by a factor far from 1. Check that they and the national "
-        "figure measure the same thing in the same units, or try method='shift'."
-    )
-    far = (factor > FAR_FROM_ONE) | ((factor > 0) & (factor < 1 / FAR_FROM_ONE))
-    events.append(Event("benchmark factor far from 1", far, message))
-    # Only the adjustment is judged here. The method has answered for its own move.
-    adjustment = estimate - result.estimate
-    moved = moved_too_far(direct, adjustment, np.fmax(direct.variance, np.abs(result.mse)))
-    counted = result.mse == 0
-    events += [
-        replace(moved, where=moved.where & ~counted),
-        Event("exact, but adjusted", moved.where & counted, severity="note"),
-        *out_of_range(direct, estimate),
-    ]
-    flags = {kind: where for kind, where in result.flags.items() if not kind.startswith("outside")}
-    for kind, where in report(events, direct.names).items():
+    _judge_adjustment(survey, result, estimate, factor)
+    flags = Flags(item for item in result.flags.items() if not item[0].startswith("outside"))
+    for kind, where in survey.report().items():
         flags[kind] = flags.get(kind, False) | where
     return BenchmarkedEstimates(
         direct=direct,
         estimate=estimate,
-        mse=result.mse + adjustment**2,
+        mse=result.mse + (estimate - result.estimate) ** 2,
         weight=result.weight,
         flags=flags,
         factor=per_survey(factor),
         shift=per_survey(shift),
         national=per_survey(target),
     )
+
+
+def _national(
+    survey: Prepared, estimate: Floats, shares: Floats, given: ArrayLike | None
+) -> Floats:
+    direct = survey.direct
+    if given is not None:
+        return survey.given_by_survey(given, "national")
+    if hasattr(direct, "national"):
+        return np.asarray(direct.national)[..., None]
+    message = "With no sample in {areas}, there is no national figure to reach. Give national=."
+    survey.note("no national estimate", direct.unsampled, message, "error")
+    known = informative(direct.estimate, direct.variance, NO_INFORMATION) | direct.unsampled
+    return total(shares * np.where(known, direct.estimate, estimate))
+
+
+def _judge_adjustment(
+    survey: Prepared, before: Estimates | DirectEstimates, estimate: Floats, factor: Floats
+) -> None:
+    """Only the adjustment is judged here. The method has answered for its own move."""
+    survey.note("no ratio", ~(factor > 0), NO_RATIO, "error")
+    far = (factor > FAR_FROM_ONE) | ((factor > 0) & (factor < 1 / FAR_FROM_ONE))
+    survey.note("benchmark factor far from 1", far, FAR)
+    variance, counted = np.fmax(survey.variance, np.abs(before.mse)), before.mse == 0
+    moved = moved_too_far(survey.direct, estimate - before.estimate, variance)
+    survey.events.append(replace(moved, where=moved.where & ~counted))
+    survey.note("exact, but adjusted", moved.where & counted)
+    survey.events += out_of_range(survey.direct, estimate)

@@ -12,10 +12,9 @@ from ..errors import InputError
 from ..records.arrays import Floats, per_survey, ratio
 from ..records.checks import number
 from ..records.estimates import Estimates
-from ..records.events import Event, report
+from ..records.events import Event
 from ..records.seeds import Seed
 from ..records.tables import extent
-from ..safeguards.safety_net import implausible
 from .bootstrap import FromSample
 from .direct import hajek
 from .mse import MseEstimates, Pair
@@ -172,20 +171,21 @@ def _mix(
     delta: Floats | None = None,
     warn: bool = True,
 ) -> SurveyComposite:
-    direct, unsampled = pair.direct, pair.direct.unsampled
-    b = np.where(unsampled, 1.0, np.where(pair.smoothed == 0, 0.0, b))  # a full count is kept
+    """(1 − b) × direct + b × synthetic, with mse_b = b(1 − b) v_d + σ̂²(composite)."""
+    survey = pair.prepared(weighted_by_variance=warn)
+    b = np.where(
+        pair.direct.unsampled, 1.0, np.where(pair.smoothed == 0, 0.0, b)
+    )  # 0 for a full count
     step = b if last_step is None else last_step
-    synthetic = pair.mse_estimates(np.ones(1))
     mse_b = step * (1 - step) * pair.smoothed + pair.variance_of_mix(b)
-    estimate = np.where(unsampled, pair.other, direct.estimate + b * (pair.other - direct.estimate))
-    events = [*pair.all_events(weighted_by_variance=warn), *events, pair.hidden_bias(b, mse_b)]
-    events += implausible(direct, estimate, pair.own_variance)
-    return SurveyComposite(
-        direct=direct,
-        estimate=estimate,
-        mse=np.where(unsampled, np.maximum(synthetic.marker, synthetic.variance), mse_b),
+    survey.events += [*events, pair.hidden_bias(b, mse_b)]
+    synthetic = pair.mse_estimates(np.ones(1))
+    return survey.result(
+        SurveyComposite,
+        estimate=survey.estimate + b * (pair.other - survey.estimate),
+        mse=mse_b,
         weight=b,
-        flags=report(events, direct.names),
+        if_unsampled=(pair.other, np.maximum(synthetic.marker, synthetic.variance)),
         rule=rule,
         synthetic=pair.other,
         smoothed_variance=pair.smoothed,

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..records.arrays import Floats, Mask, all_within, freeze, per_survey, ratio, total, unless
+from ..records.arrays import Floats, freeze, per_survey, ratio, total, unless
 from ..records.direct import DirectEstimates
 from ..records.events import Event, report
 from ..safeguards.safety_net import out_of_range
 from .design_variance import lonely_strata, variance_of_totals
-from .same_units import on_my_rows
 from .sample import Sample, once_per_sample, require_sample
+from .sample_design import SampleDesign
 from .strata import of_each_unit
 from .unit_regression import Regression
 from .weights import short_of_size
@@ -47,56 +47,8 @@ class SampleEstimates(DirectEstimates):
     residuals: Floats
     coefficients: Floats | None
 
-    def _per_unit_variance(self) -> Floats:
-        simple, clusters = super()._per_unit_variance(), self.sample._clusters
-        if clusters is None:
-            return simple
-        # With no area in two clusters, nothing shows how alike their units are. Suppose the worst.
-        between, within = self._components(self.residuals, by_area=True)
-        likeness = np.nan_to_num(ratio(between, between + within), nan=1)
-        return self._variance_of_means(likeness, 1 - likeness)
-
-    def _components(self, values: Floats, *, by_area: bool) -> tuple[Floats, Floats]:
-        """The variances between and within clusters: about the areas' means, or the nation's."""
-        clusters, real = self.sample._clusters, self.sample.weight > 0
-        assert clusters is not None
-        groups = clusters.area_of_piece * by_area
-        return clusters.components(values, real, groups, len(self.sample.names))
-
-    def _variance_of_means(self, between: Floats, within: Floats) -> Floats:
-        sample, counted = self.sample, super()._per_unit_variance() == 0
-        assert sample._clusters is not None
-        areas = sample.weight, sample.area, len(sample.names)
-        return np.where(counted, 0, sample._clusters.variance_of_means(between, within, *areas))
-
-    def _freedom(self) -> Floats | None:
-        if (clusters := self.sample._clusters) is None:
-            return super()._freedom()
-        return np.maximum(clusters.count(self.sample.weight, len(self.sample.names)) - 1, 0)
-
-    def _error_correlation(self, other: DirectEstimates) -> Floats:
-        """If both are of the same units: one figure for all areas, as their own are too wild."""
-        independent = super()._error_correlation(other)
-        if not isinstance(other, SampleEstimates):
-            return independent
-        mine, theirs = self.sample, other.sample
-        place = {name: float(at) for at, name in enumerate(mine.names)}
-        areas = np.array([place.get(name, -1.0) for name in theirs.names])[theirs.area]
-        found = on_my_rows(mine._units, theirs._units, other.residuals, areas)
-        if found is None or np.any(np.abs(found[1] - mine.area) > 0):
-            return independent
-        a, b = (
-            ratio(r, np.sqrt(total(mine.weight * r**2)), otherwise=0)
-            for r in (self.residuals, np.nan_to_num(found[0]))
-        )
-        importance = ratio(self.sample.n, self.sample.estimated_size, otherwise=0) ** 2
-        of_a, of_b, of_sum = (
-            total(importance * variance_of_totals(self.sample, r)) for r in (a, b, a + b)
-        )
-        return ratio(of_sum - of_a - of_b, 2 * np.sqrt(of_a * of_b), otherwise=0).clip(-1, 1)
-
-    def _lies_within(self, top: float) -> Mask:
-        return all_within(self.sample.y, top)
+    def _sampling(self) -> SampleDesign:
+        return SampleDesign(self, self.sample, self.residuals)
 
 
 @dataclass(frozen=True)

@@ -3,15 +3,15 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from ..errors import InputError
-from ..records.arrays import Floats, Mask, freeze, ratio, total
-from ..records.direct import DirectEstimates
+from ..records.arrays import Floats, Mask, ratio, total
+from ..records.direct import DirectEstimates, no_sample
 from ..records.events import Event, collecting, report
 from ..records.names import Names
 from ..records.seeds import Seed
-from ..records.tables import Table, area_frame, extent, first_survey
+from ..records.tables import AreaTable, extent
+from ..safeguards.prepared import Prepared
 from ..safeguards.safety_net import OUTSIDE
 from .bootstrap import Covariances, FromSample, bootstrap_covariances, estimates_from
 from .direct import hajek
@@ -24,7 +24,7 @@ BEYOND_CHANCE = 2.5  # standard errors
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class MseEstimates(Table):
+class MseEstimates(AreaTable):
     """Estimates of an estimator's MSE. None is truncated: each can come out negative.
 
     Attributes
@@ -49,18 +49,8 @@ class MseEstimates(Table):
     variance: Floats
     names: Names | None
 
-    def __post_init__(self) -> None:
-        freeze(self)
-
-    def to_frame(self) -> pd.DataFrame:
-        """The five quantities, a row an area."""
-        return area_frame(self._columns(), self.names)
-
     def _columns(self) -> dict[str, Floats]:
         return {name: values for name, values in vars(self).items() if name != "names"}
-
-    def _shown(self) -> pd.DataFrame:
-        return area_frame({k: first_survey(v) for k, v in self._columns().items()}, self.names)
 
     def _caption(self) -> str:
         return f"MSE estimates for {extent(self.unbiased.shape)}"
@@ -157,15 +147,13 @@ class Pair:
         shown = total(weight * np.nan_to_num(excess)) > BEYOND_CHANCE * chance
         return Event("bias far above the reported error", shown, message)
 
-    def all_events(self, *, weighted_by_variance: bool = True) -> list[Event]:
+    def prepared(self, *, weighted_by_variance: bool = True) -> Prepared:
+        survey = Prepared(self.direct, self.own_variance, [*self.events])
         message = "The sample shows no variance for {areas}, so a smoothed one stands in."
-        stand_in = Event(
-            "smoothed variance",
-            self.unknown_variance,
-            message,
-            "warning" if weighted_by_variance else "note",
+        survey.note(
+            "smoothed variance", self.unknown_variance, message if weighted_by_variance else ""
         )
-        return [*self.events, self.direct._no_sample(), stand_in]
+        return survey
 
 
 def estimate_mse(
@@ -192,7 +180,8 @@ def estimate_mse(
         For the `bootstrap`.
     """
     pair = Pair.of(sample, direct, estimator, smoothing, replicates, rng)
-    report(pair.all_events(), sample.names)
+    survey = pair.prepared()
+    report([no_sample(pair.direct), *survey.events], sample.names)
     found = pair.mse_estimates(np.ones(1))
     # The estimator may share the area's unseen variance, or not. There is no telling.
     return replace(found, unbiased=np.where(pair.unknown_variance, np.nan, found.unbiased))

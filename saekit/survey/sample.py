@@ -13,7 +13,7 @@ from ..records.arrays import Floats, Integers, freeze
 from ..records.checks import as_numbers, finite, positive, refuse
 from ..records.names import Names, as_names, unknown_names
 from ..records.rows import as_pandas
-from ..records.tables import Table, area_frame, extent, first_survey
+from ..records.tables import AreaTable, extent, first_survey
 from ..records.unit_table import UnitTable, column_names
 from .clusters import Clusters
 from .joint import implied_design, read_joint
@@ -29,7 +29,7 @@ REWEIGHT = (
 )
 
 
-class Sample(Table):
+class Sample(AreaTable):
     """Survey microdata (lesson 10).
 
     Parameters
@@ -76,10 +76,10 @@ class Sample(Table):
     replace: bool
     _strata: Strata | None
     _clusters: Clusters | None = None
-    _joint: Floats | None
+    _joint: Floats | None = None
     _units: UnitRows | Integers | None = None  # to tell whether two samples are of the same units
     _fixes: Fixes | None = None  # None if the kit made the weights, and so need not doubt them
-    _model_variance: Floats | None
+    _model_variance: Floats | None = None
 
     def __init__(
         self,
@@ -149,13 +149,8 @@ class Sample(Table):
         freeze(self)
         return self
 
-    @classmethod
-    def _of(cls, **fields: Any) -> "Sample":
-        """From arrays that need no checking."""
-        return cls.__new__(cls)._hold(**fields)
-
     def _with(self, **changes: Any) -> "Sample":
-        return self._of(**(vars(self)["_fields"] | changes))
+        return unchecked_sample(**(vars(self)["_fields"] | changes))
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"A sample cannot be changed. Make a new one to set {name}.")
@@ -174,18 +169,16 @@ class Sample(Table):
         """N̂_d, each area's total weight."""
         return self.area_totals(self.weight)
 
-    def to_frame(self) -> pd.DataFrame:
-        """Each area's sample size, total weight and true size."""
-        return area_frame(self._columns(), self.names)
-
     def _columns(self) -> dict[str, Floats]:
         return {"n": self.n, "estimated_size": self.estimated_size, "size": self.size}
 
-    def _shown(self) -> pd.DataFrame:
-        return area_frame({k: first_survey(v) for k, v in self._columns().items()}, self.names)
-
     def _caption(self) -> str:
         return f"A sample of {first_survey(self.n).sum():,.0f} units from {extent(self.n.shape)}"
+
+
+def unchecked_sample(**fields: Any) -> Sample:
+    """A sample that the kit drew or resampled itself, from arrays that need no checking."""
+    return Sample.__new__(Sample)._hold(**fields)
 
 
 def once_per_sample(work: Callable[[Sample], Found]) -> Callable[[Sample], Found]:
@@ -208,8 +201,9 @@ def require_sample(sample: object) -> None:
     if not isinstance(sample, Sample):
         raise InputError(
             f"Expected a Sample, not {type(sample).__name__}. Make one with saekit.Sample(frame, "
-            "...) or population.draw_sample(n). In simulate, call your first parameter `sample`. "
-            "Planning takes only estimators of DirectEstimates."
+            "...) or population.draw_sample(n). In simulate, call your first parameter `sample`, "
+            "or name the estimator in takes_sample=. Planning takes only estimators of "
+            "DirectEstimates."
         )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..errors import InputError
 from ..records.arrays import Floats, Mask, freeze, ratio, total, unless
 from ..records.checks import one_of
-from ..records.direct import DirectEstimates, require_direct
+from ..records.direct import DirectEstimates, require_direct, sampling_of
 from ..records.events import Event, report
 from ..safeguards.odd_areas import NO_INFORMATION, informative
 from ..safeguards.variances import pooled_unit_variance
@@ -52,7 +52,7 @@ def smoothed(
     if method is None:
         method = USUAL.get(getattr(direct, "method", ""), "anova")
     one_of(method, "The smoothing method", get_args(Smoothing))
-    per_unit = direct._per_unit_variance()
+    per_unit = sampling_of(direct).per_unit_variance()
     # A huge variance in a table marks an area as unknown. It stays, and is kept from the others.
     known = ~direct.unsampled
     if not isinstance(direct, SampleEstimates):
@@ -60,8 +60,11 @@ def smoothed(
     if method == "gvf":
         variance = np.where(per_unit == 0, 0, _variance_function(direct, known, bias_correction))
     elif isinstance(direct, SampleEstimates) and direct.sample._clusters is not None:
-        values = direct.residuals if method == "anova" else direct.sample.y
-        variance = direct._variance_of_means(*direct._components(values, by_area=method == "anova"))
+        design, values = (
+            direct._sampling(),
+            direct.residuals if method == "anova" else direct.sample.y,
+        )
+        variance = design.variance_of_means(*design.components(values, by_area=method == "anova"))
     else:
         variance = per_unit * (_overall(direct) if method == "pooled" else _within(direct, known))
     variance = unless(~known & ~direct.unsampled, direct.variance, variance)
@@ -82,7 +85,7 @@ def _overall(direct: DirectEstimates) -> Floats:
 def _within(direct: DirectEstimates, known: Mask) -> Floats:
     if not isinstance(direct, SampleEstimates):
         return pooled_unit_variance(
-            direct, direct._per_unit_variance(), known & (direct.variance >= 0)
+            direct, sampling_of(direct).per_unit_variance(), known & (direct.variance >= 0)
         )
     sample, real = direct.sample, direct.sample.weight > 0
     means = ratio(sample.area_totals(real * direct.residuals), sample.n, otherwise=0)

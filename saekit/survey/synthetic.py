@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..models.regression import Model, WeightedFit, area_level_model
-from ..records.arrays import Floats, Mask, ratio, total
-from ..records.direct import DirectEstimates
+from ..models.area_level import Model, area_level_model
+from ..models.regression import WeightedFit
+from ..records.arrays import Floats, ratio, total
+from ..records.direct import DirectEstimates, sampling_of
 from ..records.estimates import Estimates
-from ..records.events import Event, collecting, report
+from ..records.events import Event, collecting
 from ..records.tables import extent
 from ..safeguards.odd_areas import MISFIT, NO_INFORMATION, informative
+from ..safeguards.prepared import Prepared, prepared
 from ..safeguards.safety_net import out_of_range
 from .direct import SampleEstimates, hajek, modified_greg
 from .sample import Sample
@@ -59,30 +61,28 @@ def regression_synthetic(
         covariates = pd.DataFrame(sample.x_means, columns=list(sample.x_names))
     if covariates is None:
         raise InputError("regression_synthetic needs covariates=, or a Sample with x.")
-    model, events = area_level_model(smooth_variances(direct, method=smoothing), covariates)
-    fit = WeightedFit.of(model, np.zeros((1, 1)))
-    if safeguards:
-        fit, refitted = _for_all_areas(model, fit)
-        events.append(Event("line refitted for all areas", refitted, severity="note"))
-    fitted = model.by_area(model.centre + model.scale * (fit.beta @ model.design.T))
-    return _record(direct, fitted, model.coefficients(fit.beta, fit.covariance)[0], events)
+    model = area_level_model(prepared(smooth_variances(direct, method=smoothing)), covariates)
+
+    # x_d′β̂, with β̂ = (X′WX)⁻¹ X′Wθ̂ and w_d = 1 / v_d: Fay–Herriot with no random effect.
+    fit = model.fit(np.zeros((1, 1)))
+    fit = _for_all_areas(model, fit) if safeguards else fit
+    beta = model.coefficients(fit.beta, fit.covariance)[0]
+    return _record(direct, model.in_units(fit.fitted), beta, model.survey.events)
 
 
-def _for_all_areas(model: Model, fit: WeightedFit) -> tuple[WeightedFit, Mask]:
+def _for_all_areas(model: Model, fit: WeightedFit) -> WeightedFit:
     """Where a few areas have captured the line, weight by 1/(v_d + the scatter about it)."""
-    lends = model.lends
     # An area's influence is the share of its own estimate in its fitted value.
-    captured = (fit.precision * fit.leverage).max(axis=-1, keepdims=True) > 0.99
-    captured &= (fit.precision.max(-1) * model.variance.max(-1, where=lends, initial=0) > 100)[
-        :, None
-    ]
-    steady = WeightedFit.of(model, np.ones((1, 1)))
-    share = ratio(lends * steady.precision, total(lends * steady.precision))
+    captured = (fit.w * fit.leverage).max(axis=-1, keepdims=True) > 0.99
+    noisiest = model.variance.max(axis=-1, where=model.lends, initial=0, keepdims=True)
+    captured &= fit.w.max(axis=-1, keepdims=True) * noisiest > 100
+    steady = model.fit(np.ones((1, 1)))
+    share = ratio(model.lends * steady.w, total(model.lends * steady.w))
     scatter = total(share * steady.residual**2)
     captured |= total(share * fit.residual**2) > MISFIT * scatter + 1e-9
-    if captured.any():
-        fit = WeightedFit.of(model, np.where(captured, scatter + 1e-6, 0))
-    return fit, model.by_survey(captured & model.usable)
+    refitted = model.as_given(captured & ~np.isnan(model.scale))
+    model.survey.note("line refitted for all areas", refitted)
+    return model.fit(np.where(captured, scatter + 1e-6, 0)) if captured.any() else fit
 
 
 def greg_synthetic(sample: Sample) -> SyntheticEstimates:
@@ -96,22 +96,21 @@ def greg_synthetic(sample: Sample) -> SyntheticEstimates:
 def _record(
     direct: DirectEstimates, estimate: Floats, coefficients: Floats, events: list[Event]
 ) -> SyntheticEstimates:
-    telling = (direct.variance > 0) | (direct._per_unit_variance() == 0)
+    telling = (direct.variance > 0) | (sampling_of(direct).per_unit_variance() == 0)
     if not isinstance(direct, SampleEstimates):
         telling &= informative(direct.estimate, direct.variance, NO_INFORMATION)
     excess = np.where(telling, (estimate - direct.estimate) ** 2 - direct.variance, 0)
-    mse, shape = ratio(total(excess), total(telling)), direct.estimate.shape
-    notes = [
-        direct._no_sample(),
-        Event("no variance to estimate an MSE from", np.isnan(mse), severity="note"),
-        Event("negative MSE estimate, zero used", mse < 0, severity="note"),
-    ]
-    estimate = np.broadcast_to(estimate, shape)
-    return SyntheticEstimates(
-        direct=direct,
+    mse = ratio(total(excess), total(telling))
+
+    # A synthetic estimate ignores the direct one, so only its range can be judged.
+    survey = Prepared(direct, direct.variance, [], watch_moves=False)
+    survey.note("no variance to estimate an MSE from", np.isnan(mse))
+    survey.note("negative MSE estimate, zero used", mse < 0)
+    survey.events += [*events, *out_of_range(direct, np.broadcast_to(estimate, excess.shape))]
+    return survey.result(
+        SyntheticEstimates,
         estimate=estimate,
-        mse=np.broadcast_to(np.maximum(mse, 0), shape),
-        weight=np.broadcast_to(1.0, shape),
-        flags=report([*notes, *events, *out_of_range(direct, estimate)], direct.names),
+        mse=np.maximum(mse, 0),
+        weight=np.ones(1),
         coefficients=coefficients,
     )

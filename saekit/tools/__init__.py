@@ -1,1 +1,33 @@
-"""The tools around the subject. Nothing in the subject imports them."""
+"""The tools around the subject. Nothing in the subject imports them.
+
+The names below are all that the widgets and lessons use beyond `saekit`'s own. They are not
+released, and may change.
+"""
+
+from ..records.checks import as_numbers, number, one_of, per_area, whole_number
+from ..records.names import suggestion
+from .analysis.analysis import SEED, Analysis, map_for, table_in
+from .analysis.cautions import FAR
+from .methods import METHODS
+from .reading.estimates import ROLES, table_headers
+from .reading.headers import SPREADS
+
+__all__ = [  # noqa: RUF022
+    # What the command and the Workbench both do with a table.
+    "Analysis",
+    "FAR",
+    "METHODS",
+    "ROLES",
+    "SEED",
+    "SPREADS",
+    "map_for",
+    "table_headers",
+    "table_in",
+    # Checks on arguments, so that every error reads alike.
+    "as_numbers",
+    "number",
+    "one_of",
+    "per_area",
+    "suggestion",
+    "whole_number",
+]

@@ -3,29 +3,20 @@
 The theory is from Longford (2005), Missing Data and Small-Area Estimation.
 """
 
-from dataclasses import dataclass
-from functools import partial
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..records.arrays import Floats, compact, filled_out, per_survey, ratio, unless
-from ..records.checks import PerArea, finite, not_negative, one_of, per_area
+from ..records.arrays import Floats, per_survey, ratio, unless, weighted_total
+from ..records.checks import PerArea, one_of
 from ..records.direct import DirectEstimates, require_direct
 from ..records.estimates import Estimates
-from ..records.events import Event, report
 from ..records.tables import extent
-from ..safeguards.safety_net import moved_too_far, out_of_range
-from ..safeguards.variances import usable_variance
-from .national import (
-    National,
-    composite_shares,
-    national_estimate,
-    too_few_areas,
-    weighted_total,
-)
-from .squared_bias import FALLBACKS, METHODS, SquaredBiases, chosen_squared_bias, squared_biases
+from ..safeguards.prepared import prepared
+from .national import national_shares, unless_published
+from .squared_bias import Truth, estimated_squared_bias, known_squared_bias
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -75,7 +66,9 @@ def composite(
     covariance: PerArea | None = None,
     shares: PerArea | None = None,
 ) -> CompositeEstimates:
-    """Estimate each area by (1 − b) θ̂_d + b θ̂, with b from `optimal_weight` (lessons 3 and 5).
+    """Pull each area's direct estimate toward the national one, the more so the noisier it is.
+
+    The estimate is (1 − b) θ̂_d + b θ̂, with b from `optimal_weight`.
 
     Parameters
     ----------
@@ -102,114 +95,140 @@ def composite(
         Its `mse` is v_d − b(v_d − c_d). That treats B_d² as known, so it runs low, and far too
         low for an area that is unlike the rest.
 
+    References
+    ----------
+    Lessons 3 and 5. Longford (2005), as set out in equations (1.2), (1.6) and (1.7) of the Utah
+    working paper (2014).
+
     Examples
     --------
-    >>> direct = DirectEstimates([2, 4, 6], variance=1.5, n=10)
-    >>> composite(direct, squared_bias=1).estimate
+    >>> direct = sk.DirectEstimates([2, 4, 6], variance=1.5, n=10)
+    >>> sk.composite(direct, squared_bias=1).estimate
     array([3., 4., 5.])
     """
-    require_direct(direct)
-    one_of(on_negative, "on_negative", FALLBACKS)
-    variance, events = usable_variance(direct)
-    u, lends, odd = composite_shares(
-        direct, variance, shares, estimating=isinstance(squared_bias, str)
-    )
-    events += odd
-    nation = national_estimate(
-        direct,
-        variance,
-        u,
-        national=national,
-        national_variance=national_variance,
-        covariance=covariance,
-    )
-    candidates = squared_biases(direct, variance, nation)
+    one_of(on_negative, "on_negative", ("zero", "naive"))
+    survey = prepared(direct)
+    y, v_d = survey.estimate, survey.variance
+    u, lends = national_shares(survey, shares, estimating=isinstance(squared_bias, str))
+
+    # The nation: θ̂ = Σ u_d θ̂_d, with variance v = Σ u_d² v_d, and covariance c_d = u_d v_d.
+    c_d = u * v_d
+    computed = weighted_total(u, y), weighted_total(u, c_d), c_d
+    nation, v, c_d = unless_published(survey, computed, national, national_variance, covariance)
+
+    # How far areas lie from it: σ̂0² = Σ u_d {(θ̂_d − θ̂)² − (v_d + v − 2c_d)}.          (1.7)
+    naive, noise = (y - nation) ** 2, v_d + v - 2 * c_d
+    between = weighted_total(u, naive) - weighted_total(u, noise)
+
+    # B_d² is by default max(σ̂0², 0) for every area.
     if isinstance(squared_bias, str):
-        one_of(squared_bias, "squared_bias", METHODS)
-        bias, negatives = chosen_squared_bias(candidates, ~lends, squared_bias, on_negative)
-        events += negatives
+        B2 = estimated_squared_bias(survey, squared_bias, on_negative, naive, noise, between, lends)
     else:
-        bias = per_area(squared_bias, "squared_bias", direct.names, direct.estimate.shape)
-        bias = not_negative(compact(bias), "squared_bias", direct.names)
-    events.insert(
-        0, too_few_areas(direct, needed=2 if national is None or national_variance is None else 1)
+        B2 = known_squared_bias(survey, squared_bias, u)
+
+    # b = (v_d − c_d) / (v_d + v − 2c_d + B_d²).                                  (1.2), (1.6)
+    own_error, borrowed_error = v_d - c_d, v + B2 - c_d
+    b = ratio(own_error, own_error + borrowed_error, otherwise=0)
+    estimate = y + b * (nation - y)
+    # MSE = v_d − b(v_d − c_d), in a form that loses no digits to a huge v_d.
+    mse = np.maximum(c_d + b * borrowed_error, 0)
+
+    c_d = unless(direct.unsampled, 0.0, c_d)
+    return survey.result(
+        CompositeEstimates,
+        estimate=estimate,
+        mse=mse,
+        weight=b,
+        if_unsampled=(nation, v + B2),
+        by_area={"variance": v_d, "covariance": c_d, "squared_bias": B2, "shares": u},
+        by_survey={"national": nation, "national_variance": v, "between_variance": between},
+        method=squared_bias if isinstance(squared_bias, str) else "supplied",
     )
-    method = squared_bias if isinstance(squared_bias, str) else "supplied"
-    return _compose(method, direct, variance, nation, bias, candidates, events)
 
 
 def ideal_composite(
     direct: DirectEstimates, truth: PerArea, *, shares: PerArea | None = None
 ) -> CompositeEstimates:
-    """The composite with the ideal weight b*, which needs each area's true value (lesson 4).
+    """`composite` with the ideal weight b*, which takes the true B_d² = (Σ u_d θ_d − θ_d)².
 
     No real survey can use it. In a simulation it shows what estimating the weight costs.
+
+    Parameters
+    ----------
+    direct, shares
+        As for `composite`.
+    truth
+        θ_d, each area's true value.
+
+    Returns
+    -------
+    CompositeEstimates
+
+    References
+    ----------
+    Lesson 4. Equation (1.2) of the Utah working paper (2014).
+
+    Examples
+    --------
+    An area whose true value is the national one should borrow everything.
+
+    >>> direct = sk.DirectEstimates([2, 4, 6], variance=1.5, n=10)
+    >>> sk.ideal_composite(direct, truth=[3, 4, 5]).weight
+    array([0.5, 1. , 0.5])
     """
-    require_direct(direct)
-    theta = per_area(truth, "truth", direct.names, direct.estimate.shape)
-    theta = finite(compact(theta), "truth", direct.names)
-    variance, events = usable_variance(direct)
-    u, _, odd = composite_shares(direct, variance, shares, estimating=False)
-    nation = national_estimate(direct, variance, u)
-    bias = (weighted_total(u, theta) - theta) ** 2
-    events = [too_few_areas(direct), *events, *odd]
-    candidates = squared_biases(direct, variance, nation)
-    return _compose("ideal", direct, variance, nation, bias, candidates, events)
+    known: Any = Truth(truth)
+    return replace(composite(direct, squared_bias=known, shares=shares), method="ideal")
 
 
 def direct_only(direct: DirectEstimates) -> DirectEstimates:
-    """The estimator that borrows nothing: the yardstick in a `simulate` study."""
+    """The estimator that borrows nothing: the yardstick in a `simulate` study.
+
+    Parameters
+    ----------
+    direct
+        One survey's direct estimates, or a batch of replications.
+
+    Returns
+    -------
+    DirectEstimates
+        The same ones. Their `mse` is their variance, and their `weight` is 0.
+
+    Examples
+    --------
+    >>> sk.direct_only(sk.DirectEstimates([2, 4], variance=1.5)).mse
+    array([1.5, 1.5])
+    """
     require_direct(direct)
     return direct
 
 
 def between_variance(direct: DirectEstimates, *, shares: PerArea | None = None) -> Floats:
-    """σ̂0² by moment matching: the spread of the direct estimates, less their noise (lesson 5).
+    """σ̂0² by moment matching: the spread of the direct estimates, less their noise.
 
-    σ̂0² = Σ u_d {(θ̂_d − θ̂)² − (v_d + v − 2c_d)}, one for each survey. It is unbiased for
-    Σ u_d (θ_d − θ)², and so is sometimes negative.
+    Parameters
+    ----------
+    direct, shares
+        As for `composite`.
+
+    Returns
+    -------
+    float or array
+        One for each survey. It is unbiased for Σ u_d (θ_d − θ)², and so is sometimes negative.
+
+    References
+    ----------
+    Lesson 5. Equation (1.7) of the Utah working paper (2014).
+
+    Examples
+    --------
+    >>> float(sk.between_variance(sk.DirectEstimates([2, 6], variance=2)))
+    3.0
     """
-    require_direct(direct)
-    variance, events = usable_variance(direct)
-    nation = national_estimate(direct, variance, composite_shares(direct, variance, shares)[0])
-    report([too_few_areas(direct), *events], direct.names)
-    return per_survey(squared_biases(direct, variance, nation).moments)
+    survey = prepared(direct)
+    y, v_d, (u, _) = survey.estimate, survey.variance, national_shares(survey, shares)
+    survey.needs_areas()
+    survey.report()
 
-
-def _compose(
-    method: str,
-    direct: DirectEstimates,
-    variance: Floats,
-    nation: National,
-    squared_bias: Floats,
-    candidates: SquaredBiases,
-    events: list[Event],
-) -> CompositeEstimates:
-    unsampled, c = direct.unsampled, nation.covariance
-
-    # b = (v_d − c_d) / (v_d + v − 2c_d + B_d²). Working from 1 − b loses nothing to a huge v_d.
-    own = ratio(squared_bias + (nation.variance - c), squared_bias + candidates.noise, otherwise=1)
-    b = 1 - own
-    move = b * (nation.estimate - direct.estimate)
-    estimate = direct.estimate + move
-    if method != "ideal":  # which knows the truth, and so cannot be misled
-        events = [*events, moved_too_far(direct, move, variance), *out_of_range(direct, estimate)]
-    flags = report([direct._no_sample(), *events], direct.names)
-    mse = c + own * (variance - c)  # which is v_d − b(v_d − c_d)
-    mse = unless(mse < 0, 0.0, mse)  # rounding can undershoot
-    spread = partial(filled_out, shape=unsampled.shape)
-    return CompositeEstimates(
-        direct=direct,
-        estimate=unless(unsampled, nation.estimate, estimate),
-        mse=spread(unless(unsampled, nation.variance + squared_bias, mse)),
-        weight=spread(unless(unsampled, 1.0, b)),
-        flags=flags,
-        method=method,
-        national=per_survey(nation.estimate),
-        national_variance=per_survey(filled_out(nation.variance, candidates.moments.shape)),
-        between_variance=per_survey(candidates.moments),
-        variance=spread(variance),
-        covariance=spread(unless(unsampled, 0.0, nation.covariance)),
-        squared_bias=spread(squared_bias),
-        shares=spread(nation.shares),
-    )
+    # σ̂0² = Σ u_d {(θ̂_d − θ̂)² − (v_d + v − 2c_d)}.                                      (1.7)
+    nation, v, c_d = weighted_total(u, y), weighted_total(u**2, v_d), u * v_d
+    return per_survey(weighted_total(u, (y - nation) ** 2 - (v_d + v - 2 * c_d)))

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from ..errors import InputError
-from ..records.arrays import Floats, freeze, ratio
+from ..records.arrays import Floats, ratio
 from ..records.checks import finite, in_order, names_among, not_negative, refuse
 from ..records.tables import Table
 
@@ -27,15 +26,8 @@ class Curve(Table):
     squared_bias: Floats
     mse: Floats
 
-    def __post_init__(self) -> None:
-        freeze(self)
-
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.mse, dtype=dtype, copy=copy or None)
-
-    def to_frame(self) -> pd.DataFrame:
-        """Columns b, variance, squared_bias and mse."""
-        return pd.DataFrame({name: np.ravel(column) for name, column in vars(self).items()})
 
     def _caption(self) -> str:
         return "MSE of the composite, by the weight b on the national estimate"

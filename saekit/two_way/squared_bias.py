@@ -4,30 +4,58 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..records.arrays import Floats, Mask, average, ratio, unless
-from ..records.direct import DirectEstimates
-from ..records.events import Event
-from .national import National, weighted_total
+from ..records.arrays import Floats, Mask, average, compact, ratio, unless, weighted_total
+from ..records.checks import PerArea, not_negative, one_of
+from ..records.events import NEGATIVE_BIAS, NO_SPREAD, Event
+from ..safeguards.prepared import Prepared
 
-METHODS = ("moments", "naive", "unbiased", "composed")
-FALLBACKS = ("zero", "naive")
+NEGATIVE = (
+    "The estimated between-area variance is negative: the direct estimates differ less than "
+    "sampling noise alone would explain. It is taken as zero, so every area borrows about "
+    "everything and the reported MSE is too hopeful."
+)
 
 
 @dataclass(frozen=True)
-class SquaredBiases:
-    """The estimates, none yet truncated at zero (lesson 5)."""
+class Truth:
+    """The areas' true values, in place of an estimate of B_d²."""
 
-    naive: Floats
-    moments: Floats  # σ̂0², one for the whole survey
-    noise: Floats  # the variance of θ̂_d − θ̂
+    values: PerArea
 
-    @property
-    def unbiased(self) -> Floats:
-        return self.naive - self.noise
 
-    @property
-    def composed(self) -> Floats:
-        return composed_squared_bias(self.unbiased, self.noise, np.maximum(self.moments, 0))
+def estimated_squared_bias(
+    survey: Prepared,
+    method: str,
+    on_negative: str,
+    naive: Floats,
+    noise: Floats,
+    between: Floats,
+    lends: Mask,
+) -> Floats:
+    """B_d², never below zero, from (θ̂_d − θ̂)², the noise in that, and σ̂0² (lesson 5)."""
+    one_of(method, "squared_bias", ("moments", "naive", "unbiased", "composed"))
+    if method == "moments":
+        raw = between
+    elif method == "naive":
+        raw = naive
+    elif method == "unbiased":
+        raw = naive - noise
+    else:
+        raw = composed_squared_bias(naive - noise, noise, np.maximum(between, 0))
+    raw = unless(~lends, between, raw)  # an area that says nothing has only σ̂0² to go on
+
+    # The composed estimate cannot be negative unless σ̂0² is, but for rounding.
+    negative = np.broadcast_to(between < 0, raw.shape) if method == "composed" else raw < 0
+    if on_negative == "naive":
+        survey.note("negative squared bias, naive used", negative)
+        raw = np.where(negative, np.where(lends, naive, average(naive, lends)), raw)
+    elif method in ("moments", "composed"):
+        hint = "on_negative='naive'"
+        survey.events.append(Event(NO_SPREAD, negative, NEGATIVE, "warning", hint, NEGATIVE_BIAS))
+    else:
+        message = "The estimated squared bias is negative for {areas}, and is taken as zero."
+        survey.note(NEGATIVE_BIAS, negative, message)
+    return np.maximum(raw, 0)
 
 
 def composed_squared_bias(unbiased: Floats, noise: Floats, typical: Floats) -> Floats:
@@ -39,36 +67,11 @@ def composed_squared_bias(unbiased: Floats, noise: Floats, typical: Floats) -> F
     return typical + own_weight * (unbiased - typical)
 
 
-def squared_biases(direct: DirectEstimates, variance: Floats, national: National) -> SquaredBiases:
-    naive = (direct.estimate - national.estimate) ** 2
-    noise = variance + national.variance - 2 * national.covariance
-    moments = weighted_total(national.shares, naive) - weighted_total(national.shares, noise)
-    return SquaredBiases(naive, moments, noise)
-
-
-def chosen_squared_bias(
-    candidates: SquaredBiases,
-    silent: Mask,
-    method: str,
-    on_negative: str,
-) -> tuple[Floats, list[Event]]:
-    """B_d² by one method, never negative. A `silent` area has only σ̂0² to go on."""
-    raw = unless(silent, candidates.moments, getattr(candidates, method))
-    negative = raw < 0
-    if method == "composed":  # it cannot be negative unless σ̂0² is, but for rounding
-        negative = np.broadcast_to(candidates.moments < 0, raw.shape)
-
-    if on_negative == "naive":
-        fallback = np.where(silent, average(candidates.naive, ~silent), candidates.naive)
-        event = Event("negative squared bias, naive used", negative, severity="note")
-        return np.where(negative, fallback, raw).clip(min=0), [event]
-
-    if method in ("moments", "composed"):
-        message = (
-            "The estimated between-area variance is negative: the direct estimates differ less "
-            "than sampling noise alone would explain. It is taken as zero, so every area borrows "
-            "about everything and the reported MSE is too hopeful. See also on_negative='naive'."
-        )
-    else:
-        message = "The estimated squared bias is negative for {areas}, and is taken as zero."
-    return np.maximum(raw, 0), [Event("negative squared bias, zero used", negative, message)]
+def known_squared_bias(survey: Prepared, given: PerArea | Truth, u: Floats) -> Floats:
+    """B_d² as it was supplied, or (Σ u_d θ_d − θ_d)² from the true values."""
+    if not isinstance(given, Truth):
+        supplied = compact(survey.given_by_area(given, "squared_bias"))
+        return not_negative(supplied, "squared_bias", survey.direct.names)
+    survey.watch_moves = False  # what knows the truth cannot be misled
+    theta = compact(survey.given_by_area(given.values, "truth"))
+    return (weighted_total(u, theta) - theta) ** 2

@@ -10,7 +10,8 @@ import saekit as sk
 
 
 def test_the_core_loads_no_plotting_or_widget_code():
-    probe = "import sys, saekit.cli; print({'matplotlib', 'ipywidgets', 'IPython'} & set(sys.modules))"
+    heavy = {"matplotlib", "ipywidgets", "IPython"}
+    probe = f"import sys, saekit.cli; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", probe], text=True).strip() == "set()"
 
 

@@ -1,14 +1,14 @@
 """Lesson 8's explorer."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import ipywidgets as widgets
 import numpy as np
 
 import saekit as sk
-from saekit.simulation.scoring import Estimator
 
 from ..controls import slider
 from ..explorer import Explorer, Settings
@@ -84,7 +84,7 @@ class Auxiliary(Explorer[Numbers]):
         watched = int(np.argmin(np.abs(truth)))
         past[watched] += at.change
         borrow = partial(sk.ring_composite, geography=None, rings=1)
-        estimators: dict[str, Estimator] = {
+        estimators: dict[str, Callable[..., Any]] = {
             "direct": sk.direct_only,
             "composite": borrow,
             "auxiliary": lambda direct, auxiliary: borrow(

@@ -1,15 +1,15 @@
 """Lesson 4's explorer."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import ipywidgets as widgets
 import numpy as np
 from matplotlib.lines import Line2D
 
 import saekit as sk
-from saekit.simulation.scoring import Estimator
 
 from ..controls import menu, slider, switch
 from ..explorer import Explorer, Settings
@@ -90,7 +90,7 @@ class MiniSimulation(Explorer[sk.Study]):
 
     def _compute(self, at: Settings) -> sk.Study:
         mean, variance, n = self._country(at)
-        estimators: dict[str, Estimator] = {
+        estimators: dict[str, Callable[..., Any]] = {
             "direct": sk.direct_only,
             "ideal": partial(sk.ideal_composite, truth=mean),
             "composite": sk.composite,

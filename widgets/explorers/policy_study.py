@@ -1,13 +1,13 @@
 """Lesson 13's second explorer."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import ipywidgets as widgets
 import numpy as np
 
 import saekit as sk
-from saekit.simulation.scoring import Estimator
 
 from ..controls import menu, slider, switch
 from ..explorer import Explorer, Settings
@@ -85,7 +85,7 @@ class PolicyStudy(Explorer[Numbers]):
         def used(past: sk.DirectEstimates) -> sk.DirectEstimates | None:
             return past if at.last_year else None
 
-        estimators: dict[str, Estimator] = {
+        estimators: dict[str, Callable[..., Any]] = {
             "direct": sk.direct_only,
             "composite": lambda direct, auxiliary: sk.plain_mean_composite(
                 direct, auxiliary=used(auxiliary)

@@ -10,7 +10,6 @@ from matplotlib.colors import PowerNorm
 from matplotlib.patches import Patch
 
 import saekit as sk
-from saekit.records.names import listing
 
 from ..controls import menu, slider, switch
 from ..explorer import Explorer, Settings
@@ -187,10 +186,11 @@ class Rings(Explorer[Numbers]):
         ):
             count = np.sum(rings == ring)
             parts.append(f"{weight:.0%} from {name} ({count} count{'y' if count == 1 else 'ies'})")
+        taken = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
         mse = result.result.mse[result.place]
         largest = result.result.shares_in(at.county).drop(at.county).nlargest(1)
         return (
-            f"{at.county} keeps {own:.0%} of its own estimate, and takes {listing(parts)}. "
+            f"{at.county} keeps {own:.0%} of its own estimate, and takes {taken}. "
             f"The largest lender is {largest.index[0]}, with {largest.iloc[0]:.0%}. "
             f"If {at.county} is typical, its MSE {change(mse, at.variance)}, to {figures(mse, 2)}."
         )

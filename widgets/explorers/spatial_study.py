@@ -1,14 +1,14 @@
 """Lesson 7's explorer."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import ipywidgets as widgets
 import numpy as np
 from matplotlib.colors import LogNorm, Normalize
 
 import saekit as sk
-from saekit.simulation.scoring import Estimator
 
 from ..controls import count_slider, slider, switch
 from ..explorer import Explorer, Settings
@@ -89,7 +89,7 @@ class SpatialStudy(Explorer[sk.Study]):
         if at.outlier:
             truth[self._outlier] = OUTLIER_MEAN
         country = sk.NormalPopulation(truth, 1.9, size=self._size)
-        estimators: dict[str, Estimator] = {
+        estimators: dict[str, Callable[..., Any]] = {
             "direct": sk.direct_only,
             "no map": partial(sk.ring_composite, geography=None, rings=1),
             "rings": partial(sk.ring_composite, geography=self._counties, rings=2),

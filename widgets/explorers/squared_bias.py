@@ -1,14 +1,14 @@
 """Lesson 5's explorer."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import ipywidgets as widgets
 import numpy as np
 
 import saekit as sk
-from saekit.simulation.scoring import Estimator
 
 from ..controls import count_slider, slider, switch
 from ..explorer import Explorer, Settings
@@ -88,7 +88,7 @@ class SquaredBias(Explorer[Numbers]):
         truth = sk.random_country(at.areas, between_variance=at.between_variance, rng=COUNTRY)
         census = truth + sk.random_country(at.areas, between_variance=at.drift, rng=CENSUS)
         country = sk.NormalPopulation(truth, at.variance)
-        estimators: dict[str, Estimator] = {
+        estimators: dict[str, Callable[..., Any]] = {
             "direct": sk.direct_only,
             **{
                 method: partial(sk.composite, squared_bias=method, on_negative=at.on_negative)

@@ -10,16 +10,13 @@ import ipywidgets as widgets
 import numpy as np
 
 import saekit as sk
-from saekit.tools.analysis.analysis import SEED, Analysis, map_for
-from saekit.tools.analysis.cautions import FAR, cautions, hearing, moves
-from saekit.tools.analysis.export import as_csv
-from saekit.tools.methods import METHODS
+from saekit.tools import FAR, METHODS, SEED, Analysis, map_for, table_in
 
 from ..controls import count_slider, menu
 from ..explorer import Explorer, Settings
 from ..own_data.form import File, Form
 from ..own_data.script import script
-from ..own_data.views import VIEWS, Follow, by_precision, direct_errors
+from ..own_data.views import VIEWS, Follow, by_precision
 from ..panel import Panel, styled
 from ..picture import NotebookFigure
 from ..style import MUTED, kit_style
@@ -152,8 +149,7 @@ class Workbench(Explorer[Outcome]):
             )
         remarks, options = self._outcome.remarks, self._form.options
         try:
-            with hearing([]):  # they are among its remarks
-                direct = sk.read_estimates(table.open(), **options)
+            direct = table_in(table.open(), **options)
         except sk.InputError:
             self._form.folder.selected_index = 0
             raise
@@ -161,8 +157,8 @@ class Workbench(Explorer[Outcome]):
         geography = None
         if neighbours is not None:
             try:
-                with hearing(remarks):
-                    geography = map_for(direct, neighbours.open())
+                geography, said = map_for(direct, neighbours.open())
+                remarks += said
             except sk.InputError as error:  # it may belong to an earlier table
                 remarks.append(f"The neighbours are not used. {error}")
         if self._threshold_for != table:
@@ -187,10 +183,10 @@ class Workbench(Explorer[Outcome]):
         if analysis is not None:
             self._notes.value = (
                 f"{_bullets([*remarks, *analysis.warnings])}<details><summary>Cautions</summary>"
-                f"{_bullets(cautions(analysis.result))}</details>"
+                f"{_bullets(analysis.cautions)}</details>"
             )
             self._downloads.value = _link(
-                "Download the table", "estimates.csv", "text/csv", as_csv(analysis.table)
+                "Download the table", "estimates.csv", "text/csv", analysis.csv
             ) + _link("Download the code", "estimates.py", "text/x-python", self._script(True))
 
     def _draw(self, at: Settings, result: Outcome) -> None:
@@ -224,11 +220,11 @@ class Workbench(Explorer[Outcome]):
         name, row = analysis.table.index[place], analysis.table.iloc[place]
         start = "has no sample, and gets"
         if not np.isnan(row["direct"]):
-            error = figures(direct_errors(analysis)[place], 2)
+            error = figures(analysis.direct_errors[place], 2)
             start = f"goes from {figures(row['direct'], 4)} (standard error {error}) to"
         sentence = f"{analysis.headline} {name} {start} {figures(row['estimate'], 4)}."
         if at.view == "diagnostics":
-            far = np.sum(np.abs(moves(analysis.result)) > FAR)
+            far = np.sum(np.abs(analysis.moves) > FAR)
             sentence += f" Areas that move by over {FAR:g} standard errors: {far:,}."
         return sentence
 

@@ -8,8 +8,7 @@ from typing import Any
 import ipywidgets as widgets
 
 import saekit as sk
-from saekit.tools.reading.estimates import ROLES, table_headers
-from saekit.tools.reading.headers import SPREADS
+from saekit.tools import ROLES, SPREADS, table_headers
 
 from ..controls import menu
 from ..panel import styled

@@ -8,9 +8,7 @@ from importlib.resources import files
 import pandas as pd
 
 import saekit as sk
-from saekit.records.tables import rounded
-from saekit.tools.analysis.analysis import Analysis
-from saekit.tools.analysis.cautions import cautions
+from saekit.tools import Analysis
 
 from ..picture import NotebookFigure, Picture
 from ..style import kit_style
@@ -47,7 +45,8 @@ def as_report(
     views = ["shrinkage", "intervals", *["map"] * mapped, "diagnostics"]
     trial = "<p>Nothing here was checked by simulation. Add <code>--rehearse</code> to do so.</p>"
     if rehearsal is not None:
-        found = rehearsal._rounded().filter(list(REHEARSED)).rename(columns=REHEARSED)
+        found = rehearsal.to_frame().filter(list(REHEARSED)).rename(columns=REHEARSED)
+        found = found.map("{:z.2f}".format, na_action="ignore").fillna("–")
         trial = f"<p>{escape(rehearsal.verdict)}</p>{_picture(analysis, 'rehearsal')}"
         trial += _table(found)
     told = {analysis.headline, *analysis.warnings}
@@ -58,11 +57,11 @@ def as_report(
 <title>Estimates from {escape(title)}</title><style>{style}</style></head><body><main>
 <h1>Estimates from {escape(title)}</h1>
 <p class="headline">{escape(analysis.headline)}</p>
-<h2>Cautions</h2>{_list([*analysis.warnings, *cautions(analysis.result)])}
+<h2>Cautions</h2>{_list([*analysis.warnings, *analysis.cautions])}
 <h2>How the file was read</h2>{_list(remark for remark in remarks if remark not in told)}
 <h2>What the method did</h2>{"".join(_picture(analysis, view) for view in views)}
 <h2>Rehearsal</h2>{trial}
-<h2>The estimates</h2><p>{COLUMNS}</p>{_table(rounded(analysis.table))}
+<h2>The estimates</h2><p>{COLUMNS}</p>{_table(analysis.rounded_table)}
 <footer>Made with saekit {sk.__version__}.</footer></main></body></html>
 """
 

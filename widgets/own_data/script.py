@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from saekit.tools.analysis.analysis import Analysis
+from saekit.tools import Analysis
 
 CALLS = {
     "composite": "sk.composite(direct)",

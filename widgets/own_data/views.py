@@ -8,12 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
 import saekit as sk
-from saekit.records.arrays import Floats, Integers
-from saekit.safeguards.variances import usable_variance
-from saekit.tools.analysis.analysis import Analysis
-from saekit.tools.analysis.cautions import FAR, moves
+from saekit.tools import FAR, Analysis
 
 from ..maps import border, colour_areas
 from ..marks import key, line, name_ticks, segments
@@ -35,13 +33,8 @@ def look_of(method: str) -> Look:
     return LOOKS["Fay–Herriot" if method == "fay-herriot" else method]
 
 
-def direct_errors(analysis: Analysis) -> Floats:
-    """The standard errors that the methods work with: a pooled one where there is none."""
-    return np.sqrt(usable_variance(analysis.direct)[0])
-
-
-def by_precision(analysis: Analysis) -> Integers:
-    return np.argsort(-np.nan_to_num(direct_errors(analysis), nan=np.inf), kind="stable")
+def by_precision(analysis: Analysis) -> NDArray[np.int64]:
+    return np.argsort(-np.nan_to_num(analysis.direct_errors, nan=np.inf), kind="stable")
 
 
 def shrinkage(figure: Figure, analysis: Analysis) -> Follow:
@@ -79,7 +72,7 @@ def intervals(figure: Figure, analysis: Analysis) -> Follow:
         (
             "direct ± 2 standard errors",
             result.direct.estimate,
-            direct_errors(analysis),
+            analysis.direct_errors,
             FAINT,
             width,
         ),
@@ -121,11 +114,11 @@ def maps(figure: Figure, analysis: Analysis) -> Follow:
 
 def diagnostics(figure: Figure, analysis: Analysis) -> Follow:
     left, right = figure.subplots(1, 2, sharex=True)
-    error, look = direct_errors(analysis), look_of(analysis.method)
+    error, look = analysis.direct_errors, look_of(analysis.method)
     rings = []
     for axes, gid, values in (
         (left, "weight", analysis.result.weight),
-        (right, "move", moves(analysis.result)),
+        (right, "move", analysis.moves),
     ):
         axes.plot(error, values, gid=gid, **look.points(**_dots(analysis)))
         axes.set_xlabel("Direct standard error")
@@ -184,7 +177,7 @@ VIEWS: dict[str, Callable[[Figure, Analysis], Follow]] = {
 }
 
 
-def _envelope(axes: Axes, values: Floats, **style: Any) -> None:
+def _envelope(axes: Axes, values: NDArray[np.float64], **style: Any) -> None:
     """Lines between which nine in ten of the points lie, stretch by stretch."""
     places = np.flatnonzero(~np.isnan(values))
     stretches = np.array_split(places, min(max(len(places) // 200, 3), 15, len(places)))
@@ -210,8 +203,8 @@ def _shortened(text: str, most: int) -> str:
 def _along_areas(
     axes: Axes,
     analysis: Analysis,
-    order: Integers,
-    shown: Integers,
+    order: NDArray[np.int64],
+    shown: NDArray[np.int64],
     title: str,
     with_bar: bool = False,
 ) -> Follow:

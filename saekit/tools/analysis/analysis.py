@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,24 +10,35 @@ import pandas as pd
 from ...errors import InputError
 from ...geography.geography import Geography, rings_for
 from ...policy.loss import Loss
+from ...records.arrays import Floats, ratio
 from ...records.estimates import Estimates
+from ...records.events import collecting, sentences
+from ...records.tables import rounded
 from ...safeguards.variances import usable_variance
 from ..methods import WITHOUT_AUXILIARIES, method_named
-from ..reading.estimates import TableEstimates
+from ..reading.estimates import TableEstimates, read_estimates
 from ..reading.geography import read_geography
 from ..reading.source import Source
 from ..rehearsal.findings import Rehearsal
 from ..rehearsal.rehearse import rehearse
-from .cautions import hearing
+from .cautions import cautions
+from .export import as_csv
 
 SEED = 1  # the same file always gives the same rehearsal
 
 
-def map_for(direct: TableEstimates, source: Source) -> Geography:
-    """Read a map, and insist that it has just these areas, whatever the method."""
-    geography = read_geography(source, names=direct.names)
-    rings_for(geography, 1, direct.names, len(direct.estimate))
-    return geography
+def table_in(source: Source, **options: Any) -> TableEstimates:
+    """`read_estimates` with no warnings, for they are among the table's remarks."""
+    with collecting():
+        return read_estimates(source, **options)
+
+
+def map_for(direct: TableEstimates, source: Source) -> tuple[Geography, list[str]]:
+    """A map that has just these areas, whatever the method, and any remarks on reading it."""
+    with collecting() as events:
+        geography = read_geography(source, names=direct.names)
+        rings_for(geography, 1, direct.names, len(direct.estimate))
+    return geography, sentences(events, direct.names)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +64,9 @@ class Analysis:
             raise InputError(f"The {method} method cannot use `auxiliary`. Try fay-herriot.")
         if (sampled := np.sum(~direct.unsampled)) < 2:
             raise InputError(f"Borrowing needs at least 2 sampled areas, and there is {sampled}.")
-        warnings: list[str] = []
-        with hearing(warnings):
+        with collecting() as events:
             result = method_named(method, geography, rings, direct.auxiliary, loss)(direct)
-        warnings = [warning.partition(" See also ")[0] for warning in warnings]  # for programmers
+        warnings = sentences(events, direct.names)
         if geography is not None and method != "rings":
             warnings.append("The estimates do not use the neighbours; only the rings method does.")
         return cls(direct, method, geography, rings, loss, result, warnings)
@@ -64,9 +75,31 @@ class Analysis:
     def table(self) -> pd.DataFrame:
         return self.result.to_frame()
 
+    @property
+    def rounded_table(self) -> pd.DataFrame:
+        return rounded(self.table)
+
+    @property
+    def csv(self) -> str:
+        return as_csv(self.table)
+
+    @property
+    def cautions(self) -> list[str]:
+        return cautions(self.result, self.moves)
+
+    @cached_property
+    def direct_errors(self) -> Floats:
+        """The standard errors that the methods work with: a pooled one where there is none."""
+        return np.sqrt(usable_variance(self.direct)[0])
+
+    @property
+    def moves(self) -> Floats:
+        """How far each estimate is from the direct one, in that one's standard errors."""
+        return ratio(self.result.estimate - self.direct.estimate, self.direct_errors)
+
     @cached_property
     def rehearsal(self) -> Rehearsal:
-        with hearing([]):  # the estimates have given the same warnings
+        with collecting():  # the estimates have given the same warnings
             return rehearse(
                 self.direct,
                 self.geography,
@@ -79,13 +112,13 @@ class Analysis:
 
     @property
     def headline(self) -> str:
-        result, variance = self.result, usable_variance(self.direct)[0]
-        start = f"Method {self.method}, {len(variance):,} areas."
+        result, errors = self.result, self.direct_errors
+        start = f"Method {self.method}, {len(errors):,} areas."
         if self.loss is not None:
             return f"{start} It calls for action in {self.table['action'].sum():,} of them."
-        if not np.any(noisy := variance > 0):
+        if not np.any(noisy := errors > 0):
             return f"{start} Every sampled area is fully counted, and borrows nothing."
-        error = np.median(result.rmse[noisy] / np.sqrt(variance[noisy]))
+        error = np.median(result.rmse[noisy] / errors[noisy])
         return (
             f"{start} The median area borrows {np.median(result.weight[noisy]):z.0%}, and its "
             f"reported error is {error:.0%} of the direct one."

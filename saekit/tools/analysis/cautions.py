@@ -1,37 +1,14 @@
 """What a reader of some estimates should be told, in plain words."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 import numpy as np
 
-from ...errors import DegenerateDataWarning
 from ...policy.estimator import PolicyEstimates
-from ...records.arrays import Floats, ratio
+from ...records.arrays import Floats
 from ...records.estimates import Estimates
 from ...records.names import areas_where
-from ...safeguards.variances import usable_variance
 
 FEW_AREAS, TINY_SAMPLE, FAR, NEARLY_ALL = 10, 5, 2.0, 0.95
 CLOSELY = 0.8  # a correlation
-
-
-@contextmanager
-def hearing(remarks: list[str]) -> Iterator[None]:
-    """Add the kit's warnings to `remarks`, for a page or a terminal to show in its own way."""
-    with warnings.catch_warnings(record=True) as heard:
-        warnings.simplefilter("always", DegenerateDataWarning)
-        yield
-    for warning in heard:
-        if warning.category is DegenerateDataWarning and str(warning.message) not in remarks:
-            remarks.append(str(warning.message))
-
-
-def moves(result: Estimates) -> Floats:
-    """How far each estimate is from the direct one, in that one's standard errors."""
-    variance = usable_variance(result.direct)[0]
-    return ratio(result.estimate - result.direct.estimate, np.sqrt(variance))
 
 
 def _errors_follow_values(result: Estimates) -> float:
@@ -41,7 +18,7 @@ def _errors_follow_values(result: Estimates) -> float:
     return float(np.corrcoef(both)[0, 1]) if known.sum() > 2 and np.ptp(both, axis=1).all() else 0
 
 
-def cautions(result: Estimates) -> list[str]:
+def cautions(result: Estimates, moves: Floats) -> list[str]:
     direct, names = result.direct, result.names
     said = [
         "The reported errors are averages over areas like these. For an area that is unlike the "
@@ -71,7 +48,7 @@ def cautions(result: Estimates) -> list[str]:
             "most unusual. They may borrow far too much. Compare the results with smoothed "
             "variances, or with the rings method, which allows for this."
         )
-    if (far := np.abs(moves(result)) > FAR).any():
+    if (far := np.abs(moves) > FAR).any():
         said.append(
             f"The estimate moves by over {FAR:g} standard errors in {areas_where(far, names)}. "
             "Ask whether there is a known reason for being unusual."

@@ -7,10 +7,9 @@ from pathlib import Path
 
 from ...errors import InputError
 from ...policy.loss import Loss
-from ..analysis.analysis import Analysis, map_for
-from ..analysis.cautions import cautions, hearing
+from ..analysis.analysis import Analysis, map_for, table_in
 from ..methods import METHODS
-from ..reading.estimates import ROLES, read_estimates
+from ..reading.estimates import ROLES
 from .output import check_destination, print_table, save
 
 READING = [*ROLES, "auxiliary", "level", "cv_unit", "totals", "decimal", "sheet", "encoding"]
@@ -63,12 +62,10 @@ def run(options: argparse.Namespace) -> None:
     if options.output is not None:
         check_destination(options.output, [options.file, options.neighbours])
 
-    heard: list[str] = []
-    with hearing(heard):
-        direct = read_estimates(options.file, **{name: getattr(options, name) for name in READING})
-        geography = None
-        if options.neighbours is not None:
-            geography = map_for(direct, options.neighbours)
+    direct = table_in(options.file, **{name: getattr(options, name) for name in READING})
+    geography, heard = (
+        (None, []) if options.neighbours is None else map_for(direct, options.neighbours)
+    )
     rings = 2 if options.rings is None else options.rings
     analysis = Analysis.of(direct, options.method, geography, rings, loss)
     said = [*direct.remarks, *heard, *analysis.warnings, analysis.headline]
@@ -79,7 +76,7 @@ def run(options: argparse.Namespace) -> None:
         save(options.output, analysis, Path(options.file).name, remarks, rehearsal)
     else:
         print_table(analysis)
-    careful = ["", "Cautions:", *(f"- {with_flags(words)}" for words in cautions(analysis.result))]
+    careful = ["", "Cautions:", *(f"- {with_flags(words)}" for words in analysis.cautions)]
     rehearsed = [] if rehearsal is None else ["", rehearsal]
     print(*remarks, *careful, *rehearsed, sep="\n", file=sys.stderr)
 

@@ -8,10 +8,8 @@ from pathlib import Path
 import pandas as pd
 
 from ...errors import InputError
-from ...records.tables import rounded
 from ..analysis.analysis import Analysis
-from ..analysis.cautions import cautions
-from ..analysis.export import as_csv, as_workbook
+from ..analysis.export import as_workbook
 from ..rehearsal.findings import Rehearsal
 
 SUFFIXES = (".csv", ".xlsx", ".html")
@@ -20,10 +18,10 @@ SUFFIXES = (".csv", ".xlsx", ".html")
 def print_table(analysis: Analysis) -> None:
     if sys.stdout.isatty():
         with pd.option_context("display.unicode.east_asian_width", True):
-            text = rounded(analysis.table).rename_axis(index=None, columns="area").to_string()
+            text = analysis.rounded_table.rename_axis(index=None, columns="area").to_string()
         print_text(f"{text}\n")
     else:
-        _print(as_csv(analysis.table).encode())
+        _print(analysis.csv.encode())
 
 
 def print_text(text: str) -> bool:
@@ -55,10 +53,10 @@ def save(
     path: Path, analysis: Analysis, title: str, remarks: list[str], rehearsal: Rehearsal | None
 ) -> None:
     if path.suffix.lower() == ".csv":
-        data = as_csv(analysis.table).encode()
+        data = analysis.csv.encode()
     elif path.suffix.lower() == ".xlsx":
         verdict = [] if rehearsal is None else [f"Rehearsal: {rehearsal.verdict}"]
-        data = as_workbook(analysis.table, [*remarks, *verdict, *cautions(analysis.result)])
+        data = as_workbook(analysis.table, [*remarks, *verdict, *analysis.cautions])
     else:
         from saekit.widgets.own_data.report import as_report  # loads matplotlib
 

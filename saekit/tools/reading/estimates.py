@@ -1,6 +1,5 @@
 """Direct estimates from a table."""
 
-import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Literal
@@ -8,10 +7,11 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from ...errors import DegenerateDataWarning, InputError
+from ...errors import InputError
 from ...records.arrays import Floats
 from ...records.checks import one_of
 from ...records.direct import DirectEstimates
+from ...records.events import warn
 from ...records.names import areas_where
 from ...records.unit_table import column_names
 from .cells import cell_text
@@ -144,7 +144,7 @@ def read_estimates(
         auxiliary=frame if extras else None,
     )
     for caution in cautions:
-        warnings.warn(caution, DegenerateDataWarning, stacklevel=2)
+        warn(caution)
     return result
 
 

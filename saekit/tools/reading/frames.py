@@ -1,13 +1,12 @@
 """Any table, such as microdata, as a DataFrame."""
 
 import re
-import warnings
 from collections.abc import Sequence
 from typing import Any, Literal
 
 import pandas as pd
 
-from ...errors import DegenerateDataWarning
+from ...records.events import warn
 from ...records.unit_table import column_names
 from .cells import Cell, cell_text
 from .grid import read_grid
@@ -58,7 +57,7 @@ def read_table(
         table.remarks.append(f"Kept what looks like a total, in {table.named(totals)}.")
     frame.attrs["remarks"] = tuple(table.remarks)
     if table.remarks:  # a DataFrame does not show them
-        warnings.warn(" ".join(table.remarks), DegenerateDataWarning, stacklevel=2)
+        warn(" ".join(table.remarks))
     return frame
 
 

@@ -1,15 +1,14 @@
 """Maps from files: pairs of neighbours, GeoDa's .gal, or GeoJSON."""
 
-import json
 import re
-import warnings
 from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
-from ...errors import DegenerateDataWarning, InputError
+from ...errors import InputError
 from ...geography.geography import Geography
+from ...records.events import warn
 from ...records.names import Names, as_names, as_text, listing, unknown_names
 from .cells import Grid, cell_text, filled
 from .grid import grid_in, read_grid
@@ -53,7 +52,7 @@ def read_geography(
     workbook = data.startswith((b"PK\x03\x04", b"\xd0\xcf"))
     text = "" if workbook else decoded(data, label, encoding, remarks).strip()
     for remark in remarks:
-        warnings.warn(f"{label}: {remark}", DegenerateDataWarning, stacklevel=2)
+        warn(f"{label}: {remark}")
     if text.startswith("{") or label.lower().endswith("json"):
         return _from_json(text, label, wanted, name, tolerance)
     if label.lower().endswith(".gal") or re.match(r"(\d+|0 \d+ \S.*) *\r?\n\S+ +\d+\s", text):
@@ -64,10 +63,9 @@ def read_geography(
 def _from_json(
     text: str, label: str, wanted: Names | None, name: str | None, tolerance: float
 ) -> Geography:
-    try:
-        collection = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{label} is not JSON: {error}.") from None
+    from ...geography.polygons import parsed_json  # loads shapely
+
+    collection = parsed_json(text, label)
     if name is None and wanted is not None:
         name = _matching_property(collection, set(wanted))
     return Geography.from_geojson(
@@ -151,5 +149,5 @@ def _geography(found: Neighbours, wanted: Names | None, label: str) -> Geography
         )
     if absent:
         message = f"{label} gives no neighbour for {listing([repr(area) for area in absent])}."
-        warnings.warn(message, DegenerateDataWarning, stacklevel=3)
+        warn(message)
     return Geography.from_pairs(pairs, names=wanted)

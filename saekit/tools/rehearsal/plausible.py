@@ -1,26 +1,20 @@
 """Countries that could have given the data in hand."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ...errors import InputError
+from ...models.regression import weighted_fit
 from ...records.arrays import Floats
-from ...records.direct import DirectEstimates
+from ...records.direct import DirectEstimates, sampling_of
 from ...simulation.countries import nudged
+from .country import Country
 
 SPREADS_TRIED = 200
 AREAS_FOR_A_TREND = 10
 SIMILARITIES = np.linspace(-0.2, 0.8, 101)
-
-
-@dataclass(frozen=True)
-class Country:
-    truth: Floats
-    variance: Floats  # the true sampling variances; NaN with no sample
-    similarity: float
 
 
 def plausible_countries(
@@ -46,10 +40,8 @@ def plausible_countries(
         v = true_variance[sampled]
         between = _between_variance(y, v, x, quantile)
         precision = 1 / (v + between)
-        covariance = np.linalg.pinv(x.T * precision @ x)
-        beta = rng.multivariate_normal(
-            covariance @ (x.T @ (precision * y)), covariance, method="eigh"
-        )
+        fit = weighted_fit(x, y, precision)
+        beta = rng.multivariate_normal(fit.beta, fit.covariance, method="eigh")
 
         residual, weight = np.zeros((2, len(sampled)))
         residual[sampled], weight[sampled] = y - x @ beta, precision
@@ -59,7 +51,7 @@ def plausible_countries(
         if neighbours is not None:
             wanted = _similarity(residual, weight, between, neighbours, rng)
             deviation, similarity = _made_alike(deviation, neighbours, wanted)
-        yield Country(design @ beta + deviation, true_variance, similarity)
+        yield Country(design @ beta + deviation, true_variance, similarity, direct, freedom, rng)
 
 
 def _variance_model(
@@ -75,7 +67,7 @@ def _variance_model(
         return lambda rng: variance
     from scipy.special import digamma, polygamma  # slow to import
 
-    per_unit, own = direct._per_unit_variance(), (freedom > 0) & (direct.variance > 0)
+    per_unit, own = sampling_of(direct).per_unit_variance(), (freedom > 0) & (direct.variance > 0)
     own &= per_unit > 0
     if own.sum() < 2:
         return lambda rng: variance
@@ -109,13 +101,8 @@ def _between_variance(y: Floats, v: Floats, x: Floats, quantile: float) -> float
     """A quantile of σ0², from the restricted likelihood and a flat prior on σ0."""
 
     def likelihood(spreads: Floats) -> Floats:
-        weight = 1 / (v + spreads[:, None] ** 2)
-        information = np.stack([(weight * column) @ x for column in x.T], axis=1)
-        score = ((weight * y) @ x)[..., None]
-        explained = (score.mT @ np.linalg.solve(information, score))[:, 0, 0]
-        twice = np.log(weight).sum(axis=1) - np.linalg.slogdet(information)[1]
-        twice -= weight @ y**2 - explained
-        return np.asarray(np.exp((twice - twice.max()) / 2))
+        height = weighted_fit(x, y, 1 / (v + spreads[:, None] ** 2)).log_likelihood(restricted=True)
+        return np.asarray(np.exp(height - height.max()))
 
     y = y - y.mean()
     edges = np.linspace(0, 4 * np.sqrt(y.var() + np.median(v[v > 0])), SPREADS_TRIED // 4)

@@ -1,6 +1,6 @@
 """A rehearsal: what each method would do in countries like the user's."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -10,23 +10,23 @@ from tqdm import tqdm
 from ...errors import InputError
 from ...geography.geography import Geography, rings_for
 from ...policy.loss import Loss
-from ...records.arrays import Floats, ratio
+from ...policy.scoring import expected_losses
+from ...records.arrays import Floats, Mask, ratio
 from ...records.checks import one_of, whole_number
 from ...records.columns import area_columns
-from ...records.direct import DirectEstimates, require_direct
-from ...records.estimates import Estimates
-from ...records.events import collecting, report
+from ...records.direct import DirectEstimates, sampling_of
 from ...records.seeds import Seed, generator
 from ...records.unit_table import column_names
 from ...safeguards.odd_areas import NO_INFORMATION, informative
-from ...safeguards.variances import usable_variance
-from ...simulation.engine import QUIET_SECONDS
-from ...simulation.scoring import Z_95
+from ...safeguards.prepared import prepared
+from ...simulation.engine import QUIET_SECONDS, simulate
+from ...simulation.study import Study
+from ...two_way.composite import direct_only
 from ..methods import METHODS, method_named
+from .country import with_values
 from .findings import Rehearsal
-from .plausible import Country, plausible_countries
+from .plausible import plausible_countries
 
-BATCH = 100_000  # estimates at a time, to bound the memory
 SPARE_AREAS = 3  # beyond the regression's terms; with fewer, the data set no upper limit on σ0²
 
 
@@ -64,7 +64,7 @@ def rehearse(
         and is the default if there are sample sizes. Say "known" if yours are smoothed, but
         smoothed variances that are too large inflate the gain: rehearse with the raw ones too.
     """
-    require_direct(direct)
+    survey = prepared(direct)
     if direct.estimate.ndim > 1:
         raise InputError("rehearse takes the estimates of one survey, not a batch.")
     count = whole_number(countries, "countries", least=5)
@@ -75,12 +75,12 @@ def rehearse(
     if not chosen:
         raise InputError("methods must name at least one method.")
     estimators = {name: method_named(name, geography, rings, auxiliary, loss) for name in chosen}
-    variance, events = usable_variance(direct)
-    report(events, direct.names)
+    survey.report()
+    variance = survey.variance
     if (vague := ~direct.unsampled & ~informative(direct.estimate, variance, NO_INFORMATION)).any():
         # Its error would swamp all the others', and any method would seem to gain everything.
         estimate, variance = (np.where(vague, np.nan, part) for part in (direct.estimate, variance))
-        direct = _with_values(direct, estimate, direct.variance)
+        direct = with_values(direct, estimate, direct.variance)
     design, freedom = _design(direct, auxiliary), _freedom(direct, variances)
     if not np.any(variance > 0):
         raise InputError("Every area is fully counted, so there is nothing to gain.")
@@ -89,9 +89,9 @@ def rehearse(
     if geography is not None:
         neighbours = rings_for(geography, 2, direct.names, len(variance)).inner[1]
         neighbours = neighbours if neighbours.nnz else None
-    random, rows = generator(rng), []
-    single: dict[str, list[Floats]] = {name: [] for name in chosen}
-    drawn = plausible_countries(direct, variance, freedom, design, neighbours, count, random)
+    drawn = plausible_countries(
+        direct, variance, freedom, design, neighbours, count, generator(rng)
+    )
     bar = tqdm(
         drawn,
         total=count,
@@ -100,16 +100,19 @@ def rehearse(
         leave=False,
         disable=not progress,
     )
+    run = {"direct": direct_only, **estimators}
+    marks, gains = [], []
     for number, country in enumerate(bar):
+        study = simulate(
+            country, 1, estimators=run, replications=surveys, keep=surveys, progress=False
+        )
+        index = pd.MultiIndex.from_product(
+            [list(estimators), [number]], names=["method", "country"]
+        )
         about = {"between_variance": country.truth.var(), "similarity": country.similarity}
-        trials = _trials(direct, country, freedom, estimators, loss, surveys, random)
-        for name, (measures, gains) in trials.items():
-            rows.append({"method": name, "country": number, **about, **measures})
-            single[name].append(gains)
-    return Rehearsal(
-        countries=pd.DataFrame(rows).set_index(["method", "country"]),
-        surveys=pd.DataFrame({name: np.concatenate(gains) for name, gains in single.items()}),
-    )
+        marks.append(pd.DataFrame(about | _marks(study, country.variance > 0, loss), index))
+        gains.append(_gain_in_each_survey(study, country.variance > 0))
+    return Rehearsal(countries=pd.concat(marks), surveys=pd.concat(gains, ignore_index=True))
 
 
 def _design(direct: DirectEstimates, auxiliary: Any) -> Floats:
@@ -132,76 +135,32 @@ def _freedom(direct: DirectEstimates, variances: str | None) -> Floats | None:
         one_of(variances, "variances", ("known", "estimated"))
     if variances == "estimated" and direct.n is None:
         raise InputError("variances='estimated' needs the sample sizes n.")
-    return None if variances == "known" else direct._freedom()
+    return None if variances == "known" else sampling_of(direct).freedom()
 
 
-def _surveys(
-    direct: DirectEstimates,
-    country: Country,
-    freedom: Floats | None,
-    count: int,
-    rng: np.random.Generator,
-) -> DirectEstimates:
-    shape, variance = (count, len(country.truth)), country.variance
-    # Each error also comes with its sign turned, which steadies the comparison area by area.
-    half = rng.standard_normal(((count + 1) // 2, shape[1]))
-    estimate = country.truth + np.sqrt(variance) * np.concatenate([half, -half])[:count]
-    if freedom is not None:
-        variance = variance * ratio(
-            2 * rng.standard_gamma(freedom / 2, shape), freedom, otherwise=0
-        )
-    return _with_values(direct, estimate, variance)
-
-
-def _with_values(direct: DirectEstimates, estimate: Floats, variance: Floats) -> DirectEstimates:
-    """Other values for the same areas. They are plain ones, for no `Sample` lies behind them."""
-    return DirectEstimates(
-        estimate, variance, direct.n, direct.size, direct.names, replace=direct.replace
+def _marks(study: Study, scored: Mask, loss: Loss | None) -> dict[str, Floats]:
+    """Each method's measures over the `scored` areas of one country. The direct one is first."""
+    mse, reported, coverage = (
+        measure.to_numpy()[scored] for measure in (study.mse, study.reported_mse, study.coverage)
     )
+    relative = mse[:, 1:] / mse[:, :1]
+    marks = {
+        "gain": 1 - mse[:, 1:].sum(axis=0) / mse[:, 0].sum(),
+        "worse": np.mean(relative > 1, axis=0),
+        "worst": np.sqrt(relative.max(axis=0)),
+        "reported": (reported.sum(axis=0) / mse.sum(axis=0))[1:],
+        "coverage": coverage.mean(axis=0)[1:],
+    }
+    if loss is not None:
+        costs = expected_losses(study, loss, weights=scored).totals["total"].to_numpy()
+        marks["loss"] = ratio(costs[1:], costs[0])
+    return marks
 
 
-def _trials(
-    direct: DirectEstimates,
-    country: Country,
-    freedom: Floats | None,
-    estimators: Mapping[str, Callable[[DirectEstimates], Estimates]],
-    loss: Loss | None,
-    count: int,
-    rng: np.random.Generator,
-) -> dict[str, tuple[dict[str, float], Floats]]:
-    """Each method's measures in one country, and its gain in each survey of it."""
-    scored, step = country.variance > 0, 2 * max(1, BATCH // 2 // len(country.truth))
-    sums: dict[str, Any] = dict.fromkeys(["direct", *estimators], 0)
-    by_survey: dict[str, list[Floats]] = {name: [] for name in sums}
-    for first in range(0, count, step):
-        batch = _surveys(direct, country, freedom, min(step, count - first), rng)
-        with collecting():
-            results = {"direct": batch} | {name: run(batch) for name, run in estimators.items()}
-        for name, result in results.items():
-            squared = (result.estimate - country.truth) ** 2
-            cost = 0 * squared if loss is None else _cost(loss, result, country.truth)
-            parts = np.array([squared, result.mse, squared <= Z_95**2 * result.mse, cost])
-            sums[name] = sums[name] + parts[..., scored].sum(axis=1)
-            by_survey[name].append(squared[:, scored].sum(axis=1))
-
-    trials = {}
-    base, base_cost = sums["direct"][0], sums["direct"][3].sum()
-    for name in estimators:
-        squared, reported, covered, cost = sums[name]
-        measures = {
-            "gain": 1 - squared.sum() / base.sum(),
-            "worse": np.mean(squared > base),
-            "worst": np.sqrt(np.max(squared / base)),
-            "reported": reported.sum() / squared.sum(),
-            "coverage": covered.mean() / count,
-        }
-        if loss is not None:
-            measures["loss"] = float(ratio(cost.sum(), base_cost))
-        gains = 1 - np.concatenate(by_survey[name]) / np.concatenate(by_survey["direct"])
-        trials[name] = measures, gains
-    return trials
-
-
-def _cost(loss: Loss, result: DirectEstimates | Estimates, truth: Floats) -> Floats:
-    threshold, penalty, _ = loss._for_areas(result.names, len(truth))
-    return loss._realised(result.estimate, truth, threshold, penalty)
+def _gain_in_each_survey(study: Study, scored: Mask) -> pd.DataFrame:
+    errors = {
+        name: np.sum((estimates - study.truth)[:, scored] ** 2, axis=1)
+        for name, estimates in study.estimates.items()
+    }
+    direct = errors.pop("direct")
+    return pd.DataFrame({name: 1 - error / direct for name, error in errors.items()})

@@ -11,9 +11,10 @@ from scipy.special import ndtri
 
 import saekit as sk
 
-from ...planning.trials import REPLICATIONS_PER_BLOCK, FromDirect, Trials
+from ...planning.trials import FromDirect
 from ...records.arrays import Floats
 from ...records.events import collecting
+from ...simulation.queues import SameLuck
 from .figures import Figure, Kind, Source, Table
 from .printed import printed_rows
 from .rules import (
@@ -209,12 +210,11 @@ def stand_ins() -> Iterator[Table]:
 
 def _summaries(population: sk.Population, seed: int) -> list[Values]:
     """One run of every design, under the two readings. Direct MSEs are simulated, as in print."""
-    # Trials lets all the designs share their draws, which is several times faster than `simulate`.
-    trials = Trials.of(population, "mean", 1, True, REPLICATIONS, seed)
-    n = np.array([trials.allocation(total, k) for total, k in DESIGNS])
+    sizes = np.asarray(population.size)
+    n = np.array([sk.allocate(sizes, total=total, k=k, replace=True) for total, k in DESIGNS])
     mses = [{name: np.zeros(n.shape) for name in ESTIMATORS} for _ in range(2)]
-    for first in range(0, REPLICATIONS, REPLICATIONS_PER_BLOCK):
-        surveys = trials._surveys(n, first)
+    # All the designs share their draws, which is several times faster than `simulate`.
+    for surveys in SameLuck(population, True, REPLICATIONS, seed).surveys(n):
         # Without the counties' sizes, the composites weight the nation by the sample sizes.
         unsized = sk.DirectEstimates(surveys.estimate, surveys.variance, n)
         for mse, direct in zip(mses, (surveys, unsized), strict=True):

@@ -1,0 +1,105 @@
+"""The area-level model θ_d = x_d′β + a random effect: its data, made ready for fitting."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..auxiliary.variables import standardised
+from ..errors import InputError
+from ..records.arrays import Floats, Mask, Scalar, total
+from ..records.columns import area_columns
+from ..records.names import listing
+from ..safeguards.odd_areas import MARKER, SET_ASIDE, informative
+from ..safeguards.prepared import Prepared
+from .regression import WeightedFit, weighted_fit
+
+LEAST_VARIANCE = 1e-10  # of standardised data; stands in for a full count's zero
+
+
+@dataclass(frozen=True)
+class Model:
+    """Standardised data, with replications flattened to one axis: ``(R, D)``."""
+
+    survey: Prepared
+    y: Floats
+    variance: Floats
+    sampled: Mask
+    lends: Mask  # sampled, and not so noisy as to say nothing
+    x: Floats  # (D, p): a column of ones, then the standardised covariates
+    terms: tuple[str, ...]
+    to_original: Floats  # (p, p): turns coefficients back to the covariates' own units
+    centre: Floats  # (R, 1), like `scale`, which is NaN where no fit is possible
+    scale: Floats
+
+    def fit(self, between: Floats, rows: Any = slice(None)) -> WeightedFit:
+        """The regression with the weights w_d = 1 / (v_d + σ0²), for all surveys or for some."""
+        w = self.sampled[rows] / np.maximum(self.variance[rows] + between, LEAST_VARIANCE)
+        return weighted_fit(self.x, self.y[rows], w)
+
+    def as_given(self, values: NDArray[Scalar]) -> NDArray[Scalar]:
+        """With the leading axes that the survey came with."""
+        return values.reshape(self.survey.estimate.shape[:-1] + values.shape[1:])[()]
+
+    def in_units(self, values: Floats) -> Floats:
+        return self.as_given(self.centre + self.scale * values)
+
+    def in_squared_units(self, values: Floats) -> Floats:
+        return self.as_given(self.scale**2 * values)
+
+    def coefficients(self, beta: Floats, covariance: Floats) -> tuple[Floats, Floats]:
+        """β̂ and its standard errors, in the units of the data."""
+        original = beta @ self.to_original.T * self.scale
+        original[:, :1] += self.centre
+        variance = np.einsum("ij,rjk,ik->ri", self.to_original, covariance, self.to_original)
+        return self.as_given(original), self.as_given(np.sqrt(variance) * self.scale)
+
+
+def area_level_model(survey: Prepared, covariates: Any) -> Model:
+    """Standardise the estimates and the covariates, and note any survey that cannot be fitted."""
+    shape = survey.estimate.shape
+    areas = shape[-1]
+    columns = {} if covariates is None else area_columns(covariates, "covariates", survey.direct)
+    given = np.reshape(list(columns.values()), (-1, areas)).T
+    x = np.column_stack([np.ones(areas), (given - given.mean(axis=0)) / given.std(axis=0)])
+    to_original = np.diag([1, *(1 / given.std(axis=0))])
+    to_original[0, 1:] = -given.mean(axis=0) / given.std(axis=0)
+
+    observed = ~np.isnan(survey.estimate + survey.variance)
+    lends = observed & informative(survey.estimate, survey.variance)
+    y, v, centre, scale = standardised(survey.estimate, survey.variance, observed, lends)
+    # A likelihood gives a noisy area little weight by itself. Only one with none is set aside.
+    sampled, terms = observed & (v < MARKER), x.shape[1]
+    survey.note(SET_ASIDE, observed & ~sampled)
+
+    few = f"Too few areas have a direct estimate. This model takes at least {terms + 1}."
+    repeated = (
+        f"Among the sampled areas, one of {listing([*map(repr, columns), 'the intercept'])} "
+        "is a combination of the others. Leave a covariate out."
+    )
+    if areas <= terms or np.linalg.matrix_rank(x, rtol=1e-6) < terms:
+        raise InputError(few if areas <= terms else repeated)  # no sample could mend it
+    too_few = total(sampled) <= terms
+    sizes = np.linalg.eigvalsh((sampled[..., None, :] * x.T) @ x)
+    collinear = ~too_few & (sizes[..., :1] <= 1e-11 * sizes[..., -1:])
+    survey.note("too few sampled areas", too_few, few, "error")
+    survey.note("collinear covariates", collinear, repeated, "error")
+
+    def rows(values: NDArray[Scalar]) -> NDArray[Scalar]:
+        return values.reshape(-1, values.shape[-1])
+
+    # A hopeless replication is fitted on dummy data, so that it cannot stop the others.
+    hopeless = too_few | collinear
+    return Model(
+        survey=survey,
+        y=rows(y * sampled),
+        variance=rows(np.where(hopeless, 1, v)),
+        sampled=rows(sampled | hopeless),
+        lends=rows(lends | hopeless),
+        x=x,
+        terms=("intercept", *columns),
+        to_original=to_original,
+        centre=rows(centre),
+        scale=rows(np.where(hopeless, np.nan, scale)),
+    )

@@ -1,0 +1,105 @@
+"""The two ends of every estimator: `prepared` before its formula, and `result` after it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ..records.arrays import Floats, Mask, count, filled_out, per_survey, unless
+from ..records.checks import PerArea, as_numbers, finite, per_area, spread
+from ..records.direct import DirectEstimates, no_sample, require_direct
+from ..records.estimates import Estimates
+from ..records.events import Event, Flags, Severity, report
+from .safety_net import moved_too_far, out_of_range
+from .variances import usable_variance
+
+Record = TypeVar("Record", bound=Estimates)
+
+TOO_FEW = (
+    "Too few areas have a direct estimate. Borrowing takes two, or one with national= and "
+    "national_variance=. Areas run along the last axis."
+)
+
+
+@dataclass
+class Prepared:
+    """One survey or a batch, fit for a formula, and all that has been noted about it."""
+
+    direct: DirectEstimates
+    variance: Floats  # v_d, with a stand-in wherever an estimate's own is zero or missing
+    events: list[Event]
+    watch_moves: bool = True  # whether `result` looks for estimates that cannot be right
+
+    @property
+    def estimate(self) -> Floats:
+        """θ̂_d, with NaN for an area that has no sample."""
+        return self.direct.estimate
+
+    def given_by_area(self, values: PerArea, label: str) -> Floats:
+        """An argument that has a number for each area, in the areas' order."""
+        names = self.direct.names
+        return finite(per_area(values, label, names, self.estimate.shape), label, names)
+
+    def given_by_survey(self, values: ArrayLike, label: str) -> Floats:
+        """An argument that has one number for each survey, as ``(..., 1)``."""
+        numbers = as_numbers(values, label)
+        if numbers.size > 1 and self.estimate.ndim == 1:
+            raise InputError(
+                f"{label} must be one number for the whole survey, not {numbers.size}."
+            )
+        numbers = numbers.reshape(()) if numbers.size == 1 else numbers
+        return finite(spread(numbers, label, self.estimate.shape[:-1]), label)[..., None]
+
+    def note(
+        self, kind: str, where: Mask, message: str = "", severity: Severity = "warning"
+    ) -> None:
+        """Flag some areas or surveys. A note with no message gives no warning."""
+        self.events.append(Event(kind, where, message, severity if message else "note"))
+
+    def needs_areas(self, least: int = 2) -> None:
+        too_few = count(~self.direct.unsampled) < least
+        self.events.insert(0, Event("too few sampled areas", too_few, TOO_FEW, "error"))
+
+    def report(self) -> Flags:
+        return report(self.events, self.direct.names)
+
+    def result(
+        self,
+        record: type[Record],
+        *,
+        estimate: Floats,
+        mse: Floats,
+        weight: Floats,
+        if_unsampled: tuple[Floats, Floats] | None = None,
+        by_area: Mapping[str, Floats] = {},
+        by_survey: Mapping[str, Floats] = {},
+        **more: Any,
+    ) -> Record:
+        """Give the estimates a last look, warn once of all that was noted, and make the record.
+
+        An area with no sample gets the estimate and the MSE in `if_unsampled`, and a weight of 1.
+        The rest are the record's further fields: `by_area` and `by_survey` are broadcast to fit.
+        """
+        direct, shape = self.direct, self.estimate.shape
+        if if_unsampled is not None:
+            unsampled = direct.unsampled
+            estimate = unless(unsampled, if_unsampled[0], estimate)
+            mse, weight = unless(unsampled, if_unsampled[1], mse), unless(unsampled, 1.0, weight)
+        if self.watch_moves:
+            self.events.append(moved_too_far(direct, estimate - direct.estimate, self.variance))
+            self.events += out_of_range(direct, estimate)
+        self.events.insert(0, no_sample(direct))
+
+        for name, values in {"estimate": estimate, "mse": mse, "weight": weight, **by_area}.items():
+            more[name] = filled_out(values, shape)
+        for name, values in by_survey.items():
+            more[name] = per_survey(filled_out(values, (*shape[:-1], 1)))
+        return record(direct=direct, flags=self.report(), **more)
+
+
+def prepared(direct: DirectEstimates) -> Prepared:
+    """Check the input, and let a pooled variance stand in for any that is zero or missing."""
+    require_direct(direct)
+    return Prepared(direct, *usable_variance(direct))
