@@ -4,6 +4,7 @@ import contextlib
 import io
 import itertools
 
+import ipywidgets
 import numpy as np
 from PIL import Image
 
@@ -23,6 +24,11 @@ def pixels(png):
     return np.asarray(Image.open(io.BytesIO(png)).convert("RGB")).astype(int)
 
 
+def on_page(widget):
+    own = widget.value if isinstance(widget, ipywidgets.HTML) else ""
+    return own + "".join(map(on_page, getattr(widget, "children", ())))
+
+
 def run_code(explorer):
     namespace = {}
     with contextlib.redirect_stdout(io.StringIO()) as printed:
@@ -35,19 +41,6 @@ def ends(control):
     if hasattr(control, "options"):
         return [control.options[0][1], control.options[-1][1]]
     return [control.min, control.max]
-
-
-def tour(explorer):
-    """Visit the opening state, each control's two ends, each preset and a new draw."""
-    yield explorer
-    for control in explorer.controls.values():
-        for value in ends(control):
-            control.value = value
-            yield explorer
-        explorer.reset()
-    for button in explorer.buttons.values():
-        button.click()
-        yield explorer
 
 
 def corners(explorer):

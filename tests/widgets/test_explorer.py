@@ -1,99 +1,12 @@
-"""What every explorer must do."""
+"""The plumbing that all explorers share."""
 
-import io
-import re
-
-import ipywidgets
 import matplotlib as mpl
-import numpy as np
 import pytest
 
 import saekit as sk
-from saekit.widgets import EXPLORERS, MseCurve, SquaredBias
+from saekit.widgets import MseCurve, SquaredBias
 
-from .looking import corners, ends, pixels, tour
-
-
-@pytest.fixture(params=EXPLORERS)
-def explorer(request):
-    made = EXPLORERS[request.param]()
-    yield made
-    made.close()
-
-
-def on_page(widget):
-    own = widget.value if isinstance(widget, ipywidgets.HTML) else ""
-    return own + "".join(map(on_page, getattr(widget, "children", ())))
-
-
-def test_every_control_changes_the_picture(explorer):
-    for name, control in explorer.controls.items():
-        frames = [bytes(explorer.image.value)]
-        for value in ends(control):
-            control.value = value
-            frames.append(bytes(explorer.image.value))
-        explorer.reset()
-        assert len(set(frames)) > 1, name
-
-
-def test_every_corner_of_the_controls_gives_a_sound_sentence(explorer):
-    for values in corners(explorer):
-        explorer.set(**values)
-        assert re.search(r"\d", explorer.summary)
-        assert not re.search(r"\b(nan|inf)\b", explorer.summary), values
-
-
-def test_a_frame_leaves_no_trace_of_the_ones_before(explorer):
-    opening = (bytes(explorer.image.value), explorer.summary, explorer.code)
-    for state in tour(explorer):
-        assert state.error is None
-    explorer.reset()
-    assert (bytes(explorer.image.value), explorer.summary, explorer.code) == opening
-
-
-def test_the_fast_frame_shows_what_matplotlib_would_save(explorer):
-    explorer.use_preset(list(explorer.presets)[-1])
-    saved = io.BytesIO()
-    explorer.figure.savefig(saved, format="png", dpi=explorer.figure.dpi)
-    differs = np.abs(pixels(explorer.image.value) - pixels(saved.getvalue())).max(axis=-1) > 100
-    assert differs.mean() < 0.01  # moving words snap to whole pixels
-
-
-def test_nothing_runs_off_the_edge_of_the_picture(explorer):
-    for state in tour(explorer):
-        picture = pixels(state.image.value)
-        edges = np.concatenate([picture[0], picture[-1], picture[:, 0], picture[:, -1]])
-        assert edges.min() > 200, state.values
-
-
-def test_two_explorers_share_nothing(explorer):
-    before = (bytes(explorer.image.value), explorer.summary, explorer.values)
-    other = type(explorer)()
-    for _ in tour(other):
-        assert (bytes(explorer.image.value), explorer.summary, explorer.values) == before
-    explorer.set()
-    assert (bytes(explorer.image.value), explorer.summary, explorer.values) == before
-    assert other.figure is not explorer.figure
-
-
-def test_a_notebook_gets_a_picture_and_stable_text_beside_the_widget(explorer):
-    data, metadata = explorer._repr_mimebundle_()
-    assert data["application/vnd.jupyter.widget-view+json"]["model_id"] == explorer.widget.model_id
-    assert pixels(data["image/png"]).shape[1] > metadata["image/png"]["width"] == 700
-    assert data["text/plain"] == f"{type(explorer)()!r}\n{explorer.summary}"
-    assert 'role="status"' in on_page(explorer.widget)
-
-
-def test_a_new_draw_changes_the_sample_and_a_slider_does_not(explorer):
-    if "New draw" not in explorer.buttons:
-        assert not re.search(r"simulate\(|\.draw\(", explorer.code)
-        return
-    first = bytes(explorer.image.value)
-    explorer.buttons["New draw"].click()
-    second = bytes(explorer.image.value)
-    explorer.use_preset(list(explorer.presets)[-1])
-    explorer.set(**type(explorer)().values)
-    assert first != second == bytes(explorer.image.value)
+from .looking import on_page
 
 
 def test_shown_code_follows_the_controls():

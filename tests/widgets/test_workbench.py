@@ -11,8 +11,7 @@ from numpy.testing import assert_allclose
 from saekit.tools.methods import METHODS
 from saekit.widgets import Workbench
 
-from .looking import artist, plotted, run_code, tour
-from .test_explorer import on_page
+from .looking import on_page, plotted, run_code
 
 TABLE = (
     "place;rate;error;past\n<b>A</b>;2;1;1\n$x^{$;4;1;5\n=C;6;1;5,5\nD;9;1;8\nE;1;1;3\nF;7;1;4\n"
@@ -46,21 +45,6 @@ def bench(tmp_path, monkeypatch):
     }.items():
         made._form.fields[role].value = title
     return made
-
-
-def test_the_plotted_numbers_are_the_codes():
-    for explorer in tour(Workbench()):
-        code, view = run_code(explorer), explorer.values["view"]
-        result = code["result"]
-        assert_allclose(explorer.result.estimate, result.estimate)
-        if view == "rehearsal":
-            assert explorer.summary == code["rehearsal"].verdict
-            for name, gain in code["rehearsal"].to_frame()["gain"].items():
-                assert_allclose(plotted(explorer, f"{name} gain")[0], gain)
-        elif view == "map":
-            assert_allclose(artist(explorer.figure, "estimate").get_array(), result.estimate)
-        else:
-            assert_allclose(np.sort(plotted(explorer, "estimate")[1]), np.sort(result.estimate))
 
 
 @pytest.mark.filterwarnings("ignore::saekit.DegenerateDataWarning")

@@ -1,0 +1,108 @@
+"""What every explorer must do. Frames are dear, so each state is drawn once for all its checks."""
+
+import io
+import re
+
+import numpy as np
+import pytest
+
+from saekit.widgets import EXPLORERS
+
+from .looking import corners, ends, on_page, pixels
+from .plotted_numbers import CHECKS
+
+
+@pytest.fixture(params=EXPLORERS)
+def explorer(request):
+    made = EXPLORERS[request.param]()
+    yield made
+    made.close()
+
+
+def frame(explorer):
+    return bytes(explorer.image.value)
+
+
+def state(explorer):
+    return frame(explorer), explorer.summary, explorer.code, repr(explorer)
+
+
+def tour(explorer):
+    """Visit the opening state, each control's two ends, each preset and a new draw."""
+    yield
+    for name, control in explorer.controls.items():
+        frames = {frame(explorer)}
+        for value in ends(control):
+            control.value = value
+            frames.add(frame(explorer))
+            yield
+        assert len(frames) > 1, f"{name} does not change the picture"
+        explorer.reset()
+    for button in explorer.buttons.values():
+        button.click()
+        yield
+
+
+def check_nothing_runs_off_the_edge(explorer):
+    picture = pixels(frame(explorer))
+    edges = np.concatenate([picture[0], picture[-1], picture[:, 0], picture[:, -1]])
+    assert edges.min() > 200, explorer
+
+
+def check_a_notebook_gets_a_picture_and_stable_text(explorer, twin):
+    data, metadata = explorer._repr_mimebundle_()
+    assert data["application/vnd.jupyter.widget-view+json"]["model_id"] == explorer.widget.model_id
+    assert pixels(data["image/png"]).shape[1] > metadata["image/png"]["width"] == 700
+    assert data["text/plain"] == f"{twin!r}\n{explorer.summary}"
+    assert 'role="status"' in on_page(explorer.widget)
+
+
+def check_a_new_draw_changes_the_sample_and_a_slider_does_not(explorer):
+    if "New draw" not in explorer.buttons:
+        assert not re.search(r"simulate\(|\.draw\(", explorer.code)
+        return
+    first, opening = frame(explorer), explorer.values
+    explorer.buttons["New draw"].click()
+    second = frame(explorer)
+    explorer.use_preset(list(explorer.presets)[-1])
+    explorer.set(**opening)
+    assert first != second == frame(explorer)
+
+
+def check_the_fast_frame_shows_what_matplotlib_would_save(explorer):
+    explorer.use_preset(list(explorer.presets)[-1])
+    saved = io.BytesIO()
+    explorer.figure.savefig(saved, format="png", dpi=explorer.figure.dpi)
+    differs = np.abs(pixels(frame(explorer)) - pixels(saved.getvalue())).max(axis=-1) > 100
+    assert differs.mean() < 0.01  # moving words snap to whole pixels
+
+
+def test_every_state_on_the_tour(explorer):
+    check_numbers = CHECKS[type(explorer).__name__]
+    twin = type(explorer)()
+    opening, twins_opening, checked = state(explorer), state(twin), set()
+    assert twin.figure is not explorer.figure
+    check_a_notebook_gets_a_picture_and_stable_text(explorer, twin)
+
+    for _ in tour(explorer):
+        assert explorer.error is None
+        assert state(twin) == twins_opening, "two explorers share something"
+        if state(explorer) not in checked:
+            checked.add(state(explorer))
+            check_nothing_runs_off_the_edge(explorer)
+            check_numbers(explorer)
+
+    twin.set()
+    assert state(twin) == twins_opening, "two explorers share something"
+    explorer.reset()
+    assert state(explorer) == opening, "a frame keeps a trace of the ones before"
+    check_a_new_draw_changes_the_sample_and_a_slider_does_not(explorer)
+    check_the_fast_frame_shows_what_matplotlib_would_save(twin)
+    twin.close()
+
+
+def test_every_corner_of_the_controls_gives_a_sound_sentence(explorer):
+    for values in corners(explorer):
+        explorer.set(**values)
+        assert re.search(r"\d", explorer.summary)
+        assert not re.search(r"\b(nan|inf)\b", explorer.summary), values
