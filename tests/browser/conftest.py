@@ -1,9 +1,13 @@
 import os
+from contextlib import ExitStack
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from . import lab
+
+# The default of five seconds is too short while other tests keep every core busy.
+expect.set_options(timeout=lab.PATIENCE_MS)
 
 
 @pytest.fixture(scope="package")
@@ -22,8 +26,23 @@ def server(browser, tmp_path_factory):
         yield running
 
 
-@pytest.fixture(autouse=True)
-def _close_pages(browser):
-    yield
-    for context in browser.contexts:
-        context.close()
+@pytest.fixture(scope="package")
+def loaded_lab(browser, server):
+    """One page for all the tests, since JupyterLab takes longer to load than a lesson to run."""
+    lab.add_notebook(server, "blank.ipynb", [""])
+    page = lab.open_lesson(browser, server, "blank.ipynb")
+    lab.close_notebooks(page)
+    return page
+
+
+@pytest.fixture
+def run_notebook(loaded_lab):
+    """Opens a notebook and runs all its cells. It is closed after the test."""
+    with ExitStack() as tabs:
+
+        def run(notebook, **view):
+            page = tabs.enter_context(lab.in_a_tab(loaded_lab, notebook, **view))
+            lab.run_all(page)
+            return page
+
+        yield run

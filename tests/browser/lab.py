@@ -26,6 +26,7 @@ OFFLINE_SERVER = [
     "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     "--LabApp.extension_manager=readonly",
 ]
+EXPOSE_APP = "--LabApp.expose_app_in_browser=True"  # as window.jupyterapp
 PATIENCE_MS = 60_000
 
 
@@ -41,22 +42,17 @@ def launch(playwright: Playwright) -> Browser:
 
 
 @contextmanager
-def serve(home: Path, command: Sequence[str] = (), theme: str = "Light") -> Iterator[dict]:
+def serve(home: Path, command: Sequence[str] = ()) -> Iterator[dict]:
     """Run `saekit lab` with fresh settings under `home`, and yield the server's own record."""
-    settings = {
-        "apputils-extension/notification": {"fetchNews": "false"},
-        "apputils-extension/themes": {"theme": f"JupyterLab {theme}"},
-    }
-    for name, values in settings.items():
-        path = home / "config/lab/user-settings/@jupyterlab" / f"{name}.jupyterlab-settings"
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(json.dumps(values))
+    settings = home / "config/lab/user-settings/@jupyterlab/apputils-extension"
+    settings.mkdir(parents=True, exist_ok=True)
+    (settings / "notification.jupyterlab-settings").write_text(json.dumps({"fetchNews": "false"}))
     folders = {f"JUPYTER_{k.upper()}_DIR": str(home / k) for k in ("config", "data", "runtime")}
     command = command or [sys.executable, "-m", "saekit", "lab", "course", "--"]
     log = home / "server.log"
     with log.open("w") as output:
         server = subprocess.Popen(
-            [*command, "--no-browser", "--allow-root", *OFFLINE_SERVER],
+            [*command, "--no-browser", "--allow-root", EXPOSE_APP, *OFFLINE_SERVER],
             cwd=home,
             env=os.environ | folders | {"IPYTHONDIR": str(home / "ipython")},
             stdout=output,
@@ -96,6 +92,42 @@ def open_lesson(browser: Browser, server: dict, lesson: str | None = None, **vie
     page.locator("#jupyterlab-splash").wait_for(state="detached")
     wait_until_idle(page)
     return page
+
+
+@contextmanager
+def in_a_tab(page: Page, notebook: str, *, height: int, theme: str = "Light") -> Iterator[Page]:
+    """Open a notebook, with a new kernel, in a JupyterLab that is loaded and has no other."""
+    page.set_viewport_size({"width": 1280, "height": height})
+    if page.locator("body").get_attribute("data-jp-theme-name") != f"JupyterLab {theme}":
+        _command(page, "apputils:change-theme", theme=f"JupyterLab {theme}")
+        page.locator(f"body[data-jp-theme-name='JupyterLab {theme}']").wait_for(state="attached")
+        page.locator("#jupyterlab-splash").wait_for(state="detached")
+    try:
+        _command(page, "docmanager:open", path=notebook)
+        # The status bar could still be speaking of the last notebook's kernel.
+        page.wait_for_function(
+            "jupyterapp.shell.currentWidget?.sessionContext?.kernelDisplayStatus === 'idle'"
+        )
+        page.locator(".jp-Notebook .jp-Cell").first.wait_for()
+        yield page
+    finally:
+        close_notebooks(page)
+
+
+def close_notebooks(page: Page) -> None:
+    """Close them unsaved, and stop their kernels."""
+    page.evaluate("""async () => {
+        for (const tab of [...jupyterapp.shell.widgets('main')].filter(t => t.sessionContext)) {
+            await tab.sessionContext.shutdown();
+            tab.dispose();
+        }
+    }""")
+    expect(page.locator(".jp-Notebook")).to_have_count(0, timeout=PATIENCE_MS)
+
+
+def _command(page: Page, name: str, **arguments: str) -> None:
+    script = "async ([name, values]) => { await jupyterapp.commands.execute(name, values); }"
+    page.evaluate(script, [name, arguments])
 
 
 def wait_until_idle(page: Page) -> None:

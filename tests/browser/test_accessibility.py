@@ -16,21 +16,15 @@ SOURCES = [
 ROOM_AT_720 = 600  # pixels of notebook, between JupyterLab's toolbar and its status bar
 
 
-@pytest.fixture(scope="module", params=["Light", "Dark"])
-def themed(browser, request, tmp_path_factory):
-    with lab.serve(tmp_path_factory.mktemp("themed"), theme=request.param) as server:
-        lab.add_notebook(server, "all.ipynb", SOURCES)
-        yield server
-
-
 def violations(page):
     found = Axe().run(page, context=".saekit").response["violations"]
     return {rule["id"]: [node["html"] for node in rule["nodes"]] for rule in found}
 
 
-def test_every_explorer_passes_axe_and_fits_the_screen(browser, themed):
-    page = lab.open_lesson(browser, themed, "all.ipynb", viewport={"width": 1280, "height": 16000})
-    lab.run_all(page)
+@pytest.mark.parametrize("theme", ["Light", "Dark"])
+def test_every_explorer_passes_axe_and_fits_the_screen(server, run_notebook, theme):
+    lab.add_notebook(server, f"{theme}.ipynb", SOURCES)
+    page = run_notebook(f"{theme}.ipynb", height=16000, theme=theme)
     explorers = page.locator(".saekit-explorer")
     expect(explorers.locator("img")).to_have_count(len(EXPLORERS))
     assert max(each.bounding_box()["height"] for each in explorers.all()) <= ROOM_AT_720
@@ -41,7 +35,7 @@ def test_every_explorer_passes_axe_and_fits_the_screen(browser, themed):
     weights = explorers.nth(list(EXPLORERS).index("Weights"))
     weights.get_by_role("slider", name="Between-area variance").press("End")
     spoken = weights.locator("[aria-live=polite]")
-    expect(spoken).to_contain_text("σ₀² = 8", timeout=lab.PATIENCE_MS)
+    expect(spoken).to_contain_text("σ₀² = 8")
     option = weights.get_by_role("group", name="Plot b against").get_by_text("sample size")
     expect(option).to_have_attribute("aria-pressed", "false")
     option.click()
@@ -53,6 +47,6 @@ def test_every_explorer_passes_axe_and_fits_the_screen(browser, themed):
     page.get_by_text("Change how the table is read").click()
     page.get_by_label("This", exact=True).check()
     page.get_by_role("button", name="Commit").click()
-    expect(page.locator(".saekit-question")).to_contain_text("No.", timeout=lab.PATIENCE_MS)
+    expect(page.locator(".saekit-question")).to_contain_text("No.")
     expect(page.locator(".saekit-code")).to_have_count(len(EXPLORERS))
     assert violations(page) == {}

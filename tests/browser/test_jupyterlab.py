@@ -21,20 +21,22 @@ def test_the_lab_keeps_its_token_and_loopback_and_opens_on_a_picture(browser, se
     expect(page.locator(".jp-Notebook h1")).to_contain_text("Start here")
     expect(page.locator(".jp-OutputArea img").first).to_be_in_viewport(ratio=0.9)
     assert page.request.get(f"{server['url']}api/contents").ok
-    assert browser.new_context().request.get(f"{server['url']}api/contents").status == 403
+    with browser.new_context() as stranger:
+        assert stranger.request.get(f"{server['url']}api/contents").status == 403
+    lab.close_notebooks(page)
+    page.close()
 
 
 @pytest.mark.parametrize("lesson", LESSONS)
-def test_run_all_and_move_a_slider(browser, server, lesson):
-    page = lab.open_lesson(browser, server, lesson, viewport={"width": 1280, "height": 9000})
-    lab.run_all(page)
+def test_run_all_and_move_a_slider(run_notebook, lesson):
+    page = run_notebook(lesson, height=9000)
     explorer = page.locator(".saekit-explorer").first
     picture, sentence = explorer.locator("img"), explorer.get_by_role("status")
     expect(sentence).not_to_be_empty()
     before = picture.screenshot(), sentence.inner_text()
 
     explorer.get_by_role("slider").first.press("PageUp")
-    expect(sentence).not_to_have_text(before[1], use_inner_text=True, timeout=lab.PATIENCE_MS)
+    expect(sentence).not_to_have_text(before[1], use_inner_text=True)
     lab.wait_until_idle(page)
     assert picture.screenshot() != before[0]
     expect(page.locator(ERRORS)).to_have_count(0)
@@ -42,31 +44,29 @@ def test_run_all_and_move_a_slider(browser, server, lesson):
     assert explorer.locator(".widget-label, button").evaluate_all(cut_off) == 0
 
 
-def test_a_question_answers_only_after_a_commitment(browser, server):
-    page = lab.open_lesson(browser, server, LESSONS[0], viewport={"width": 1280, "height": 4000})
-    lab.run_all(page)
+def test_a_question_answers_only_after_a_commitment(run_notebook):
+    page = run_notebook(LESSONS[0], height=4000)
     question = page.locator(".saekit-question")
     question.get_by_label("Left: borrow less").check()
     expect(question.get_by_role("status")).to_have_text("")
     question.get_by_role("button").click()
-    expect(question.get_by_role("status")).to_contain_text("Not quite", timeout=lab.PATIENCE_MS)
+    expect(question.get_by_role("status")).to_contain_text("Not quite")
     expect(page.locator(".widget-label .saekit-sub").first).to_have_css("vertical-align", "sub")
 
 
-def test_upload_and_download_in_the_workbench(browser, server, tmp_path):
+def test_upload_and_download_in_the_workbench(run_notebook, tmp_path):
     mine = tmp_path / "mine.csv"
     mine.write_text("Place;Mean;SE\n$a$ <i>b</i>;2,0;1\nRibagorça;4,0;1\nC;6,0;1\n", "cp1252")
-    page = lab.open_lesson(browser, server, LESSONS[14], viewport={"width": 1280, "height": 9000})
-    lab.run_all(page)
-    bench, slow = page.locator(".saekit-explorer").first, {"timeout": lab.PATIENCE_MS}
+    page = run_notebook(LESSONS[14], height=9000)
+    bench = page.locator(".saekit-explorer").first
     with page.expect_file_chooser() as chooser:
         bench.get_by_role("button", name="Upload a table").click()
     chooser.value.set_files(mine)
-    expect(bench.get_by_role("status")).to_contain_text("clearly the area", **slow)
+    expect(bench.get_by_role("status")).to_contain_text("clearly the area")
     bench.get_by_label("Area", exact=True).select_option("Place")
     bench.get_by_label("Method").select_option("fay-herriot")
     sentence = "$a$ <i>b</i> goes from 2 (standard error 1) to 2.5."
-    expect(bench.get_by_role("status")).to_contain_text(sentence, **slow)
+    expect(bench.get_by_role("status")).to_contain_text(sentence)
 
     saved = {}
     for what in ("table", "code"):
