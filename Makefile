@@ -1,16 +1,21 @@
 # Needs only Python 3.11 or later, and make. To choose another Python: make lab PYTHON=python3.12
 PYTHON ?= python3
 BIN := .venv/bin
+# A worker for each core. ARGS=-n0 runs the tests in one process.
+PYTEST := $(BIN)/python -m pytest --numprocesses logical --maxprocesses 8
 # Jupyter refuses to start as root, which is who most containers run as.
 AS_ROOT := $(if $(filter 0,$(shell id -u)),--allow-root)
 
-.PHONY: lab test lint site bench refresh
+.PHONY: lab test quick lint site bench refresh
 
 lab: .venv/has-kit
 	$(BIN)/saekit lab -- $(AS_ROOT) $(ARGS)
 
 test: .venv/has-test
-	$(BIN)/python -m pytest $(ARGS)
+	$(PYTEST) $(ARGS)
+
+quick: .venv/has-test
+	$(PYTEST) -m 'not slow' $(ARGS)
 
 # mypy cannot follow package-dir, so it checks a copy laid out as the wheel is.
 lint: .venv/has-lint .venv/has-site

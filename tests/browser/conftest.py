@@ -40,8 +40,8 @@ def run_notebook(loaded_lab):
     """Opens a notebook and runs all its cells. It is closed after the test."""
     with ExitStack() as tabs:
 
-        def run(notebook, **view):
-            page = tabs.enter_context(lab.in_a_tab(loaded_lab, notebook, **view))
+        def run(notebook, *, height):
+            page = tabs.enter_context(lab.in_a_tab(loaded_lab, notebook, height=height))
             lab.run_all(page)
             return page
 

@@ -95,13 +95,9 @@ def open_lesson(browser: Browser, server: dict, lesson: str | None = None, **vie
 
 
 @contextmanager
-def in_a_tab(page: Page, notebook: str, *, height: int, theme: str = "Light") -> Iterator[Page]:
+def in_a_tab(page: Page, notebook: str, *, height: int) -> Iterator[Page]:
     """Open a notebook, with a new kernel, in a JupyterLab that is loaded and has no other."""
     page.set_viewport_size({"width": 1280, "height": height})
-    if page.locator("body").get_attribute("data-jp-theme-name") != f"JupyterLab {theme}":
-        _command(page, "apputils:change-theme", theme=f"JupyterLab {theme}")
-        page.locator(f"body[data-jp-theme-name='JupyterLab {theme}']").wait_for(state="attached")
-        page.locator("#jupyterlab-splash").wait_for(state="detached")
     try:
         _command(page, "docmanager:open", path=notebook)
         # The status bar could still be speaking of the last notebook's kernel.
@@ -123,6 +119,14 @@ def close_notebooks(page: Page) -> None:
         }
     }""")
     expect(page.locator(".jp-Notebook")).to_have_count(0, timeout=PATIENCE_MS)
+
+
+def use_theme(page: Page, theme: str) -> None:
+    body, name = page.locator("body"), f"JupyterLab {theme}"
+    if body.get_attribute("data-jp-theme-name") != name:
+        _command(page, "apputils:change-theme", theme=name)
+        expect(body).to_have_attribute("data-jp-theme-name", name, timeout=PATIENCE_MS)
+        page.locator("#jupyterlab-splash").wait_for(state="detached")
 
 
 def _command(page: Page, name: str, **arguments: str) -> None:

@@ -8,6 +8,8 @@ from saekit.widgets import EXPLORERS
 
 from . import lab
 
+pytestmark = pytest.mark.xdist_group("browser")  # the folder's tests share one server and one page
+
 SOURCES = [
     "from saekit.widgets import *",
     *(f"{name}()" for name in EXPLORERS),
@@ -21,16 +23,17 @@ def violations(page):
     return {rule["id"]: [node["html"] for node in rule["nodes"]] for rule in found}
 
 
-@pytest.mark.parametrize("theme", ["Light", "Dark"])
-def test_every_explorer_passes_axe_and_fits_the_screen(server, run_notebook, theme):
-    lab.add_notebook(server, f"{theme}.ipynb", SOURCES)
-    page = run_notebook(f"{theme}.ipynb", height=16000, theme=theme)
+def test_every_explorer_passes_axe_and_fits_the_screen(server, run_notebook):
+    lab.add_notebook(server, "all.ipynb", SOURCES)
+    page = run_notebook("all.ipynb", height=16000)
     explorers = page.locator(".saekit-explorer")
     expect(explorers.locator("img")).to_have_count(len(EXPLORERS))
-    assert max(each.bounding_box()["height"] for each in explorers.all()) <= ROOM_AT_720
     cut_off = "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.textContent)"
-    assert explorers.locator(".widget-label, button").evaluate_all(cut_off) == []
-    assert violations(page) == {}
+    for theme in ("Light", "Dark"):
+        lab.use_theme(page, theme)
+        assert max(each.bounding_box()["height"] for each in explorers.all()) <= ROOM_AT_720, theme
+        assert explorers.locator(".widget-label, button").evaluate_all(cut_off) == [], theme
+        assert violations(page) == {}, theme
 
     weights = explorers.nth(list(EXPLORERS).index("Weights"))
     weights.get_by_role("slider", name="Between-area variance").press("End")
@@ -49,4 +52,6 @@ def test_every_explorer_passes_axe_and_fits_the_screen(server, run_notebook, the
     page.get_by_role("button", name="Commit").click()
     expect(page.locator(".saekit-question")).to_contain_text("No.")
     expect(page.locator(".saekit-code")).to_have_count(len(EXPLORERS))
-    assert violations(page) == {}
+    for theme in ("Dark", "Light"):
+        lab.use_theme(page, theme)
+        assert violations(page) == {}, theme

@@ -8,6 +8,9 @@ from tests.lessons.reading import LESSONS
 
 from . import lab
 
+pytestmark = pytest.mark.xdist_group("browser")  # the folder's tests share one server and one page
+
+START, OWN_DATA = LESSONS[0], LESSONS[14]  # these have longer tests of their own
 ERRORS = (
     "[data-mime-type='application/vnd.jupyter.stderr'], .jupyter-widgets-error-widget, "
     ".saekit-error, mjx-merror"
@@ -27,9 +30,7 @@ def test_the_lab_keeps_its_token_and_loopback_and_opens_on_a_picture(browser, se
     page.close()
 
 
-@pytest.mark.parametrize("lesson", LESSONS)
-def test_run_all_and_move_a_slider(run_notebook, lesson):
-    page = run_notebook(lesson, height=9000)
+def check_a_slider_moves_the_picture(page):
     explorer = page.locator(".saekit-explorer").first
     picture, sentence = explorer.locator("img"), explorer.get_by_role("status")
     expect(sentence).not_to_be_empty()
@@ -44,8 +45,14 @@ def test_run_all_and_move_a_slider(run_notebook, lesson):
     assert explorer.locator(".widget-label, button").evaluate_all(cut_off) == 0
 
 
-def test_a_question_answers_only_after_a_commitment(run_notebook):
-    page = run_notebook(LESSONS[0], height=4000)
+@pytest.mark.parametrize("lesson", [name for name in LESSONS if name not in (START, OWN_DATA)])
+def test_run_all_and_move_a_slider(run_notebook, lesson):
+    check_a_slider_moves_the_picture(run_notebook(lesson, height=9000))
+
+
+def test_the_first_lesson_runs_and_its_question_answers_only_after_a_commitment(run_notebook):
+    page = run_notebook(START, height=9000)
+    check_a_slider_moves_the_picture(page)
     question = page.locator(".saekit-question")
     question.get_by_label("Left: borrow less").check()
     expect(question.get_by_role("status")).to_have_text("")
@@ -54,11 +61,17 @@ def test_a_question_answers_only_after_a_commitment(run_notebook):
     expect(page.locator(".widget-label .saekit-sub").first).to_have_css("vertical-align", "sub")
 
 
-def test_upload_and_download_in_the_workbench(run_notebook, tmp_path):
+def test_the_own_data_lesson_runs_and_its_workbench_uploads_and_downloads(run_notebook, tmp_path):
     mine = tmp_path / "mine.csv"
     mine.write_text("Place;Mean;SE\n$a$ <i>b</i>;2,0;1\nRibagorça;4,0;1\nC;6,0;1\n", "cp1252")
-    page = run_notebook(LESSONS[14], height=9000)
+    page = run_notebook(OWN_DATA, height=9000)
     bench = page.locator(".saekit-explorer").first
+    expect(bench.get_by_role("status")).not_to_be_empty()
+    opening = bench.get_by_role("status").inner_text()
+    check_a_slider_moves_the_picture(page)
+    bench.get_by_role("button", name="Reset").click()
+    expect(bench.get_by_role("status")).to_have_text(opening, use_inner_text=True)
+
     with page.expect_file_chooser() as chooser:
         bench.get_by_role("button", name="Upload a table").click()
     chooser.value.set_files(mine)

@@ -1,6 +1,6 @@
 """Seeded properties that every estimator must have, whatever the data."""
 
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -108,6 +108,11 @@ ESTIMATORS = ALONE | WITH_X
 every = pytest.mark.parametrize("name", ESTIMATORS)
 
 
+@cache
+def untouched(name, seed):
+    return Case(seed).run(name)
+
+
 def same(actual, expected, atol=1e-4):
     assert_allclose(actual, expected, rtol=1e-4, atol=atol, equal_nan=False)
 
@@ -116,7 +121,7 @@ def same(actual, expected, atol=1e-4):
 def test_the_order_of_rows_changes_nothing(name):
     for seed in SEEDS:
         case = Case(seed)
-        before, rows = case.run(name), case.direct.to_frame().drop(columns="standard_error")
+        before, rows = untouched(name, seed), case.direct.to_frame().drop(columns="standard_error")
         case.direct = sk.DirectEstimates(**rows.sample(frac=1, random_state=seed))
         case.x = case.x.sample(frac=1, random_state=seed + 1)
         same(case.run(name), before)
@@ -127,7 +132,7 @@ def test_the_order_of_rows_changes_nothing(name):
 def test_units_change_nothing(name, unit):
     for seed in SEEDS:
         case = Case(seed)
-        before, direct, past = case.run(name), case.direct, case.past
+        before, direct, past = untouched(name, seed), case.direct, case.past
         case.direct = altered(
             direct, estimate=unit * (direct.estimate + 500), variance=unit**2 * direct.variance
         )
@@ -152,10 +157,9 @@ def test_a_linear_recoding_or_another_order_of_the_auxiliaries_changes_nothing(n
 def test_an_area_with_no_information_changes_nothing(name, area):
     for seed in SEEDS:
         case = Case(seed)
-        before = case.run(name)
         case.add_area(*area)
         after = case.run(name)
-        same(after.drop("new"), before)
+        same(after.drop("new"), untouched(name, seed))
         assert abs(after.estimate["new"] - 10) < 20
 
 

@@ -1,8 +1,6 @@
 """Run each lesson's own solutions, and typical wrong answers, through its checks."""
 
-import ast
 import itertools
-import re
 
 import numpy as np
 import pytest
@@ -13,6 +11,7 @@ from saekit.lessons.checks import KEYS
 from saekit.widgets import Predict
 
 from .reading import LESSONS, cells
+from .solving import shares_runs, solve
 
 # For each exercise: a slip worked out by hand, and words that the check must answer it with.
 SLIPS = {
@@ -52,29 +51,23 @@ SLIPS = {
 }
 
 
-def run(source, namespace):
-    """Run a cell, and return the value of its last statement."""
-    tree = ast.parse(re.sub(r"(?m)^%.*$", "", source))
-    last = tree.body.pop() if tree.body and isinstance(tree.body[-1], ast.Expr) else None
-    exec(compile(tree, "cell", "exec"), namespace)
-    return last and eval(compile(ast.Expression(last.value), "cell", "eval"), namespace)
+@shares_runs
+@pytest.mark.parametrize("lesson", LESSONS)
+def test_an_exercise_opens_unanswered_and_its_solution_is_marked_right(lesson):
+    solved = solve(cells(lesson))
+    assert len(solved.marks) >= 2
+    assert solved.marks == [("unanswered", "right")] * len(solved.marks)
+    assert not solved.warnings
 
 
 @pytest.mark.parametrize("lesson", LESSONS)
-def test_solutions_pass_and_questions_explain_every_option(lesson):
-    namespace, solved = {}, 0
-    for cell in cells(lesson):
-        if cell.cell_type == "code":
-            shown, last_line = run(cell.source, namespace), cell.source.splitlines()[-1]
-            if isinstance(shown, Predict):
-                assert cell.metadata.jupyter.source_hidden
-                assert len(set(shown.options.values())) == len(shown.options) >= 3
-        elif "Show a solution" in cell.source:
-            assert shown.status == "unanswered"
-            run(re.search(r"```python\n(.*?)```", cell.source, re.S)[1], namespace)
-            assert run(last_line, namespace).status == "right", last_line
-            solved += 1
-    assert solved >= 2
+def test_a_question_is_folded_and_explains_every_option(lesson):
+    asking = [c for c in cells(lesson) if c.cell_type == "code" and "Predict(" in c.source]
+    assert asking
+    for cell in asking:
+        question = eval(cell.source[cell.source.index("Predict(") :], {"Predict": Predict})
+        assert cell.metadata.jupyter.source_hidden
+        assert len(set(question.options.values())) == len(question.options) >= 3
 
 
 @pytest.mark.parametrize("exercise", KEYS)

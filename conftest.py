@@ -1,0 +1,46 @@
+"""How the tests, and nbval's runs of the lessons, are shared among workers."""
+
+import os
+
+import pytest
+
+# Every core has a worker already. Workers, and the kernels that they start, inherit this.
+for library in ("OMP", "OPENBLAS", "MKL"):
+    os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+
+# What `make quick` leaves out, by the start of a test's id. Workers take these first, in this
+# order, so the longest are at the top and the short ones fill the gaps at the end.
+SLOW = (
+    "tests/browser/",
+    "tests/test_site.py",
+    "tests/lessons/test_exercises.py::test_an_exercise_opens",
+    "tests/released/test_saved_lessons.py::test_a_saved_lesson_runs",
+    "tests/test_wheel.py",
+    "tests/widgets/test_tour.py::test_every_corner",
+    "tests/core/test_invariance.py",
+    "tests/core/test_reproduce.py",
+    "tests/core/test_ring_safeguards.py::test_no_real_map",
+    "tests/lessons/test_tasks.py",
+    "tests/core/test_simulate.py::test_any_number_of_workers",
+    "tests/core/test_survey_simulation.py::test_mse_u_is_about_unbiased",
+    "tests/core/test_dask.py",
+    "lessons/",
+)
+
+
+def place_in_slow(item):
+    return next((i for i, start in enumerate(SLOW) if item.nodeid.startswith(start)), len(SLOW))
+
+
+def pytest_itemcollected(item):
+    if item.nodeid.startswith(SLOW):
+        item.add_marker("slow")
+    if not item.get_closest_marker("xdist_group"):
+        # A file stays on one worker: its fixtures are made once, and a lesson's cells run in order.
+        item.add_marker(pytest.mark.xdist_group(item.nodeid.partition("::")[0]))
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(config, items):
+    if hasattr(config, "workerinput"):
+        items.sort(key=place_in_slow)
