@@ -221,7 +221,7 @@ def test_a_wrong_printed_value_differs(monkeypatch):
 def test_only_an_exact_figure_can_fail_the_command(monkeypatch, kind, status):
     table = Table("Table 1", "", [Figure(*CELL, "1", 2.0, 2.0, 2.0)])
     monkeypatch.setattr(sources, "SOURCES", {"x": Source("x", "", {kind: lambda: [table]}, {})})
-    assert main(["reproduce"]) == status
+    assert main(["reproduce"]) == main(["reproduce", "--summary"]) == status
 
 
 def test_the_output_keeps_the_kinds_apart_and_a_stand_in_never_agrees(results, monkeypatch, capsys):
@@ -234,6 +234,15 @@ def test_the_output_keeps_the_kinds_apart_and_a_stand_in_never_agrees(results, m
     assert verdicts == [{"agrees", "differs"}, {"agrees", "differs"}, {"inside", "outside"}]
     assert "census means behind them are not printed" in sections["Not reproducible"]
     assert re.search(r"utah +Table 6 +112 +111 +1 +0\n", sections["Summary"])
+
+
+def test_the_summary_can_be_had_alone_and_the_first_line_says_so(results, monkeypatch, capsys):
+    monkeypatch.setattr(sources, "reproduce", lambda _, k: [r for r in results if r.kind is k])
+    assert main(["reproduce"]) == 0
+    everything = capsys.readouterr().out
+    assert main(["reproduce", "--summary"]) == 0
+    assert capsys.readouterr().out == everything[everything.index("Summary\n=") :]
+    assert "--summary" in everything.splitlines()[0]
 
 
 def test_an_unknown_source_lists_the_real_ones_as_the_help_does(capsys):

@@ -92,7 +92,7 @@ def _parser() -> argparse.ArgumentParser:
             "reproduce",
             help=about,
             description=f"{about.capitalize()}, and print each figure beside the kit's with a "
-            "verdict. A summary comes last.",
+            "verdict. A summary comes last, or alone with --summary.",
             epilog="The exit status is 1 if an exact figure differs for no known reason.",
             allow_abbrev=False,
         )

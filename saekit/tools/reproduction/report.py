@@ -8,6 +8,7 @@ from .rules import RULES
 
 WIDTH = 100
 LEFT_OUT = "Not reproducible"
+OPENING = "Every figure follows, and then a summary. For the summary alone, add --summary.\n\n"
 
 
 def heading(kind: Kind) -> str:
