@@ -19,10 +19,7 @@ from saekit.widgets import EXPLORERS
 from tests.core.surveys import quietly
 
 ROOT = Path(__file__).parents[1]
-GUIDES = {
-    name: (ROOT / "docs" / f"{name}.md").read_text("utf-8")
-    for name in ("teaching", "glossary", "formulas", "choosing")
-}
+GUIDES = {page.stem: page.read_text("utf-8") for page in ROOT.glob("docs/*.md")}
 TRACKS = {"90 minutes": 90, "Half a day": 240, "Day 1": 360, "Day 2": 360}
 
 
@@ -63,7 +60,7 @@ def test_two_days_and_the_misconceptions_cover_every_lesson():
 
 
 def test_the_glossary_is_in_order_and_links_to_lessons():
-    table = rows("glossary", "Glossary")
+    table = rows("glossary", "Terms")
     terms = [re.sub("[^a-z]", "", unicodedata.normalize("NFKD", row[0]).lower()) for row in table]
     assert terms == sorted(set(terms))
     assert all(re.match(r"\[(\d+)\]\(\.\./lessons/0?\1_", row[3]) for row in table)
@@ -71,8 +68,22 @@ def test_the_glossary_is_in_order_and_links_to_lessons():
 
 def test_functions_and_their_options_exist():
     for name, arguments in re.findall(r"`sk\.(\w+)(.*?)`", "".join(GUIDES.values())):
-        parameters = inspect.signature(getattr(sk, name)).parameters
-        assert set(re.findall(r"(\w+)=", arguments)) <= set(parameters), name
+        function = getattr(sk, name)
+        for option in re.findall(r"(\w+)=", arguments):
+            assert option in inspect.signature(function).parameters, name
+
+
+def test_the_notes_are_ones_that_the_kit_gives():
+    source = "".join(file.read_text("utf-8") for file in ROOT.glob("saekit/**/*.py"))
+    notes = [re.findall(r"`(.+?)`", row[0])[0] for row in rows("own_data", "Notes on a result")]
+    assert notes
+    assert [note for note in notes if f'"{note.removesuffix(" unit")}' not in source] == []
+
+
+def test_every_lesson_and_explorer_is_listed():
+    listed = re.findall(r"lessons/(\w+\.ipynb)", str(rows("explorers", "The lessons")))
+    assert listed == sorted(lesson.name for lesson in ROOT.glob("lessons/*.ipynb"))
+    assert {row[0].strip("`") for row in rows("explorers", "The explorers")} == set(EXPLORERS)
 
 
 def test_presets_exist():

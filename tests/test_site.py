@@ -23,7 +23,8 @@ LESSONS = sorted(ROOT.glob("lessons/*.ipynb"))
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("site").resolve()
-    command = [sys.executable, "-m", "docs.site", folder]
+    # tests/core/test_reproduce.py computes the slow tables, and checks how they are shown.
+    command = [sys.executable, "-m", "docs.site", "--quick", folder]
     build = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert build.returncode == 0, build.stderr
     return folder
@@ -54,6 +55,11 @@ def test_every_lesson_and_page_is_in_the_navigation(site, pages):
     listed = {link["href"] for link in pages[site / "index.html"].select(".sidebar-tree a")}
     for source in [*LESSONS, *ROOT.glob("docs/*.md"), ROOT / "CONTRIBUTING.md"]:
         assert source.relative_to(ROOT).with_suffix(".html").as_posix() in listed
+
+
+def test_the_sources_tables_are_computed_for_it(site, pages):
+    misfits = pages[site / "docs" / "reproduction.html"].select("td strong")
+    assert "5.50 / 5.561" in [cell.text for cell in misfits]
 
 
 def test_links_lead_somewhere_and_nothing_is_fetched_from_elsewhere(site, pages):

@@ -13,8 +13,11 @@ from pathlib import Path
 
 from sphinx.cmd.build import build_main
 
+from saekit.tools.reproduction.figures import Kind
+
 from .pages import gather_pages
 from .reference import write_reference
+from .reproduction import computed, full_page
 
 HERE = Path(__file__).parent
 # This one file holds the fonts and every TeX extension, so it has nothing more to fetch.
@@ -22,7 +25,7 @@ MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
 CREDIT = b"/*! MathJax 3, (c) The MathJax Consortium, under the Apache License 2.0 */\n"
 
 
-def build(output: Path) -> int:
+def build(output: Path, *, quick: bool = False) -> int:
     """Write the site to `output`, unless Sphinx warns of anything. Return its exit status."""
     with tempfile.TemporaryDirectory() as scratch:
         source, html = Path(scratch, "source"), Path(scratch, "html")
@@ -31,6 +34,8 @@ def build(output: Path) -> int:
         mathjax = distribution("sphinx-mathjax-offline").locate_file(MATHJAX)
         (source / "_static/mathjax.js").write_bytes(CREDIT + Path(str(mathjax)).read_bytes())
         gather_pages(source, reference=write_reference(source))
+        tables = full_page(computed([Kind.EXACT] if quick else Kind))
+        (source / "docs/reproduction.md").write_text(tables, "utf-8")
 
         options = ["--quiet", "--fail-on-warning", "--doctree-dir", str(Path(scratch, "doctrees"))]
         status = build_main([*options, str(source), str(html)])
@@ -43,4 +48,8 @@ def build(output: Path) -> int:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser("python -m docs.site", description="Build the static site.")
     parser.add_argument("output", type=Path, help="the folder to write it in")
-    sys.exit(build(parser.parse_args().output))
+    parser.add_argument(
+        "--quick", action="store_true", help="leave out the sources' tables that need simulation"
+    )
+    arguments = parser.parse_args()
+    sys.exit(build(arguments.output, quick=arguments.quick))

@@ -14,33 +14,11 @@ ROOT = Path(__file__).resolve().parents[2]
 # Sphinx warns of any page that is left out of these, and a warning fails the build.
 NAVIGATION = {
     "Lessons": ["lessons/*"],
-    "Teaching": [
-        "docs/teaching",
-        "docs/hosting",
-        "docs/choosing",
-        "docs/formulas",
-        "docs/glossary",
-    ],
-    "Manual": [
-        "docs/running",
-        "docs/own_data",
-        "docs/estimators",
-        "docs/rings",
-        "docs/microdata",
-        "docs/planning",
-        "docs/decisions",
-        "docs/simulation",
-        "docs/explorers",
-    ],
-    "Checks": [
-        "docs/reproduction",
-        "docs/departures",
-        "docs/accuracy",
-        "tests/reference/README",
-        "docs/benchmarks",
-    ],
+    "Learning and teaching": ["docs/explorers", "docs/glossary", "docs/formulas", "docs/teaching"],
+    "Using the library": ["docs/how_to", "docs/own_data", "docs/methods"],
+    "Checks": ["docs/evidence", "docs/reproduction", "tests/reference/README"],
     "API reference": [],  # filled from the packages
-    "Project": ["docs/developing", "CONTRIBUTING", "saekit/datasets/SOURCES", "licence"],
+    "Project": ["CONTRIBUTING", "saekit/datasets/SOURCES", "licence"],
 }
 MARKDOWN = ["README.md", "CONTRIBUTING.md", "docs/*.md", "saekit/*/*.md", "tests/reference/*.md"]
 RENAMED = {ROOT / "README.md": ROOT / "index.md", ROOT / "LICENSE": ROOT / "licence.md"}

@@ -1,4 +1,4 @@
-"""`saekit reproduce`: its rules, its verdicts, the command, and the page that holds its results."""
+"""`saekit reproduce`: its rules, its verdicts, the command, and the pages that show its results."""
 
 import os
 import re
@@ -6,16 +6,15 @@ import subprocess
 import sys
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import saekit as sk
+from docs.site import reproduction as pages
 from saekit.cli import main
 from saekit.tools.reproduction import costa, longford_spatial, sources, utah
 from saekit.tools.reproduction.figures import Figure, Kind, Source, Table, decimals
-from saekit.tools.reproduction.page import MARKER, results_as_markdown
 from saekit.tools.reproduction.rules import (
     Reason,
     across_stand_ins,
@@ -25,15 +24,14 @@ from saekit.tools.reproduction.rules import (
     simulated,
 )
 
-PAGE = Path(__file__).parents[2] / "docs" / "reproduction.md"
 COMMAND = [sys.executable, "-m", "saekit", "reproduce"]
 CELL = ("row", "column")
 
 
 @pytest.fixture(scope="module")
 def results():
-    """The whole computation, which takes half a minute, so is shared."""
-    return [result for kind in Kind for result in sources.reproduce(sources.chosen([]), kind)]
+    """The whole computation, which is slow. No other test repeats it."""
+    return pages.computed()
 
 
 @pytest.fixture(scope="module")
@@ -274,31 +272,35 @@ def test_a_closed_pipe_ends_it_quietly():
 def test_it_is_loaded_only_when_run_and_loads_no_plotting():
     probe = (
         "import sys, saekit.tools.cli; assert 'saekit.tools.reproduction' not in sys.modules; "
-        "import saekit.tools.reproduction.page; "
+        "import saekit.tools.reproduction.report, saekit.tools.reproduction.sources; "
         "assert not {'matplotlib', 'ipywidgets'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", probe], check=True)
 
 
-def test_the_page_is_up_to_date(results):
-    """If not: python -m saekit.tools.reproduction.page docs/reproduction.md"""
-    pages = (
-        PAGE.read_text("utf-8").partition(MARKER)[2],
-        results_as_markdown(results, sources.chosen([])),
+def test_the_manuals_counts_are_up_to_date(results):
+    """If not: python -m docs.site.reproduction"""
+    stored, fresh = (
+        [line.strip("| ").split(" | ") for line in table.splitlines()[2:]]
+        for table in (pages.stored_counts(), pages.counts(results))
     )
-    (summary, *stored), (new_summary, *fresh) = (page.split("\n## ")[1:] for page in pages)
-    simulation = f"**{Kind.SIMULATION.value}"
-    assert summary.partition(simulation)[0] == new_summary.partition(simulation)[0]
-    assert stored[:2] == fresh[:2]  # what is not reproducible, and the exact figures
+    for old, new in zip(stored, fresh, strict=True):
+        assert old[:3] == new[:3]
+        # Random draws may change with NumPy, and move a figure that is at the edge of its range.
+        allowed = 0 if old[0] == "Exact" else 0.03 * int(old[2])
+        assert np.array(old[3:], int) == pytest.approx(np.array(new[3:], int), abs=allowed), old
 
-    # Random draws may change with NumPy, so a stored value need only be near the new range.
-    cell = r"(\S+) / (\S+) \((\S+) to (\S+)\)"
-    old, new = (
-        np.array(re.findall(cell, "".join(part[2:]).replace("*", "")), float)
-        for part in (stored, fresh)
-    )
-    assert len(old) == sum(len(r.table.figures) for r in results if r.kind is not Kind.EXACT)
-    assert old[:, 0].tolist() == new[:, 0].tolist()
-    ours, low, high = old[:, 1], new[:, 2], new[:, 3]
-    assert np.mean((low <= ours) & (ours <= high)) > 0.98
-    assert np.all(abs(ours - new[:, 1]) <= 2 * (high - low) + 0.05 * abs(ours))
+
+def test_the_salt_lake_headline(tables):
+    salt_lake = [table for (_, name), table in tables.items() if re.match("Table [567]", name)]
+    figures = [found for table in salt_lake for found in table.figures]
+    claim = f"{sum(found.fits for found in figures)} of the {len(figures)} figures"
+    for page in (pages.EVIDENCE, pages.EVIDENCE.parents[1] / "README.md"):
+        assert claim in " ".join(page.read_text("utf-8").split())
+
+
+def test_the_sites_page_shows_every_figure_and_marks_the_misfits(results):
+    detail = pages.full_page(results).partition(f"## {Kind.EXACT.value}")[2]
+    cells = re.findall(r"\| (\*\*)?(-?[\d.]+) / ", detail)
+    figures = [found for result in results for found in result.table.figures]
+    assert sorted(cells) == sorted(("" if f.fits else "**", f.printed) for f in figures)
