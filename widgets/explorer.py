@@ -1,5 +1,7 @@
 """The base of every explorer. It does the plumbing, so a subclass holds only its subject."""
 
+from __future__ import annotations
+
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -204,7 +206,7 @@ class Explorer(ABC, Generic[Result]):
                 self._panel.show_busy(False)
 
 
-def _no_warnings() -> "warnings.catch_warnings[None]":
+def _no_warnings() -> warnings.catch_warnings[None]:
     """Sliders lead to awkward data on purpose, and the picture is there to show it."""
     return warnings.catch_warnings(action="ignore", category=DegenerateDataWarning)
 

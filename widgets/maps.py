@@ -1,5 +1,7 @@
 """Maps of areas, for the explorers and as a still plot."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 

@@ -1,5 +1,7 @@
 """Every estimator against every other, area by area, after figure 1 of Longford (2010)."""
 
+from __future__ import annotations
+
 import numpy as np
 from matplotlib.figure import Figure
 

@@ -1,5 +1,7 @@
 """Still plots of estimates and studies. Each returns a matplotlib figure."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 

@@ -1,5 +1,7 @@
 """A question that a learner commits to before seeing the answer."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 

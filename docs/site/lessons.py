@@ -13,7 +13,8 @@ from saekit.widgets.words import as_html
 NOTE = """
 :::{note}
 The pictures on this page are stills, and its cells do not run. For the sliders, and to have your
-answers checked, [install saekit](../docs/explorers.md#installing), run `saekit lab` and open `NOTEBOOK`.
+answers checked, [install saekit](../docs/explorers.md#installing), run `saekit lab`
+and open `NOTEBOOK`.
 :::
 """
 

@@ -3,6 +3,8 @@
 Learners' copies of the lessons call these by name, so a name is never changed or removed.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 from saekit.tools import one_of

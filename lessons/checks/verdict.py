@@ -1,5 +1,7 @@
 """What a check tells the learner."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Literal
 

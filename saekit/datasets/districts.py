@@ -1,5 +1,7 @@
 """A simulated country that stands in for the unpublished one in Longford's paper on policy."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any
 

@@ -1,5 +1,7 @@
 """Files to try the readers, the command line and the Workbench on."""
 
+from __future__ import annotations
+
 from pathlib import Path
 
 from ..records.checks import one_of

@@ -1,5 +1,7 @@
 """County maps."""
 
+from __future__ import annotations
+
 from functools import cache
 from pathlib import Path
 

@@ -1,5 +1,7 @@
 """Simulated data that stand in for a census that is not public."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 

@@ -1,5 +1,7 @@
 """Published tables and unit records."""
 
+from __future__ import annotations
+
 from importlib.resources import files
 
 import pandas as pd

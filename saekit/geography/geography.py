@@ -1,5 +1,7 @@
 """Which areas are neighbours."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -39,7 +41,7 @@ class Geography(Table):
         self._ring_cache: dict[tuple[int, Names | None], Rings] = {}
 
     @classmethod
-    def from_pairs(cls, pairs: Any, *, names: Iterable[Any] | None = None) -> "Geography":
+    def from_pairs(cls, pairs: Any, *, names: Iterable[Any] | None = None) -> Geography:
         """From pairs of neighbours: a list, or a two-column frame. One order of a pair is enough.
 
         An island is in no pair, so it must be listed in `names`.
@@ -52,14 +54,14 @@ class Geography(Table):
         return cls(links_from_pairs(pairs, names))
 
     @classmethod
-    def from_adjacency(cls, matrix: Any, *, names: Iterable[Any] | None = None) -> "Geography":
+    def from_adjacency(cls, matrix: Any, *, names: Iterable[Any] | None = None) -> Geography:
         """From a square array, frame or sparse matrix that is above zero for neighbours."""
         return cls(links_from_adjacency(matrix, names))
 
     @classmethod
     def from_distances(
         cls, matrix: Any, *, breaks: ArrayLike | None = None, names: Iterable[Any] | None = None
-    ) -> "Geography":
+    ) -> Geography:
         """From a square array or frame of distances.
 
         With ``breaks=[30, 60]``, ring 1 reaches to 30 and ring 2 to 60. Without `breaks`, the
@@ -70,7 +72,7 @@ class Geography(Table):
     @classmethod
     def from_geojson(
         cls, source: Any, *, name: str | None = None, tolerance: float = 0.0
-    ) -> "Geography":
+    ) -> Geography:
         """From polygons: areas are neighbours if they share a stretch of border.
 
         `source` is a FeatureCollection, its file's path, or a GeoDataFrame. `name` is the property
@@ -83,7 +85,7 @@ class Geography(Table):
         return cls(Links(symmetric(*pairs, len(names)), names), [*map(polygons.outline, shapes)])
 
     @classmethod
-    def grid(cls, rows: int, columns: int) -> "Geography":
+    def grid(cls, rows: int, columns: int) -> Geography:
         """A chessboard of squares named "r0c0", "r0c1", …, each bordering up to four others."""
         cell = np.arange(whole_number(rows, "rows") * whole_number(columns, "columns"))
         board = cell.reshape(int(rows), -1)
@@ -118,12 +120,12 @@ class Geography(Table):
         once = one < other
         return pd.DataFrame({"area": self._index[one[once]], "neighbour": self._index[other[once]]})
 
-    def rings_around(self, area: Any, *, rings: int = 2) -> "pd.Series[int]":
+    def rings_around(self, area: Any, *, rings: int = 2) -> pd.Series[int]:
         """Each area's ring number, seen from `area`. The last ring holds everyone further out."""
         place = position_of(area, self.names, len(self))
         return pd.Series(self._rings(rings).numbers_around(place), self._index, name="ring")
 
-    def without(self, *areas: Any) -> "Geography":
+    def without(self, *areas: Any) -> Geography:
         """The map with some areas taken off it. No path leads through them any more."""
         gone = [position_of(area, self.names, len(self)) for area in areas]
         kept = np.delete(np.arange(len(self)), gone)
@@ -147,7 +149,7 @@ class Geography(Table):
         )
 
     @property
-    def _index(self) -> "pd.Index[Any]":
+    def _index(self) -> pd.Index[Any]:
         return area_index(self.names, len(self))
 
     @property

@@ -3,6 +3,8 @@
 Fay and Herriot (1979). The MSE is the second-order one that R's package sae reports.
 """
 
+from __future__ import annotations
+
 from dataclasses import replace
 from typing import Any, Literal
 

@@ -1,5 +1,7 @@
 """What the empirical Bayes estimators return."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -23,7 +23,7 @@ class WeightedFit:
     @cached_property
     def leverage(self) -> Floats:
         """x_d′ cov(β̂) x_d: the variance of each fitted value."""
-        return self.covariance.reshape(*self.w.shape[:-1], -1) @ _squares(self.x).T
+        return np.asarray(self.covariance.reshape(*self.w.shape[:-1], -1) @ _squares(self.x).T)
 
     def log_likelihood(self, *, restricted: bool) -> Floats:
         """Of the σ0² behind the weights. The restricted one allows for β̂ being estimated."""

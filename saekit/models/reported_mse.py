@@ -1,5 +1,7 @@
 """Three ways to report a composite's error (Longford 2010, §4.1 and §6.2)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The empirical Bayes counterpart of the ring composite (Longford 2010, §6.3)."""
 
+from __future__ import annotations
+
 from typing import Any, Literal
 
 import numpy as np

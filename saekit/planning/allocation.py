@@ -1,5 +1,7 @@
 """How many units to sample in each area."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 
@@ -11,7 +13,7 @@ from ..records.tables import area_index
 
 def allocate(
     sizes: PerArea, *, total: int, k: float, minimum: int = 1, replace: bool = False
-) -> "pd.Series[int]":
+) -> pd.Series[int]:
     """Share the fraction k of a sample by population, and the rest equally (lesson 12).
 
     n_d = total × {k N_d/N + (1 − k)/D}, rounded by largest remainders so that the sum is exact.

@@ -1,5 +1,7 @@
 """The classic and alternative composites of Costa, Satorra and Ventura (2004). Their π is b."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

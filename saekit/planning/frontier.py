@@ -1,5 +1,7 @@
 """What a sample can buy for the nation, against what it can buy for the areas."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial

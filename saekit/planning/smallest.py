@@ -1,5 +1,7 @@
 """The smallest sample that meets two targets: the question that Costa et al. left open."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,7 +29,7 @@ class Plan(Table):
     k: float
     national_mse: float
     area_mse: float
-    n: "pd.Series[int]"
+    n: pd.Series[int]
 
     def to_frame(self) -> pd.DataFrame:
         """One row, without the allocation."""

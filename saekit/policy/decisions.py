@@ -1,5 +1,7 @@
 """From estimates to a list of areas: when the penalty is in doubt, and when money is short."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 

@@ -1,5 +1,7 @@
 """The policy-related estimator: shrink toward a focus that makes the two mistakes balance."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 

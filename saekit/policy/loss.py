@@ -1,5 +1,7 @@
 """What a wrong decision costs."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any, Literal
 

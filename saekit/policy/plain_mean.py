@@ -1,5 +1,7 @@
 """Composites toward the plain mean of the areas: C and C2 in Longford's paper on policy."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 

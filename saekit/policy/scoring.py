@@ -1,5 +1,7 @@
 """What each estimator's decisions cost, in a simulation."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

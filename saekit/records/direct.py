@@ -1,5 +1,7 @@
 """Direct estimates: what each area's own sample says, and how precisely."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -121,7 +123,7 @@ class DirectEstimates(AreaTable):
         """A direct estimate borrows nothing, so b is 0."""
         return np.broadcast_to(0.0, self.estimate.shape)
 
-    def _sampling(self) -> "Sampling":
+    def _sampling(self) -> Sampling:
         return Sampling(self)
 
     def _columns(self) -> dict[str, Floats]:

@@ -1,5 +1,7 @@
 """The record that every borrowing estimator returns."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any

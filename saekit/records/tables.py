@@ -1,5 +1,7 @@
 """How a record shows itself: as a DataFrame, as text, and as a table in a notebook."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from html import escape
@@ -88,7 +90,7 @@ def column_format(values: NDArray[np.float64]) -> Callable[[float], str]:
     return lambda value: "–" if np.isnan(value) else format(value, style)
 
 
-def area_index(names: Names | None, areas: int) -> "pd.Index[Any]":
+def area_index(names: Names | None, areas: int) -> pd.Index[Any]:
     """Unnamed areas get plain row numbers, so that they are not later mistaken for names."""
     return pd.RangeIndex(areas) if names is None else pd.Index(list(names), name="area")
 

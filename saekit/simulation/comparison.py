@@ -1,5 +1,7 @@
 """Compare estimators in pairs, across all the areas at once (Longford 2010, §4.1)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,5 +1,7 @@
 """Made-up countries: true area means with a chosen spread and a chosen likeness of neighbours."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 
 import numpy as np

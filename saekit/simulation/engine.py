@@ -1,5 +1,7 @@
 """Run estimators on many surveys of one population, a chunk of replications at a time."""
 
+from __future__ import annotations
+
 import pickle
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Mapping

@@ -1,5 +1,7 @@
 """A population given unit by unit."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Sequence
 from dataclasses import replace as altered
 

@@ -1,5 +1,7 @@
 """Populations given by a distribution in each area. Their units are drawn independently."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Any
 

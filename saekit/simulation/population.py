@@ -1,5 +1,7 @@
 """What all populations share: a known truth, and surveys drawn from it."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Iterator
 from typing import ClassVar, NoReturn, get_args
@@ -117,7 +119,7 @@ class Population(Table):
             estimate, variance, sizes, self.size, self.names, replace=plan.replace
         )
 
-    def sample_sizes(self, fraction: float, *, minimum: int = 0) -> "pd.Series[int]":
+    def sample_sizes(self, fraction: float, *, minimum: int = 0) -> pd.Series[int]:
         """The same fraction of every area, rounded: at least `minimum`, and at most all of it."""
         size = self._size_for("A sampling fraction")
         wanted = np.round(number(fraction, "fraction", 0, 1) * size)

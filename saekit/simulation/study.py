@@ -1,5 +1,7 @@
 """What a simulation found."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
@@ -108,7 +110,7 @@ class Study(Table):
         }
         return pd.DataFrame(columns, index=area_index(self.names, len(self.truth)))
 
-    def best_weight(self, direct: str, borrowed: str) -> "pd.Series[float]":
+    def best_weight(self, direct: str, borrowed: str) -> pd.Series[float]:
         """The fixed weight on `borrowed` that would have given each area its lowest MSE.
 
         It rests on the kept replications. Those with no `direct` estimate count as a weight of 1,

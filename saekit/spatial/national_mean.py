@@ -1,5 +1,7 @@
 """The mean of the areas' true values, by composing two estimators of it (Longford 2010, §4)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -3,6 +3,8 @@
 From Longford (2010), Small area estimation with spatial similarity, CSDA 54, 1151–1166.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

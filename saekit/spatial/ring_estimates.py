@@ -1,5 +1,7 @@
 """What `ring_composite` returns."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -55,7 +57,7 @@ class RingEstimates(Estimates):
         titles = ["own", *(f"ring {h}" for h in range(1, len(rings) - 1)), "the rest"]
         return area_frame(dict(zip(titles, rings, strict=True)), self.names)
 
-    def shares_in(self, area: Any) -> "pd.Series[float]":
+    def shares_in(self, area: Any) -> pd.Series[float]:
         """The share of every area's direct estimate in the estimate for one area. They sum to 1."""
         place, lenders = self._place(area), self._lenders
         ring = lenders.rings.numbers_around(place)

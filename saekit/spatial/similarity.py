@@ -1,5 +1,7 @@
 """How alike areas are: σ0², and the covariance γ_h of areas h rings apart (Longford 2010, §3–4)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

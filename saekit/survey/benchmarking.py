@@ -1,5 +1,7 @@
 """Make area estimates add up to the national one."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field, replace
 from typing import Literal
 

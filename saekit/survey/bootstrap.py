@@ -1,5 +1,7 @@
 """The survey bootstrap of Rao, Wu and Yue: resample within strata, by rescaling the weights."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from inspect import isfunction

@@ -3,6 +3,8 @@
 The source's λ is the weight on the direct estimate. As everywhere in the kit, b = 1 − λ.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Literal
 

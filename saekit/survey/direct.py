@@ -1,5 +1,7 @@
 """Direct estimators of area means: each is about unbiased, whatever the model (lesson 10)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 
 import numpy as np

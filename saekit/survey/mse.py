@@ -1,5 +1,7 @@
 """Estimate the MSE of a biased estimator by comparing it with a direct one (lesson 11)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -77,7 +79,7 @@ class Pair:
         smoothing: Smoothing | None,
         replicates: int,
         rng: Seed,
-    ) -> "Pair":
+    ) -> Pair:
         require_sample(sample)
         if not callable(direct) or not callable(other):
             raise InputError("Pass the estimators themselves, such as sk.hajek, not their results.")

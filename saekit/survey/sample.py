@@ -1,5 +1,7 @@
 """A survey's unit records, with what is known about the areas they come from."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Hashable, Sequence
 from functools import cached_property, wraps
 from typing import Any, NoReturn, TypeVar
@@ -144,12 +146,12 @@ class Sample(AreaTable):
             _fixes="area" if fixes == "all" and strata == area else fixes,
         )
 
-    def _hold(self, **fields: Any) -> "Sample":
+    def _hold(self, **fields: Any) -> Sample:
         vars(self).update(fields, _fields=fields, _remembered={})
         freeze(self)
         return self
 
-    def _with(self, **changes: Any) -> "Sample":
+    def _with(self, **changes: Any) -> Sample:
         return unchecked_sample(**(vars(self)["_fields"] | changes))
 
     def __setattr__(self, name: str, value: object) -> NoReturn:

@@ -1,5 +1,7 @@
 """Steadier sampling variances, borrowed across areas just as estimates are (lesson 10)."""
 
+from __future__ import annotations
+
 from copy import copy
 from typing import Literal, TypeAlias, TypeVar, get_args
 

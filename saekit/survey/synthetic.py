@@ -1,5 +1,7 @@
 """Synthetic estimators: steady, available for every area, and biased for good (lesson 10)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 

@@ -3,6 +3,8 @@
 The theory is from Longford (2005), Missing Data and Small-Area Estimation.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 

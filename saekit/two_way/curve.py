@@ -1,5 +1,7 @@
 """The MSE of a composite as a function of its weight, and the weight that minimises it."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 

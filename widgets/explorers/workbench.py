@@ -1,5 +1,7 @@
 """Lesson 14's explorer."""
 
+from __future__ import annotations
+
 from base64 import b64encode
 from dataclasses import dataclass, field
 from functools import cache

@@ -1,5 +1,7 @@
 """Maps from files: pairs of neighbours, GeoDa's .gal, or GeoJSON."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Iterable
 from typing import Any

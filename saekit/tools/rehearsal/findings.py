@@ -1,5 +1,7 @@
 """What a rehearsal found, as a table and in words."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import pandas as pd

@@ -1,5 +1,7 @@
 """A rehearsal: what each method would do in countries like the user's."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any, Literal
 
