@@ -1,7 +1,67 @@
 """Composite small-area estimation, written to be read.
 
 The names below are the public interface; the modules behind them may move. Explorers are in
-`saekit.widgets`, which this package does not import.
+`saekit.widgets`, which this package does not import. In the examples, ``sk`` is saekit, ``np`` is
+NumPy and ``pd`` is pandas.
+
+Start here
+    These twelve do most of the work in lessons 0 to 9.
+
+    `DirectEstimates`      what each area's own sample says
+    `mse_curve`            the error of a composite at each weight
+    `optimal_weight`       the weight at which it is least
+    `composite`            borrow from the nation
+    `estimate_similarity`  how alike neighbours are
+    `ring_composite`       borrow from neighbours and from auxiliary variables
+    `fay_herriot`          the random-effects model, for comparison
+    `reported_mse`         error bars for a composite
+    `NormalPopulation`     a country whose truth is known
+    `simulate`             try estimators on many surveys of it
+    `direct_only`          the estimator that borrows nothing, as a yardstick
+    `datasets`             real populations and maps
+
+Use your own data
+    Read a table or a map, steady its variances, and rehearse the methods (lesson 14).
+
+    `read_estimates`, `read_table`, `read_geography`, `Geography`, `smooth_variances`, `rehearse`,
+    `benchmark`, `InputError`, `DegenerateDataWarning`
+
+Borrow in other ways
+    Parts and variants of the estimators above (lessons 4 to 9).
+
+    `between_variance`, `national_mean`, `ideal_composite`, `ideal_ring_composite`, `spatial_eblup`
+
+Start from microdata
+    Direct and synthetic estimates from weighted records, and their composites (lessons 10 and 11).
+
+    `Sample`, `horvitz_thompson`, `hajek`, `greg`, `modified_greg`, `overall_mean`,
+    `regression_synthetic`, `greg_synthetic`, `plug_in`, `purcell_kish`, `sample_size_dependent`,
+    `self_adapting`, `bootstrap`, `estimate_mse`
+
+Plan a survey
+    Share out a sample between the nation's needs and the areas' (lesson 12).
+
+    `allocate`, `frontier`, `smallest_sample`, `classic_composite`, `alternative_composite`
+
+Make decisions
+    Estimate for the sake of an action whose two mistakes cost differently (lesson 13).
+
+    `Loss`, `policy_estimate`, `plain_mean_composite`, `decide`, `awards`, `expected_losses`
+
+Run studies
+    More populations and countries to simulate, and ways to compare estimators.
+
+    `FinitePopulation`, `BinaryPopulation`, `SkewedPopulation`, `Population`, `random_country`,
+    `correlated_with`, `true_similarity`, `compare`
+
+Read a result
+    What the functions return. You need not make these yourself.
+
+    `Estimates`, `CompositeEstimates`, `RingEstimates`, `ModelEstimates`, `Curve`, `Similarity`,
+    `NationalMean`, `ReportedMse`, `TableEstimates`, `Rehearsal`, `BenchmarkedEstimates`,
+    `SampleEstimates`, `SyntheticEstimates`, `SurveyComposite`, `MseEstimates`, `ClassicEstimates`,
+    `Frontier`, `Plan`, `PolicyEstimates`, `ExpectedLoss`, `Decisions`, `Awards`, `StudyLosses`,
+    `Study`, `Comparison`
 """
 
 from . import datasets

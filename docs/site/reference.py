@@ -1,10 +1,8 @@
-"""The API reference: a page for each subpackage that a public name comes from."""
+"""The API reference: a page for each group in `help(saekit)`, and for each other package."""
 
 import ast
 import inspect
 import re
-import sys
-from collections import defaultdict
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -20,19 +18,20 @@ PUBLIC: dict[str, Any] = {
     for name in package.__all__
     if not isinstance(getattr(package, name), ModuleType)
 }
+# In the package's docstring: a heading, one indented sentence, and the names in backquotes.
+GROUP = re.compile(r"^(\w.*)\n    (.+)\n\n((?:    .+\n)+)", re.MULTILINE)
 
 
 def write_reference(source: Path) -> list[str]:
     """Write the pages under `source`, and return their names in reading order."""
-    topics = defaultdict(list)
-    for path, thing in PUBLIC.items():
-        home = getattr(thing, "__module__", path)
-        topics[".".join(home.split(".")[:2])].append(path)
-
-    # The core's own topics come first, and then the packages that are imported by name.
-    packages = [package.__name__ for package in PACKAGES]
-    order = sorted(topics.keys() - packages) + packages[1:]
-    pages = {f"api/{topic.split('.')[1]}": _topic(topic, topics[topic]) for topic in order}
+    pages = {}
+    for title, about, listed in GROUP.findall(saekit.__doc__ or ""):
+        names = re.findall(r"`(\w+)`", listed)
+        pages[f"api/{title.lower().replace(' ', '_')}"] = _page(title, about, saekit, names)
+    for package in PACKAGES[1:]:
+        title, about = package.__name__, inspect.getdoc(package) or ""
+        names = sorted(package.__all__, key=lambda n: not inspect.isfunction(getattr(package, n)))
+        pages[f"api/{title.split('.')[1]}"] = _page(title, about, package, names)
     pages["api/types"] = _type_names()
     (source / "api").mkdir()
     for name, lines in pages.items():
@@ -40,18 +39,16 @@ def write_reference(source: Path) -> list[str]:
     return list(pages)
 
 
-def _topic(topic: str, paths: list[str]) -> list[str]:
-    package = paths[0].rpartition(".")[0]
-    title = topic if topic == package else topic.split(".")[1].capitalize()
-    paths = sorted(paths, key=lambda path: not inspect.isfunction(PUBLIC[path]))
-    names = [path.rpartition(".")[2] for path in paths]
-
-    lines = [title, "=" * len(title), "", inspect.getdoc(sys.modules[topic]) or "", ""]
-    lines += [f".. {'module' if topic == package else 'currentmodule'}:: {package}", ""]
-    lines += [f"Import these from ``{package}``.", "", ".. autosummary::", "   :nosignatures:", ""]
-    lines += [f"   {name}" for name in names if callable(PUBLIC[f"{package}.{name}"])]
-    for name, path in zip(names, paths, strict=True):
-        lines += ["", *_entry(name, PUBLIC[path])]
+def _page(title: str, about: str, package: ModuleType, names: list[str]) -> list[str]:
+    home, things = package.__name__, {name: getattr(package, name) for name in names}
+    lines = [title, "=" * len(title), "", about, ""]
+    lines += [f".. {'module' if title == home else 'currentmodule'}:: {home}", ""]
+    lines += [f"Import these from ``{home}``. In the examples, ``sk`` is saekit.", ""]
+    lines += [".. autosummary::", "   :nosignatures:", ""]
+    lines += [f"   {name}" for name, thing in things.items() if not isinstance(thing, dict)]
+    for name, thing in things.items():
+        if not isinstance(thing, ModuleType):  # which has a page of its own
+            lines += ["", *_entry(name, thing)]
     return lines
 
 

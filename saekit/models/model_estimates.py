@@ -64,10 +64,8 @@ def model_result(
     """The record, in the data's own units. `variances` are σ0² and any γ_h, ``(R, H)``."""
     at_zero = (variances[:, :1] == 0) & ~np.isnan(model.scale)
     model.survey.note(NO_SPREAD, model.as_given(at_zero), AT_ZERO)
-    variances, (coefficients, errors) = (
-        model.in_squared_units(variances),
-        model.coefficients(beta, covariance),
-    )
+    variances = model.in_squared_units(variances)
+    coefficients, errors = model.coefficients(beta, covariance)
     return model.survey.result(
         ModelEstimates,
         estimate=model.in_units(estimate),

@@ -55,7 +55,31 @@ class ReportedMse(AreaTable):
 
 
 def reported_mse(result: CompositeEstimates | RingEstimates) -> ReportedMse:
-    """The averaged MSE, the composed MSE, and the MSE at any deviation (lesson 9)."""
+    """The averaged MSE, the composed MSE, and the MSE at any deviation.
+
+    Parameters
+    ----------
+    result
+        What `composite` or `ring_composite` returned.
+
+    Returns
+    -------
+    ReportedMse
+
+    References
+    ----------
+    Lesson 9. Longford (2010), §4.1 and §6.2. The weight in the composed MSE is the kit's own.
+
+    Examples
+    --------
+    Each area borrows half. Its MSE is 1 if it is a typical distance from the nation, and three
+    quarters more if it is twice as far.
+
+    >>> direct = sk.DirectEstimates([2, 4, 6], variance=1.5, n=10)
+    >>> errors = sk.reported_mse(sk.composite(direct, squared_bias=1))
+    >>> errors.averaged, errors.at(2)
+    (array([1., 1., 1.]), array([1.75, 1.75, 1.75]))
+    """
     if isinstance(result, RingEstimates):
         own_variance = result.ring_variances[..., 0]
         variance, bias = result.sampling_variance, result.squared_bias
@@ -73,10 +97,8 @@ def reported_mse(result: CompositeEstimates | RingEstimates) -> ReportedMse:
             f"{type(result).__name__}. Other results have their own .mse."
         )
     # How far borrowing moved the estimate is the area's own evidence of its bias.
-    moved, noise = (
-        result.estimate - result.direct.estimate,
-        variance + own_variance - 2 * with_direct,
-    )
+    moved = result.estimate - result.direct.estimate
+    noise = variance + own_variance - 2 * with_direct
     composed = np.where(
         result.unsampled, bias, composed_squared_bias(moved**2 - noise, noise, bias)
     )

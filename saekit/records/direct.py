@@ -46,7 +46,7 @@ class DirectEstimates(AreaTable):
 
     Examples
     --------
-    >>> DirectEstimates([3.0, 2.5], [0.04, 0.25], names=["North", "South"]).standard_error
+    >>> sk.DirectEstimates([3.0, 2.5], [0.04, 0.25], names=["North", "South"]).standard_error
     array([0.2, 0.5])
     """
 

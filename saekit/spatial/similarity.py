@@ -53,12 +53,14 @@ def estimate_similarity(
     variance_method: VarianceMethod = "precision",
     safeguards: bool = True,
 ) -> Similarity:
-    """Estimate σ0², and γ_h for the rings before the outermost, by moment matching (lesson 6).
+    """Estimate σ0², and γ_h for the rings before the outermost, by moment matching.
 
     Areas h rings apart differ by 2(σ0² − γ_h) in mean square, once sampling noise is taken off.
 
     Parameters
     ----------
+    direct, geography, rings
+        As for `ring_composite`.
     variance_method
         "equal" counts all areas alike, as in equations (9) and (10) of Longford (2010): unbiased,
         but the noisiest areas decide. "precision" weights each by 1/(v_d + a first estimate of
@@ -66,6 +68,25 @@ def estimate_similarity(
         mixes the equal and the sample-weighted estimate of σ0² by equation (12).
     safeguards
         Whether to keep one very precise or very noisy area from deciding for all.
+
+    Returns
+    -------
+    Similarity
+
+    References
+    ----------
+    Lesson 6. Longford (2010), equations (9), (10) and (12).
+
+    Examples
+    --------
+    The estimates lie 2, 0 and 2 from their mean, and neighbours differ by 2. With next to no noise,
+    σ̂0² is 8/3, and γ̂_1 is 8/3 − 2²/2.
+
+    >>> direct = sk.DirectEstimates([2, 4, 6], variance=1e-6, names=["A", "B", "C"])
+    >>> road = sk.Geography.from_pairs([("A", "B"), ("B", "C")])
+    >>> sk.estimate_similarity(direct, road).to_frame().round(2)
+        σ₀²    γ1
+    0  2.67  0.67
     """
     survey = prepared(direct)
     layout = rings_for(geography, rings, direct.names, direct.estimate.shape[-1])
@@ -80,7 +101,31 @@ def estimate_similarity(
 
 
 def true_similarity(truth: PerArea, geography: Geography, *, rings: int = 2) -> Similarity:
-    """σ0² and γ_h of true values, as a census would give them (lesson 7)."""
+    """σ0² and γ_h of true values, as a census would give them.
+
+    Parameters
+    ----------
+    truth
+        θ_d, each area's true value.
+    geography, rings
+        As for `ring_composite`.
+
+    Returns
+    -------
+    Similarity
+
+    References
+    ----------
+    Lesson 7. Longford (2010), equations (9) and (10) with no sampling noise.
+
+    Examples
+    --------
+    Here σ0² is 8/3, and γ_1 is 8/3 − 2²/2, which is a quarter of it.
+
+    >>> road = sk.Geography.from_pairs([("A", "B"), ("B", "C")])
+    >>> sk.true_similarity({"A": 2, "B": 4, "C": 6}, road).correlations
+    array([0.25])
+    """
     names = names_among(None, truth=truth)
     values = finite(in_order(truth, "truth", names), "truth", names)
     census = DirectEstimates(values, 0, n=1, size=1, names=names)

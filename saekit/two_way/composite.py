@@ -195,6 +195,10 @@ def direct_only(direct: DirectEstimates) -> DirectEstimates:
     DirectEstimates
         The same ones. Their `mse` is their variance, and their `weight` is 0.
 
+    References
+    ----------
+    Lesson 1. It is equation (1.1) of the Utah working paper (2014) with b = 0.
+
     Examples
     --------
     >>> sk.direct_only(sk.DirectEstimates([2, 4], variance=1.5)).mse
@@ -232,5 +236,5 @@ def between_variance(direct: DirectEstimates, *, shares: PerArea | None = None) 
     survey.report()
 
     # σ̂0² = Σ u_d {(θ̂_d − θ̂)² − (v_d + v − 2c_d)}.                                      (1.7)
-    nation, v, c_d = weighted_total(u, y), weighted_total(u**2, v_d), u * v_d
-    return per_survey(weighted_total(u, (y - nation) ** 2 - (v_d + v - 2 * c_d)))
+    nation, v, c_d = weighted_total(u, y), weighted_total(u, u * v_d), u * v_d
+    return per_survey(weighted_total(u, (y - nation) ** 2) - weighted_total(u, v_d + v - 2 * c_d))

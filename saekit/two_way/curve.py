@@ -43,7 +43,7 @@ def mse_curve(
     national_variance: ArrayLike = 0.0,
     covariance: ArrayLike = 0.0,
 ) -> Curve:
-    """MSE of the composite (1 − b) θ̂_d + b θ̂, split into its two parts (lesson 2).
+    """MSE of the composite (1 − b) θ̂_d + b θ̂, split into its two parts.
 
     MSE(b) = (1 − b)² v_d + 2b(1 − b) c_d + b² v + b² B_d². The arguments broadcast.
 
@@ -60,9 +60,18 @@ def mse_curve(
     covariance
         c_d, the covariance of the two estimates.
 
+    Returns
+    -------
+    Curve
+        Its `variance` and `squared_bias` are the composite's own, and sum to its `mse`.
+
+    References
+    ----------
+    Lesson 2. Longford (2005), as set out in §1.2 of the Utah working paper (2014).
+
     Examples
     --------
-    >>> mse_curve([0, 0.5, 1], variance=4, squared_bias=1).mse
+    >>> sk.mse_curve([0, 0.5, 1], variance=4, squared_bias=1).mse
     array([4.  , 1.25, 1.  ])
     """
     b, variance, squared_bias, national_variance, covariance = _checked(
@@ -84,15 +93,29 @@ def optimal_weight(
     national_variance: ArrayLike = 0.0,
     covariance: ArrayLike = 0.0,
 ) -> Floats:
-    """Weight on the national estimate that minimises the area's MSE (lesson 2).
+    """Weight on the national estimate that minimises the area's MSE.
 
-    b = (v_d − c_d) / (v_d + v − 2c_d + B_d²), with the arguments of `mse_curve`. The true B_d²
-    gives the ideal b*; σ0² in its place gives b†. The weight exceeds 1 when c_d > v + B_d², and
-    is not clipped. Where every weight is equally good, it is 0.
+    b = (v_d − c_d) / (v_d + v − 2c_d + B_d²). The true B_d² gives the ideal b*; σ0² in its place
+    gives b†.
+
+    Parameters
+    ----------
+    variance, squared_bias, national_variance, covariance
+        v_d, B_d², v and c_d, as for `mse_curve`.
+
+    Returns
+    -------
+    float or array
+        It exceeds 1 when c_d > v + B_d², and is not clipped. Where every weight is equally good,
+        it is 0.
+
+    References
+    ----------
+    Lesson 2. Equations (1.2) and (1.6) of the Utah working paper (2014).
 
     Examples
     --------
-    >>> float(optimal_weight(variance=4, squared_bias=1))
+    >>> float(sk.optimal_weight(variance=4, squared_bias=1))
     0.8
     """
     variance, squared_bias, national_variance, covariance = _checked(

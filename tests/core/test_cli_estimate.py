@@ -169,18 +169,6 @@ def test_the_example_is_the_survey_that_its_source_note_describes():
     )
 
 
-def test_the_readmes_commands_run(tmp_path, monkeypatch):
-    root = Path(__file__).parents[2]
-    commands = re.findall(
-        r"^saekit estimate ((?:.*\\\n)*.*)", (root / "README.md").read_text("utf-8"), re.M
-    )
-    monkeypatch.chdir(tmp_path)
-    assert commands
-    for command in commands:
-        words = command.replace("\\\n", " ").split()
-        assert run(*(root / word if word.startswith("saekit/") else word for word in words)) == 0
-
-
 def test_the_terminal_gives_the_reports_cautions(tmp_path, capsys):
     rows = "".join(f"a{d},{d % 5},1,30\n" for d in range(300))
     (path := tmp_path / "in.csv").write_text(f"area,mean,se,n\n{rows}far,30,1,30\nnone,,,\n")

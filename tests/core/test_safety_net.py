@@ -51,7 +51,7 @@ def test_ordinary_surveys_set_off_no_safeguard_and_no_net(method, variances):
     result = quietly(
         method_named(method, sk.datasets.california_counties(), 2, None, loss), surveys
     )
-    assert set(result.flags) <= {"pooled variance", "negative between-area variance"}
+    assert set(result.flags) <= {"pooled variance", "between-area variance zero"}
 
 
 def test_the_classic_composite_says_when_it_cannot_tell_areas_apart():
