@@ -75,7 +75,7 @@ def fay_herriot(
     # MSE = g1 + g2 + 2 g3. Correcting for any bias in σ̂0² must not turn g1 negative.
     w, variance_of_between, bias_of_between = _error_in_between_variance(model, fit, method)
     g1 = np.maximum(b * between - b**2 * bias_of_between, 0)  # if β and σ0² were known
-    g2 = b**2 * fit.leverage  # for estimating β: b² x_d′(X′WX)⁻¹x_d
+    g2 = b**2 * fit.fitted_variance  # for estimating β: b² x_d′(X′WX)⁻¹x_d
     g3 = b**2 * w * variance_of_between  # for estimating σ0²
 
     mse = g1 + g2 + 2 * g3
@@ -96,7 +96,7 @@ def _fitted_between_variance(model: Model, method: str) -> Floats:
         if method == "fh":  # Σ w_d r_d² = D − p, for the residuals r_d = θ̂_d − x_d′β̂
             return np.asarray(np.sum(w * r**2 - (w > 0), axis=-1) + len(model.terms))
         # ML: Σ w_d² r_d² = Σ w_d. REML adds x_d′(X′WX)⁻¹x_d to each r_d².
-        lost_to_beta = fit.leverage if method == "reml" else 0
+        lost_to_beta = fit.fitted_variance if method == "reml" else 0
         return np.asarray(np.sum(w**2 * (r**2 + lost_to_beta) - w, axis=-1))
 
     # A likelihood can have several peaks. Bracket them all on a grid, and close in on each.
@@ -127,7 +127,7 @@ def _error_in_between_variance(model: Model, fit: WeightedFit, method: str) -> t
     if method == "fh":
         D = total(_counted(model, method))
         return w, 2 * D / total(w) ** 2, 2 * (D * total(w**2) - total(w) ** 2) / total(w) ** 3
-    bias = -total(w**2 * fit.leverage) / total(w**2) if method == "ml" else np.zeros(1)
+    bias = -total(w**2 * fit.fitted_variance) / total(w**2) if method == "ml" else np.zeros(1)
     return w, 2 / total(w**2), bias
 
 

@@ -21,7 +21,7 @@ class WeightedFit:
     residual: Floats
 
     @cached_property
-    def leverage(self) -> Floats:
+    def fitted_variance(self) -> Floats:
         """x_d′ cov(β̂) x_d: the variance of each fitted value."""
         return np.asarray(self.covariance.reshape(*self.w.shape[:-1], -1) @ _squares(self.x).T)
 

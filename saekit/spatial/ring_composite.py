@@ -73,8 +73,9 @@ def ring_composite(
         from samples of the same units need none; any others are taken to be independent.
     safeguards
         Whether to use the kit's own protections, without which real maps can do great harm: a
-        floor under each ring's squared bias, a regression in place of each ring's own use of the
-        auxiliaries, and no say for one odd area.
+        floor under each ring's squared bias, less borrowing where the survey shows the rings to be
+        far off, a regression in place of each ring's own use of the auxiliaries, and no say for
+        one odd area.
 
     Returns
     -------
@@ -110,10 +111,10 @@ def ring_composite(
     # If guarded, a line takes care of exact auxiliaries, and the rings work on what it leaves.
     line = Line.none(variables)
     if not known:
-        counts = AreaWeights.of(variables, direct.n, variance_method)
+        area_weights = AreaWeights.of(variables, direct.n, variance_method)
     if guarded:
-        counts = counts.fair_to(variables)
-        line = Line.through(variables, counts.spread, lenders.rings)
+        area_weights = area_weights.fair_to(variables)
+        line = Line.through(variables, area_weights.spread, lenders.rings)
 
     # Ring 0 is the area itself, ring 1 its neighbours, and ring H all that lie further out.
     # With shares r_j for the areas in ring h: θ̂^(h) = Σ r_j θ̂_j and v^(h) = Σ r_j² v_j.
@@ -123,12 +124,14 @@ def ring_composite(
     #     U^(h) = σ0² − 2γ_h + r′Γr,                                                       (8)
     # where Γ has σ0² on its diagonal and γ_h for two areas that are h rings apart, and γ_H = 0.
     #     σ̂0² = the average of (θ̂_d − θ̂)² − (v_d + v − 2c_d)                               (9)
-    #     γ̂_h = σ̂0² − half the average of (θ̂_d − θ̂_j)² − v_d − v_j, for j in ring h       (10)
-    # Both are kept within 0 ≤ γ̂_h ≤ σ̂0².
+    #     γ̂_h = σ̂0² − half the average of (θ̂_d − θ̂_j)² − v_d − v_j, over all pairs h apart  (10)
+    # Afterwards both are kept within 0 ≤ γ̂_h ≤ σ̂0².
     if known:
         bias = known_bias(means, between_variance, ring_covariances)
     else:
-        bias = safe_bias(means, counts, line) if guarded else printed_bias(means, counts)
+        bias = (
+            safe_bias(means, area_weights, line) if guarded else printed_bias(means, area_weights)
+        )
 
     # b^(h) is in proportion to 1 / (v^(h) + U^(h)), with U^(0) = 0, and they sum to 1.     (7)
     b = best_ring_weights(means, bias, cross_terms)

@@ -22,6 +22,7 @@ def tempered(weights: Floats, means: RingMeans) -> Floats:
     b = np.where(v > 0, ratio(gain, v), 1).clip(0, 1)
     precision = ratio(1, v, otherwise=0) * means.variables.lends
 
+    # P becomes multiple × P + squared_bias, so b becomes v_d / (v_d + that).
     multiple = _understatement(move**2 * precision, b, precision > 0)
     squared_bias = np.maximum(_trend(move, b, v, precision) ** 2, _widening(move, b, precision) * v)
     held = b + multiple * (1 - b) + b * squared_bias * precision  # the old b over the new

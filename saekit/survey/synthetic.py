@@ -75,7 +75,7 @@ def regression_synthetic(
 def _for_all_areas(model: Model, fit: WeightedFit) -> WeightedFit:
     """Where a few areas have captured the line, weight by 1/(v_d + the scatter about it)."""
     # An area's influence is the share of its own estimate in its fitted value.
-    captured = (fit.w * fit.leverage).max(axis=-1, keepdims=True) > 0.99
+    captured = (fit.w * fit.fitted_variance).max(axis=-1, keepdims=True) > 0.99
     noisiest = model.variance.max(axis=-1, where=model.lends, initial=0, keepdims=True)
     captured &= fit.w.max(axis=-1, keepdims=True) * noisiest > 100
     steady = model.fit(np.ones((1, 1)))

@@ -17,7 +17,7 @@ from ..records.direct import DirectEstimates, require_direct
 from ..records.estimates import Estimates
 from ..records.tables import extent
 from ..safeguards.prepared import prepared
-from .national import national_shares, unless_published
+from .national import national_shares, or_published
 from .squared_bias import Truth, estimated_squared_bias, known_squared_bias
 
 
@@ -116,7 +116,7 @@ def composite(
     # The nation: θ̂ = Σ u_d θ̂_d, with variance v = Σ u_d² v_d, and covariance c_d = u_d v_d.
     c_d = u * v_d
     computed = weighted_total(u, y), weighted_total(u, c_d), c_d
-    nation, v, c_d = unless_published(survey, computed, national, national_variance, covariance)
+    nation, v, c_d = or_published(survey, computed, national, national_variance, covariance)
 
     # How far areas lie from it: σ̂0² = Σ u_d {(θ̂_d − θ̂)² − (v_d + v − 2c_d)}.          (1.7)
     naive, noise = (y - nation) ** 2, v_d + v - 2 * c_d
@@ -129,7 +129,7 @@ def composite(
         B2 = known_squared_bias(survey, squared_bias, u)
 
     # b = (v_d − c_d) / (v_d + v − 2c_d + B_d²).                                  (1.2), (1.6)
-    own_error, borrowed_error = v_d - c_d, v + B2 - c_d
+    own_error, borrowed_error = v_d - c_d, v + B2 - c_d  # each less the error that they share
     b = ratio(own_error, own_error + borrowed_error, otherwise=0)
     estimate = y + b * (nation - y)
     # MSE = v_d − b(v_d − c_d), in a form that loses no digits to a huge v_d.

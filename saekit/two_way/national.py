@@ -45,7 +45,7 @@ def shares_among(lends: Mask, survey: Prepared, given: PerArea | None, v_d: Floa
     return ratio(amounts, total(amounts))
 
 
-def unless_published(
+def or_published(
     survey: Prepared,
     computed: tuple[Floats, Floats, Floats],
     national: ArrayLike | None,

@@ -202,7 +202,8 @@ def test_no_spread_between_areas_has_one_flag_that_answers_to_its_released_names
     assert list(flags) == ["between-area variance zero"]
     for released in ("negative between-area variance", "negative squared bias, zero used"):
         assert released in flags
-        assert flags[released].all() and flags.get(released).all()
+        assert flags[released].all()
+        assert flags.get(released).all()
     ordinary = estimator(sk.DirectEstimates([7, 10, 13, 11], variance=1)).flags
     assert "negative between-area variance" not in ordinary
     assert ordinary.get("negative between-area variance") is None
