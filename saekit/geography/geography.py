@@ -48,7 +48,7 @@ class Geography(Table):
 
         Examples
         --------
-        >>> Geography.from_pairs([("A", "B"), ("B", "C")], names=list("ABCD")).islands
+        >>> sk.Geography.from_pairs([("A", "B"), ("B", "C")], names=list("ABCD")).islands
         ('D',)
         """
         return cls(links_from_pairs(pairs, names))

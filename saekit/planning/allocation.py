@@ -14,7 +14,7 @@ from ..records.tables import area_index
 def allocate(
     sizes: PerArea, *, total: int, k: float, minimum: int = 1, replace: bool = False
 ) -> pd.Series[int]:
-    """Share the fraction k of a sample by population, and the rest equally (lesson 12).
+    """Share the fraction k of a sample by population, and the rest equally.
 
     n_d = total × {k N_d/N + (1 − k)/D}, rounded by largest remainders so that the sum is exact.
 
@@ -22,6 +22,8 @@ def allocate(
     ----------
     sizes
         N_d, each area's number of units.
+    total
+        The size of the whole sample.
     k
         From 0, equal samples, to 1, proportional ones.
     minimum
@@ -30,9 +32,21 @@ def allocate(
         Whether sampling is with replacement. If not, no area gets more than its N_d. Areas held at
         either limit are made up for by all the others, in proportion.
 
+    Returns
+    -------
+    Series
+        n_d, a whole number for each area.
+
+    References
+    ----------
+    Lesson 12. Costa, Satorra and Ventura (2004), equation (13). The rounding and the limits are the
+    kit's own.
+
     Examples
     --------
-    >>> allocate([800, 150, 50], total=90, k=0.5).tolist()
+    Each area gets 15, and the other 45 are shared as 36, 6.75 and 2.25.
+
+    >>> sk.allocate([800, 150, 50], total=90, k=0.5).tolist()
     [51, 22, 17]
     """
     names = names_among(None, sizes=sizes)

@@ -23,9 +23,21 @@ ONE_WEIGHT = (
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class ClassicEstimates(Estimates):
-    """`Estimates`, with the `national` estimate and the `variance` and `squared_bias` behind b.
+    """`Estimates`, with the national estimate, and the variance and squared bias behind b.
 
     The source reports no MSE. Here it is (1 − b)² v_d + b² (v + B_d²), with the weight held fixed.
+
+    Attributes
+    ----------
+    national
+        θ̂, one for each survey.
+    variance
+        The sampling variance v_d. For the classic composite it is s̄² / n_d, where s̄² is pooled
+        from the variances within all areas. For the alternative it is the area's own.
+    squared_bias
+        B_d², the squared bias of θ̂ as an estimate of the area. For the classic composite it is
+        the average of (θ̂_d − θ̂)², with no sampling noise taken off. For the alternative it is the
+        area's own (θ̂_d − θ̂)² − v_d, or zero if that is negative.
     """
 
     national: Floats

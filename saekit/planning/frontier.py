@@ -89,12 +89,12 @@ def frontier(
     """The national MSE against the areas' MSE, as the allocation goes from equal to proportional.
 
     The national MSE is exact, and so are the direct estimator's. Other estimators are simulated,
-    with variances estimated from each area's sample (lesson 12).
+    with variances estimated from each area's sample.
 
     Parameters
     ----------
     population
-        With a `size` for each area.
+        It must have a `size` for each area.
     total, minimum, replace
         As for `allocate`.
     k
@@ -104,6 +104,27 @@ def frontier(
         their source has them, with no safeguards.
     summary
         "median", "mean" or "max": how the areas' MSEs are summed up.
+    replications, rng
+        How many surveys to simulate at each k, and a seed or a NumPy Generator for them.
+
+    Returns
+    -------
+    Frontier
+
+    References
+    ----------
+    Lesson 12. Costa, Satorra and Ventura (2004), equation (13) and figures 1 to 5.
+
+    Examples
+    --------
+    Samples of 30 and 10 serve the nation better than 20 and 20, but double the smaller area's MSE.
+
+    >>> country = sk.NormalPopulation([10, 12], variance=160, size=[300, 100])
+    >>> found = sk.frontier(country, total=40, k=[0, 1], summary="max", rng=0)
+    >>> found.national_mse
+    array([5., 4.])
+    >>> found.area_mse["direct"]
+    array([ 8., 16.])
     """
     trials = Trials(SameLuck(population, replace, replications, rng), summary, minimum, replace)
     usual = {

@@ -54,7 +54,7 @@ def smallest_sample(
     replications: int = 1000,
     rng: Seed = None,
 ) -> Plan:
-    """The least total, with its k, that keeps the national and the area MSE within limits.
+    """Find the least total, with its k, that keeps the national and the area MSE within limits.
 
     The search supposes that if a total will do, so will any larger one. Rounding and simulation
     make that only nearly true, so a total slightly below the answer may also pass.
@@ -63,12 +63,31 @@ def smallest_sample(
     ----------
     national_mse, area_mse
         The two limits. The second is on the `summary` of the areas' MSEs under `estimator`.
+    estimator
+        The function of `DirectEstimates` that will estimate the areas.
     step
         Only multiples of this are tried.
     most
         The largest total to try; by default the size of the population.
-    summary, k, minimum, replace, replications, rng
+    population, summary, k, minimum, replace, replications, rng
         As for `frontier`.
+
+    Returns
+    -------
+    Plan
+
+    References
+    ----------
+    Lesson 12. The search is the kit's own, over the allocations in equation (13) of Costa, Satorra
+    and Ventura (2004).
+
+    Examples
+    --------
+    An MSE of 8 takes 160 / 8 = 20 units in each area, and those are enough for the nation too.
+
+    >>> country = sk.NormalPopulation([10, 12], variance=160, size=[300, 100])
+    >>> sk.smallest_sample(country, national_mse=6, area_mse=8, summary="max").total
+    40
     """
     trials = Trials(SameLuck(population, replace, replications, rng), summary, minimum, replace)
     limits = number(national_mse, "national_mse", 0), number(area_mse, "area_mse", 0)

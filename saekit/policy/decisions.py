@@ -60,11 +60,32 @@ def decide(
 
     Parameters
     ----------
+    direct, loss
+        As for `policy_estimate`.
     penalties
         The lowest and the highest, which take the place of the loss's own. 21 are tried, in equal
         ratios.
     **options
-        For `policy_estimate`.
+        They are passed on to `policy_estimate`.
+
+    Returns
+    -------
+    Decisions
+        An area is at an impasse if some of the penalties call for action and others do not.
+
+    References
+    ----------
+    Lesson 13. Longford, Policy-related small-area estimation, sections 2 and 6, on a range of
+    plausible losses.
+
+    Examples
+    --------
+    The lean is 0 at a penalty of 1, and 0.72 × 2 at a penalty of 10, which takes 19 past 20.
+
+    >>> direct = sk.DirectEstimates([12, 19, 25], variance=4)
+    >>> found = sk.decide(direct, sk.Loss(threshold=20, penalty=5), penalties=(1, 10))
+    >>> found.to_frame()["decision"].tolist()
+    ['leave', 'impasse', 'act']
     """
     require_direct(direct)
     require_loss(loss)
@@ -111,7 +132,31 @@ class Awards(AreaTable):
 def awards(result: PolicyEstimates | Decisions, *, amounts: PerArea, budget: float) -> Awards:
     """Pay every area that calls for action, cutting all by the same share if money runs short.
 
-    `amounts` is what each area would be due. From `Decisions`, areas at an impasse get nothing.
+    Parameters
+    ----------
+    result
+        What `policy_estimate` or `decide` returned. Areas at an impasse get nothing.
+    amounts
+        What each area would be due.
+    budget
+        The most that can be paid in all.
+
+    Returns
+    -------
+    Awards
+
+    References
+    ----------
+    Lesson 13. Longford, Policy-related small-area estimation, the end of section 6.
+
+    Examples
+    --------
+    The last two areas are due 100 between them, and the budget covers half of that.
+
+    >>> direct = sk.DirectEstimates([12, 22, 25], variance=4)
+    >>> result = sk.policy_estimate(direct, sk.Loss(threshold=20, penalty=10))
+    >>> sk.awards(result, amounts=[70, 40, 60], budget=50).granted
+    array([ 0., 20., 30.])
     """
     if not isinstance(result, PolicyEstimates | Decisions):
         raise InputError(

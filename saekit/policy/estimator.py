@@ -37,9 +37,11 @@ class PolicyEstimates(Estimates):
     focus
         F_d, the value shrunk toward; NaN where b is 0.
     pooled, variance
-        What was shrunk, and its variance: the direct estimate, pooled with any auxiliaries.
+        What was shrunk, and its sampling variance. "Pooled" here means that the area's direct
+        estimate is combined with its own auxiliaries, if any. It is not a pooled variance.
     mean, between_variance
-        The θ and σ0² that were used, one for each survey.
+        The θ and σ0² that were used, one for each survey. An estimated σ0² weights all areas
+        alike and, unlike `composite`'s, is truncated at zero.
     """
 
     action: Mask
@@ -102,7 +104,7 @@ def policy_estimate(
 
     References
     ----------
-    Lesson 13. Longford, Policy-related small-area estimation, equations (1), (2), (4) and (5).
+    Lesson 13. Longford, Policy-related small-area estimation, equations (1), (2) and (4) to (6).
 
     Examples
     --------
@@ -116,9 +118,14 @@ def policy_estimate(
     theta, between = _unless_known(survey, moments, mean, between_variance, auxiliary)
     y, v_d = pooled_with_auxiliaries(direct, moments)
 
-    # The lean ℓ = z* √v_d is toward action, so it is negative if action is due below T. z* makes
-    # the expected losses of the two mistakes equal, for an area that is just at T.        (2)
+    # z* makes the expected losses of the two mistakes equal, for an area that is just at T. With
+    # the penalty R, and the standard normal Φ and φ, it is the root that `Loss` has found of
+    #     quadratic kernel:  (R + 1) {(1 + z²) Φ(z) + z φ(z)} = R (1 + z²)                 (2)
+    #     linear kernel:     (R − 1) {z Φ(z) + φ(z)} = R z        (6), which misprints R + 1
+    #     absolute kernel:   Φ(z) = R / (R + 1)                                            (6)
     T, _, z = loss._for_areas(direct.names, y.shape[-1])
+
+    # The lean ℓ = ± z* √v_d is toward action: the direction is +1 above T, and −1 below it.
     lean = loss._direction * z * np.sqrt(v_d)
 
     # The averaged MSE is a parabola below b = 1, and no b above 1 does better. With g = ℓ + θ − T,

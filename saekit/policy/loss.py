@@ -67,7 +67,7 @@ class Loss:
 
     Examples
     --------
-    >>> float(Loss(threshold=20, penalty=10).equilibrium.round(4))
+    >>> float(sk.Loss(threshold=20, penalty=10).equilibrium.round(4))
     0.7158
     """
 
@@ -209,7 +209,11 @@ def _tail(z: ArrayLike, bias: ArrayLike, power: int) -> Floats:
 
 
 def _equilibrium(penalty: Floats, power: int) -> Floats:
-    """The z at which E_A = E_B. E_A rises with z and E_B falls, so halving an interval finds it."""
+    """z*, at which E_A = E_B for an area at the threshold: equations (2) and (6).
+
+    For a standard normal X, the loss is |z + X|^h if z + X > 0, which gives E_A, and R times that
+    otherwise, which gives E_B. E_A rises with z and E_B falls, so halving an interval finds z*.
+    """
     z, step = np.zeros(penalty.shape), 4.0
     for _ in range(52):
         z, step = z - step * np.sign(_tail(z, z, power) - penalty * _tail(-z, -z, power)), step / 2

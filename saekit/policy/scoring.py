@@ -44,10 +44,35 @@ class StudyLosses(Table):
 
 
 def expected_losses(study: Study, loss: Loss, *, weights: PerArea = 1) -> StudyLosses:
-    """Mark any estimators by the decisions that they lead to (lesson 13).
+    """Mark any estimators by the decisions that they lead to.
 
-    It uses the study's kept replications, leaving out those with no estimate. `weights`, such as
-    populations, multiply the areas' losses in the totals.
+    Parameters
+    ----------
+    study
+        What `simulate` returned. Its kept replications are used, except those with no estimate.
+    loss
+        The threshold, and the costs of the two mistakes.
+    weights
+        They multiply the areas' losses in the totals. Populations are a natural choice.
+
+    Returns
+    -------
+    StudyLosses
+
+    References
+    ----------
+    Lesson 13. Longford, Policy-related small-area estimation, section 2 for the losses and
+    section 4 for their weighted totals.
+
+    Examples
+    --------
+    Always saying 19 misses the second area, which costs 10 × (22 − 19)².
+
+    >>> country = sk.NormalPopulation([18, 22], variance=4)
+    >>> always = {"19": lambda direct: np.full(direct.estimate.shape, 19.0)}
+    >>> study = sk.simulate(country, 10, estimators=always, replications=5, rng=0)
+    >>> sk.expected_losses(study, sk.Loss(threshold=20, penalty=10)).expected["19"].tolist()
+    [0.0, 90.0]
     """
     if not isinstance(study, Study):
         raise InputError(

@@ -57,17 +57,36 @@ def benchmark(
     size: PerArea | None = None,
     method: Literal["auto", "ratio", "shift"] = "auto",
 ) -> BenchmarkedEstimates:
-    """Adjust any estimates so that Σ N_d θ̃_d / N equals the national estimate (lesson 11).
+    """Adjust any estimates so that Σ N_d θ̃_d / N equals the national estimate.
 
     Parameters
     ----------
+    result
+        What an estimator returned.
     national
-        By default the direct estimate for the whole population.
+        The figure to reach. By default it is the direct estimate for the whole population.
     size
         N_d, if the direct estimates do not carry it.
     method
         "ratio" multiplies all by one factor, as the source does, and "shift" adds one amount.
         "auto" is the ratio, unless estimates of both signs cancel: no ratio suits those.
+
+    Returns
+    -------
+    BenchmarkedEstimates
+        Its `mse` is the original's plus the squared adjustment.
+
+    References
+    ----------
+    Lesson 11. Čiginas (2023), the part on benchmarking. The shift and the MSE are the kit's own.
+
+    Examples
+    --------
+    The estimates average 4, so each is multiplied by 5/4.
+
+    >>> direct = sk.DirectEstimates([2, 6], variance=1)
+    >>> sk.benchmark(direct, national=5, size=[100, 100]).estimate
+    array([2.5, 7.5])
     """
     one_of(method, "method", ("auto", "ratio", "shift"))
     if not isinstance(result, Estimates | DirectEstimates):

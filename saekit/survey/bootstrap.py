@@ -25,13 +25,45 @@ WEIGHTS_PER_BLOCK = 2**18
 
 
 def bootstrap(sample: Sample, *, replicates: int = 200, rng: Seed = 0) -> Sample:
-    """Resample a survey, as a new leading axis that any estimator can run on (lesson 11).
+    """Resample a survey, as a new leading axis that any estimator can run on.
 
     From each stratum's n_h units, n_h − 1 are drawn with replacement. A unit drawn r times has its
     weight multiplied by 1 + √(1 − f) {r n_h/(n_h − 1) − 1}, where f is the sampling fraction. A
-    sample without strata is one stratum, with each unit's own π for f. With clusters, it is they
-    that are drawn. A stratum's only unit has its weight multiplied by 1 ± √(1 − f), which measures
-    it from zero as the variance formulas do, and errs toward too large a variance.
+    stratum's only unit has its weight multiplied by 1 ± √(1 − f), which measures it from zero as
+    the variance formulas do, and errs toward too large a variance.
+
+    Parameters
+    ----------
+    sample
+        Without strata it is one stratum, with each unit's own π for f. With clusters, it is they
+        that are drawn.
+    replicates
+        How many times to resample.
+    rng
+        A seed or a NumPy Generator. It is fixed by default, so that a call always gives one answer.
+
+    Returns
+    -------
+    Sample
+        The same units, with weights of shape ``(replicates, ..., units)``.
+
+    References
+    ----------
+    Lesson 11. Čiginas (2023), estimation of MSE of the synthetic estimators, calls for resampling
+    but gives no scheme. This one is the rescaling bootstrap of Rao, Wu and Yue.
+
+    Examples
+    --------
+    One unit is drawn from each pair, so A's mean is now 1 and now 3.
+
+    >>> frame = pd.DataFrame({"area": list("AABBCC"), "y": [1, 3, 3, 5, 5, 7], "w": 500})
+    >>> areas = pd.DataFrame({"area": list("ABC"), "size": 1000})
+    >>> sample = sk.Sample(frame, area="area", y="y", weight="w", areas=areas, strata="area")
+    >>> means = sk.hajek(sk.bootstrap(sample)).estimate
+    >>> means.shape
+    (200, 3)
+    >>> np.unique(means[:, 0].round(2))
+    array([1., 3.])
     """
     require_sample(sample)
     return _resampled(sample, _seeds(replicates, rng))

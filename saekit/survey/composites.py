@@ -40,7 +40,7 @@ class SurveyComposite(Estimates):
     rule
         The rule's name.
     synthetic, smoothed_variance
-        What was borrowed from, and the variance assumed for the direct estimate.
+        What was borrowed from, and the sampling variance v_d assumed for the direct estimate.
     mse_estimates
         Other estimates of the composite's MSE.
     delta
@@ -67,16 +67,39 @@ def plug_in(
     replicates: int = 200,
     rng: Seed = 0,
 ) -> SurveyComposite:
-    """b = v_d / (v_d + mse_u), with each area's own estimate of the synthetic MSE. Unsteady.
+    """Mix a direct and a synthetic estimator, by each area's own estimate of the synthetic MSE.
+
+    The weight is b = v_d / (v_d + mse_u). It is unsteady, because mse_u is very noisy.
 
     Parameters
     ----------
+    sample
+        One survey's unit records, or a batch of replications.
     direct, synthetic
         The two estimators, as functions of the sample.
     smoothing
         How v_d is smoothed: see `smooth_variances`.
     replicates, rng
         For the `bootstrap`. The seed is fixed by default, so that a call always gives one answer.
+
+    Returns
+    -------
+    SurveyComposite
+
+    References
+    ----------
+    Lesson 11. Čiginas (2023), approximations to optimal compositions, item 1. Taking a negative
+    mse_u as zero is the kit's own.
+
+    Examples
+    --------
+    Each v_d is about 1, and mse_u is about 11/3, −1/3 and 11/3.
+
+    >>> frame = pd.DataFrame({"area": list("AABBCC"), "y": [1, 3, 3, 5, 5, 7], "w": 500})
+    >>> areas = pd.DataFrame({"area": list("ABC"), "size": 1000})
+    >>> sample = sk.Sample(frame, area="area", y="y", weight="w", areas=areas, strata="area")
+    >>> sk.plug_in(sample, smoothing="anova").weight.round(1)
+    array([0.2, 1. , 0.2])
     """
     pair = Pair.of(sample, direct, synthetic, smoothing, replicates, rng)
     error = pair.unbiased_mse(np.ones(1))
@@ -93,7 +116,34 @@ def purcell_kish(
     replicates: int = 200,
     rng: Seed = 0,
 ) -> SurveyComposite:
-    """One weight for all areas, b = Σ v_d / Σ (v_d + mse_u). The arguments are `plug_in`'s."""
+    """Mix a direct and a synthetic estimator, with one weight for all areas.
+
+    The weight is b = Σ v_d / Σ (v_d + mse_u). That is steady, but may not suit every area.
+
+    Parameters
+    ----------
+    sample, direct, synthetic, smoothing, replicates, rng
+        As for `plug_in`.
+
+    Returns
+    -------
+    SurveyComposite
+
+    References
+    ----------
+    Lesson 11. Čiginas (2023), approximations to optimal compositions, item 2, after Purcell and
+    Kish (1979).
+
+    Examples
+    --------
+    The v_d add up to about 3, and the mse_u to about 7.
+
+    >>> frame = pd.DataFrame({"area": list("AABBCC"), "y": [1, 3, 3, 5, 5, 7], "w": 500})
+    >>> areas = pd.DataFrame({"area": list("ABC"), "size": 1000})
+    >>> sample = sk.Sample(frame, area="area", y="y", weight="w", areas=areas, strata="area")
+    >>> sk.purcell_kish(sample, smoothing="anova").weight.round(1)
+    array([0.3, 0.3, 0.3])
+    """
     pair = Pair.of(sample, direct, synthetic, smoothing, replicates, rng)
     error = pair.average(pair.unbiased_mse(np.ones(1)))
     message = (
@@ -114,10 +164,36 @@ def sample_size_dependent(
     replicates: int = 200,
     rng: Seed = 0,
 ) -> SurveyComposite:
-    """b = 1 − N̂_d / (δ N_d), or 0: borrow only where the sample fell short of its expected size.
+    """Borrow from a synthetic estimator only where the sample fell short of its expected size.
 
-    With ``delta="auto"``, δ minimises the composite's average mse_u, over 129 values from 1/16 to
-    16. The other arguments are `plug_in`'s.
+    The weight is b = 1 − N̂_d / (δ N_d), or 0 if that is negative.
+
+    Parameters
+    ----------
+    sample, direct, synthetic, smoothing, replicates, rng
+        As for `plug_in`.
+    delta
+        δ: the larger it is, the more is borrowed. With "auto", δ minimises the composite's average
+        mse_u, over 129 values from 1/16 to 16.
+
+    Returns
+    -------
+    SurveyComposite
+
+    References
+    ----------
+    Lesson 11. Čiginas (2023), approximations to optimal compositions, item 3, after Drew, Singh and
+    Choudhry (1982).
+
+    Examples
+    --------
+    A's weights add up to half of its size, and B's to all of it.
+
+    >>> frame = pd.DataFrame({"area": list("AABB"), "y": [1, 3, 5, 7], "w": 5})
+    >>> areas = pd.DataFrame({"area": ["A", "B"], "size": [20, 10]})
+    >>> sample = sk.Sample(frame, area="area", y="y", weight="w", areas=areas)
+    >>> sk.sample_size_dependent(sample).weight
+    array([0.5, 0. ])
     """
     chosen_here = isinstance(delta, str) and delta == "auto"
     if not chosen_here and number(delta, "delta, unless it is 'auto',") <= 0:
@@ -146,10 +222,35 @@ def self_adapting(
     replicates: int = 200,
     rng: Seed = 0,
 ) -> SurveyComposite:
-    """Čiginas's two-step composite, which needs no estimate of bias. Arguments as for `plug_in`.
+    """Mix a direct and a synthetic estimator in two steps, with no estimate of bias.
 
     The first step weights by variances alone, and so borrows too much. The second treats that
     composite as a synthetic estimator whose MSE is its mse_b, and mixes again.
+
+    Parameters
+    ----------
+    sample, direct, synthetic, smoothing, replicates, rng
+        As for `plug_in`.
+
+    Returns
+    -------
+    SurveyComposite
+        Its `weight` is the product of the two steps' weights.
+
+    References
+    ----------
+    Lesson 11. Čiginas (2023), the part on the self-adapting composite estimator.
+
+    Examples
+    --------
+    Each v_d is about 1, and the overall mean's variance about 1/3. So the first weight is 3/4, its
+    mse_b is 9/16, and the second weight is 16/25.
+
+    >>> frame = pd.DataFrame({"area": list("AABBCC"), "y": [1, 3, 3, 5, 5, 7], "w": 500})
+    >>> areas = pd.DataFrame({"area": list("ABC"), "size": 1000})
+    >>> sample = sk.Sample(frame, area="area", y="y", weight="w", areas=areas, strata="area")
+    >>> sk.self_adapting(sample, smoothing="anova").weight.round(1)
+    array([0.5, 0.5, 0.5])
     """
     pair = Pair.of(sample, direct, synthetic, smoothing, replicates, rng)
     first = _weight(pair.smoothed, pair.covariances.other)

@@ -66,9 +66,29 @@ class Workings:
 
 
 def hajek(sample: Sample) -> SampleEstimates:
-    """Each area's weighted sample mean, Σ w y / N̂_d, where N̂_d = Σ w.
+    """Estimate each area by its weighted sample mean, Σ w y / N̂_d, where N̂_d = Σ w.
 
-    An area with one unit gets a variance of 0, which is not certainty: see `smooth_variances`.
+    Parameters
+    ----------
+    sample
+        One survey's unit records, or a batch of replications.
+
+    Returns
+    -------
+    SampleEstimates
+        An area with one unit gets a variance of 0, which is not certainty: see `smooth_variances`.
+
+    References
+    ----------
+    Lesson 10. Čiginas (2023), direct estimation, example (I): weighted sample means.
+
+    Examples
+    --------
+    >>> frame = pd.DataFrame({"area": list("AABB"), "y": [1, 3, 5, 7], "w": 5})
+    >>> areas = pd.DataFrame({"area": ["A", "B"], "size": 10})
+    >>> sample = sk.Sample(frame, area="area", y="y", weight="w", areas=areas)
+    >>> sk.hajek(sample).estimate
+    array([2., 6.])
     """
     require_sample(sample)
     return _record(sample, "hajek", _weighted_means(sample))
@@ -85,10 +105,34 @@ def _weighted_means(sample: Sample) -> Workings:
 
 
 def horvitz_thompson(sample: Sample) -> SampleEstimates:
-    """Each area's weighted total over its true size, Σ w y / N_d.
+    """Estimate each area by its weighted total over its true size, Σ w y / N_d.
 
-    It is exactly unbiased if an area with no sample counts as 0; here such an area gets NaN. Where
-    sample sizes are random it is far noisier than `hajek`.
+    Where sample sizes are random it is far noisier than `hajek`.
+
+    Parameters
+    ----------
+    sample
+        One survey's unit records, or a batch of replications.
+
+    Returns
+    -------
+    SampleEstimates
+        They would be exactly unbiased if an area with no sample counted as 0. Here it gets NaN.
+
+    References
+    ----------
+    Lesson 10. Čiginas (2023), direct estimation, example (II), where it is the first term of the
+    GREG estimator.
+
+    Examples
+    --------
+    The weighted totals are 20 and 60.
+
+    >>> frame = pd.DataFrame({"area": list("AABB"), "y": [1, 3, 5, 7], "w": 5})
+    >>> areas = pd.DataFrame({"area": ["A", "B"], "size": [8, 10]})
+    >>> sample = sk.Sample(frame, area="area", y="y", weight="w", areas=areas)
+    >>> sk.horvitz_thompson(sample).estimate
+    array([2.5, 6. ])
     """
     require_sample(sample)
     totals = sample.area_totals(sample.weight * sample.y)
@@ -105,8 +149,31 @@ def horvitz_thompson(sample: Sample) -> SampleEstimates:
 def greg(sample: Sample) -> SampleEstimates:
     """The generalised regression estimator, with a regression of y on x within each area.
 
-    It is x̄_d′B̂_d + Σ w (y − x′B̂_d) / N_d, where x̄_d is the area's true mean of x. An area with no
-    more units than the regression has terms gets NaN, a flag and a warning.
+    It is x̄_d′B̂_d + Σ w (y − x′B̂_d) / N_d, where x̄_d is the area's true mean of x.
+
+    Parameters
+    ----------
+    sample
+        The unit records with their x, and each area's population mean of x.
+
+    Returns
+    -------
+    SampleEstimates
+        An area with no more units than the regression has terms gets NaN, a flag and a warning.
+
+    References
+    ----------
+    Lesson 10. Čiginas (2023), direct estimation, example (II): GREG estimators.
+
+    Examples
+    --------
+    A's sample has a mean of 5 and a slope of 2.5, and its x are 2 too low: 5 + 2.5 × 2 = 10.
+
+    >>> frame = pd.DataFrame({"area": list("AAABBB"), "x": [1, 2, 3] * 2, "y": [3, 4, 8, 5, 7, 6]})
+    >>> areas = pd.DataFrame({"area": ["A", "B"], "size": 15, "x": [4, 2]})
+    >>> sample = sk.Sample(frame.assign(w=5), area="area", y="y", weight="w", x="x", areas=areas)
+    >>> sk.greg(sample).estimate
+    array([10.,  6.])
     """
     require_sample(sample)
     regression = Regression.of(sample)
@@ -125,6 +192,29 @@ def modified_greg(sample: Sample) -> SampleEstimates:
     """`greg` with one regression B̂ for the whole sample, so that it works for one unit an area.
 
     The area's own residuals still correct the prediction, which keeps it about unbiased.
+
+    Parameters
+    ----------
+    sample
+        The unit records with their x, and each area's population mean of x.
+
+    Returns
+    -------
+    SampleEstimates
+
+    References
+    ----------
+    Lesson 10. Čiginas (2023), direct estimation, example (III): modified GREG estimators.
+
+    Examples
+    --------
+    The common slope is 1.5. A's sample has a mean of 5, and its x are 2 too low: 5 + 1.5 × 2 = 8.
+
+    >>> frame = pd.DataFrame({"area": list("AAABBB"), "x": [1, 2, 3] * 2, "y": [3, 4, 8, 5, 7, 6]})
+    >>> areas = pd.DataFrame({"area": ["A", "B"], "size": 15, "x": [4, 2]})
+    >>> sample = sk.Sample(frame.assign(w=5), area="area", y="y", weight="w", x="x", areas=areas)
+    >>> sk.modified_greg(sample).estimate
+    array([8., 6.])
     """
     require_sample(sample)
     return _record(sample, "modified_greg", _corrected_by_one_regression(sample))

@@ -41,7 +41,7 @@ class MseEstimates(AreaTable):
     marker
         Marker's: the area's own variance, plus the average squared bias.
     variance
-        The estimator's design variance, from the bootstrap.
+        The design variance of the estimator being judged, from the bootstrap. It is not v_d.
     """
 
     unbiased: Floats
@@ -167,10 +167,12 @@ def estimate_mse(
     replicates: int = 200,
     rng: Seed = 0,
 ) -> MseEstimates:
-    """The Gonzalez–Waksberg and Marker estimates of the MSE of any estimator.
+    """Estimate the MSE of any estimator, in the ways of Gonzalez and Waksberg and of Marker.
 
     Parameters
     ----------
+    sample
+        One survey's unit records, or a batch of replications.
     estimator
         A function of the sample, such as `overall_mean`. It is rerun on every bootstrap replicate.
     direct
@@ -180,6 +182,25 @@ def estimate_mse(
         `unbiased` estimate.
     replicates, rng
         For the `bootstrap`.
+
+    Returns
+    -------
+    MseEstimates
+        Several estimates for each area. Any of them can be negative.
+
+    References
+    ----------
+    Lesson 11. Čiginas (2023), estimation of MSE of the synthetic estimators.
+
+    Examples
+    --------
+    The squared gaps from the overall mean are 4, 0 and 4, and each v_d is about 1.
+
+    >>> frame = pd.DataFrame({"area": list("AABBCC"), "y": [1, 3, 3, 5, 5, 7], "w": 500})
+    >>> areas = pd.DataFrame({"area": list("ABC"), "size": 1000})
+    >>> sample = sk.Sample(frame, area="area", y="y", weight="w", areas=areas, strata="area")
+    >>> sk.estimate_mse(sample, sk.overall_mean).approximate.round(2)
+    array([ 3., -1.,  3.])
     """
     pair = Pair.of(sample, direct, estimator, smoothing, replicates, rng)
     survey = pair.prepared()

@@ -26,10 +26,12 @@ USUAL: dict[str, Smoothing] = {"hajek": "pooled", "horvitz_thompson": "gvf"}
 def smooth_variances(
     direct: Direct, *, method: Smoothing | None = None, bias_correction: bool = True
 ) -> Direct:
-    """The same direct estimates, with smoothed variances in place of their own.
+    """Replace the direct estimates' own variances, which are noisy, with smoothed ones.
 
     Parameters
     ----------
+    direct
+        One survey's direct estimates, or a batch of replications.
     method
         "pooled" is (1/n_d − 1/N_d) s², with s² the variance of y over the whole sample. "anova"
         takes for s² the average of the areas' residual variances. "gvf" is Dick's generalised
@@ -38,6 +40,24 @@ def smooth_variances(
         split into a part between them and a part within, and each is divided by its own count.
     bias_correction
         Whether "gvf" is scaled to keep the variances' total, which fitting in logs would lower.
+
+    Returns
+    -------
+    DirectEstimates
+        The same estimates, in the same kind of record, with a new `variance`.
+
+    References
+    ----------
+    Lesson 10. Čiginas (2023), synthetic estimation, examples (I) for "pooled", (II) for "gvf" and
+    (III) for "anova". As printed, the last averages the v_d, and so divides by n_d twice. The form
+    for clusters is the kit's own.
+
+    Examples
+    --------
+    The units' variances are 10 and 30, so s² is 20.
+
+    >>> sk.smooth_variances(sk.DirectEstimates([2, 6], variance=[1, 3], n=10)).variance
+    array([2., 2.])
     """
     variance, events = smoothed(direct, method, bias_correction)
     report(events, direct.names)

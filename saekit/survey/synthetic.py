@@ -39,7 +39,30 @@ class SyntheticEstimates(Estimates):
 
 
 def overall_mean(sample: Sample) -> SyntheticEstimates:
-    """Give every area the weighted mean of the whole sample."""
+    """Give every area the weighted mean of the whole sample.
+
+    Parameters
+    ----------
+    sample
+        One survey's unit records, or a batch of replications.
+
+    Returns
+    -------
+    SyntheticEstimates
+
+    References
+    ----------
+    Lesson 10. Čiginas (2023), synthetic estimation, example (I): the weighted sample mean over the
+    population.
+
+    Examples
+    --------
+    >>> frame = pd.DataFrame({"area": list("AABB"), "y": [1, 3, 5, 7], "w": 5})
+    >>> areas = pd.DataFrame({"area": ["A", "B"], "size": 10})
+    >>> sample = sk.Sample(frame, area="area", y="y", weight="w", areas=areas)
+    >>> sk.overall_mean(sample).estimate
+    array([4., 4.])
+    """
     direct = hajek(sample)
     mean = np.asarray(direct.national)[..., None]
     return _record(direct, mean, mean, [])
@@ -54,9 +77,31 @@ def regression_synthetic(
 ) -> SyntheticEstimates:
     """Regress the areas' direct estimates on area-level data, and give each its fitted value.
 
-    Areas are weighted by 1 / their smoothed variance. From a `Sample`, the direct estimates are
-    `hajek`'s, and the covariates are by default the areas' means of x. With `safeguards`, a few
-    fully counted or very precise areas cannot force the line through themselves.
+    Parameters
+    ----------
+    sample
+        Direct estimates, or a `Sample`, from which `hajek`'s are taken.
+    covariates
+        One or more values for each area. From a `Sample`, the default is the areas' means of x.
+    smoothing
+        The method for `smooth_variances`. Areas are weighted by 1 / their smoothed variance.
+    safeguards
+        Whether to stop a few fully counted or very precise areas from forcing the line through
+        themselves. This is the kit's own.
+
+    Returns
+    -------
+    SyntheticEstimates
+
+    References
+    ----------
+    Lesson 10. Čiginas (2023), synthetic estimation, example (II): regression-synthetic estimators.
+
+    Examples
+    --------
+    >>> direct = sk.DirectEstimates([1, 5, 3, 7], variance=4, n=10)
+    >>> sk.regression_synthetic(direct, covariates=[0, 0, 1, 1]).estimate
+    array([3., 3., 5., 5.])
     """
     direct = hajek(sample) if isinstance(sample, Sample) else sample
     if covariates is None and isinstance(sample, Sample) and sample.x_names:
@@ -88,7 +133,31 @@ def _for_all_areas(model: Model, fit: WeightedFit) -> WeightedFit:
 
 
 def greg_synthetic(sample: Sample) -> SyntheticEstimates:
-    """Predict each area from its mean of x, by the whole sample's regression: x̄_d′B̂."""
+    """Predict each area from its mean of x, by the whole sample's regression: x̄_d′B̂.
+
+    Parameters
+    ----------
+    sample
+        The unit records with their x, and each area's population mean of x.
+
+    Returns
+    -------
+    SyntheticEstimates
+
+    References
+    ----------
+    Lesson 10. Čiginas (2023), synthetic estimation, example (III): GREG-synthetic estimators.
+
+    Examples
+    --------
+    The whole sample's line is 2.5 + 1.5 x.
+
+    >>> frame = pd.DataFrame({"area": list("AAABBB"), "x": [1, 2, 3] * 2, "y": [3, 4, 8, 5, 7, 6]})
+    >>> areas = pd.DataFrame({"area": ["A", "B"], "size": 15, "x": [4, 2]})
+    >>> sample = sk.Sample(frame.assign(w=5), area="area", y="y", weight="w", x="x", areas=areas)
+    >>> sk.greg_synthetic(sample).estimate
+    array([8.5, 5.5])
+    """
     with collecting() as events:
         direct = modified_greg(sample)
     beta, errors = np.asarray(direct.coefficients), [e for e in events if e.severity == "error"]
