@@ -50,6 +50,8 @@ def parsed_json(content: str | bytes, label: object) -> Any:
         return json.loads(content)  # which recognises UTF-8, UTF-16 and their marks
     except UnicodeDecodeError:
         raise InputError(f"{label} is not Unicode text. Save it as UTF-8.") from None
+    except json.JSONDecodeError as error:
+        raise InputError(f"{label} is not JSON: line {error.lineno}: {error.msg}.") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{label} is not JSON: {error}.") from None
 
