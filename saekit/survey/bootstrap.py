@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from inspect import isfunction
 from numbers import Integral
 from typing import Any, TypeAlias
@@ -15,11 +14,12 @@ from ..records.arrays import Floats, Integers, Mask, ratio
 from ..records.checks import as_numbers, whole_number
 from ..records.events import collecting
 from ..records.seeds import Seed, generator
-from .design_variance import stratum_sizes, unsampled_share
+from .design_variance import unsampled_share
 from .sample import Sample, require_sample
 from .strata import group_totals, of_each_unit
 
 FromSample: TypeAlias = Callable[[Sample], Any]
+Covariances: TypeAlias = tuple[Floats, Floats, Floats]
 
 WEIGHTS_PER_BLOCK = 2**18
 
@@ -90,7 +90,7 @@ def _resampled(sample: Sample, seeds: Sequence[int]) -> Sample:
         factor = _factors(real, np.zeros(1, np.int64), unsampled_share(sample), seeds)
     else:
         stratum = sample._strata.stratum
-        factor = _factors(real, stratum, of_each_unit(stratum_sizes(sample)[1], stratum), seeds)
+        factor = _factors(real, stratum, of_each_unit(sample._stratum_sizes[1], stratum), seeds)
     return sample._with(weight=sample.weight * factor, _joint=None, _fixes=None)
 
 
@@ -110,6 +110,7 @@ def _factors(real: Mask, stratum: Integers, left: Floats, seeds: Sequence[int]) 
     drawn = np.minimum(end - count + luck * count, units - 1).astype(np.int64)
     times = np.take_along_axis(group_totals(draws, drawn, units), back, -1)
 
+    # A unit drawn r times gets 1 + √(1 − f) {r n_h/(n_h − 1) − 1}.
     own = of_each_unit(n, stratum)
     change = times * ratio(own, own - 1, otherwise=0) - 1
     if np.any(lonely := real & (own == 1)):
@@ -117,20 +118,12 @@ def _factors(real: Mask, stratum: Integers, left: Floats, seeds: Sequence[int]) 
     return np.asarray(1 + np.sqrt(left) * change)
 
 
-@dataclass(frozen=True)
-class Covariances:
-    """The design variances of a direct estimator and of another, and their covariance."""
-
-    direct: Floats
-    other: Floats
-    shared: Floats
-
-
 def bootstrap_covariances(
     sample: Sample, direct: FromSample, other: FromSample, replicates: int, rng: Seed
 ) -> Covariances:
-    """Kept with the sample, so that several composites of the same pair share one bootstrap.
+    """The design variances of a direct estimator and of another, and their covariance.
 
+    They are kept with the sample, so that several composites of the same pair share one bootstrap.
     That is only for the kit's own estimators. Any other function may answer differently next time.
     """
     ours = all(
@@ -141,7 +134,7 @@ def bootstrap_covariances(
     )
     if not (ours and isinstance(rng, Integral)):
         return _covariances(sample, direct, other, _seeds(replicates, rng))
-    remembered: dict[object, Covariances] = vars(sample)["_remembered"]
+    remembered: dict[object, Covariances] = sample._remembered
     if (key := (direct, other, replicates, rng)) not in remembered:
         remembered[key] = _covariances(sample, direct, other, _seeds(replicates, rng))
     return remembered[key]
@@ -176,4 +169,4 @@ def _covariances(
                 row += [np.sum(part, axis=0, where=both) for part in (both, a, b, a * b)]
     count, first_sum, second_sum, products = np.moveaxis(sums, 1, 0)
     found = ratio(products - ratio(first_sum * second_sum, count), np.maximum(count - 1, 0))
-    return Covariances(np.maximum(found[0], 0), np.maximum(found[1], 0), found[2])
+    return np.maximum(found[0], 0), np.maximum(found[1], 0), found[2]

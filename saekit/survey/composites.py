@@ -25,6 +25,9 @@ from .smoothing import Smoothing
 from .synthetic import overall_mean
 
 DELTAS = np.geomspace(1 / 16, 16, 129)
+ALL_BORROWED = (
+    "The synthetic estimator's average MSE is estimated as negative, so it gets all the weight."
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -101,10 +104,13 @@ def plug_in(
     >>> sk.plug_in(sample, smoothing="anova").weight.round(1)
     array([0.2, 1. , 0.2])
     """
-    pair = Pair.of(sample, direct, synthetic, smoothing, replicates, rng)
-    error = pair.unbiased_mse(np.ones(1))
-    truncated = Event("negative MSE estimate, zero used", error < 0, severity="note")
-    return _mix("Plug-in", pair, _weight(pair.smoothed, np.maximum(error, 0)), [truncated])
+    pair = Pair(sample, direct, synthetic, smoothing, replicates, rng)
+    v_d, mse_u = pair.smoothed, pair.unbiased_mse(b=1)
+
+    # b = v_d / (v_d + mse_u).
+    b = ratio(v_d, v_d + np.maximum(mse_u, 0), otherwise=0)
+    truncated = Event("negative MSE estimate, zero used", mse_u < 0, severity="note")
+    return _mix("Plug-in", pair, b, [truncated])
 
 
 def purcell_kish(
@@ -144,13 +150,12 @@ def purcell_kish(
     >>> sk.purcell_kish(sample, smoothing="anova").weight.round(1)
     array([0.3, 0.3, 0.3])
     """
-    pair = Pair.of(sample, direct, synthetic, smoothing, replicates, rng)
-    error = pair.average(pair.unbiased_mse(np.ones(1)))
-    message = (
-        "The synthetic estimator's average MSE is estimated as negative, so it gets all the weight."
-    )
-    truncated = Event("negative MSE estimate, zero used", error < 0, message)
-    b = _weight(pair.average(pair.smoothed), np.maximum(error, 0))
+    pair = Pair(sample, direct, synthetic, smoothing, replicates, rng)
+    v, mse_u = pair.average(pair.smoothed), pair.average(pair.unbiased_mse(b=1))
+
+    # b = Σ v_d / Σ (v_d + mse_u), with averages in place of the sums.
+    b = ratio(v, v + np.maximum(mse_u, 0), otherwise=0)
+    truncated = Event("negative MSE estimate, zero used", mse_u < 0, ALL_BORROWED)
     return _mix("Purcell–Kish", pair, b, [truncated])
 
 
@@ -198,11 +203,11 @@ def sample_size_dependent(
     chosen_here = isinstance(delta, str) and delta == "auto"
     if not chosen_here and number(delta, "delta, unless it is 'auto',") <= 0:
         raise InputError(f"delta must be above zero, not {delta}.")
-    pair = Pair.of(sample, direct, synthetic, smoothing, replicates, rng)
+    pair = Pair(sample, direct, synthetic, smoothing, replicates, rng)
     reached = sample.estimated_size / sample.size
 
     def weight(at: Floats | float) -> Floats:
-        b = 1 - reached / at
+        b = 1 - reached / at  # b = 1 − N̂_d / (δ N_d), or 0
         return np.where(b > 1e-12, b, 0)
 
     if chosen_here:
@@ -252,16 +257,16 @@ def self_adapting(
     >>> sk.self_adapting(sample, smoothing="anova").weight.round(1)
     array([0.5, 0.5, 0.5])
     """
-    pair = Pair.of(sample, direct, synthetic, smoothing, replicates, rng)
-    first = _weight(pair.smoothed, pair.covariances.other)
-    second = _weight(
-        pair.smoothed, first * (1 - first) * pair.smoothed + pair.variance_of_mix(first)
-    )
-    return _mix("Self-adapting", pair, first * second, [], last_step=second)
+    pair = Pair(sample, direct, synthetic, smoothing, replicates, rng)
+    v_d = pair.smoothed
 
+    # b1 = v_d / (v_d + σ̂²(synthetic)), as if the synthetic estimator had no bias.
+    b1 = ratio(v_d, v_d + pair.v_other, otherwise=0)
 
-def _weight(variance: Floats, borrowed_mse: Floats) -> Floats:
-    return ratio(variance, variance + borrowed_mse, otherwise=0)
+    # b2 = v_d / (v_d + mse_b), where mse_b = b1 (1 − b1) v_d + σ̂²(the first composite).
+    mse_b = b1 * (1 - b1) * v_d + pair.variance_of_mix(b1)
+    b2 = ratio(v_d, v_d + mse_b, otherwise=0)
+    return _mix("Self-adapting", pair, b1 * b2, [], last_step=b2)
 
 
 def _mix(
@@ -276,13 +281,12 @@ def _mix(
 ) -> SurveyComposite:
     """(1 − b) × direct + b × synthetic, with mse_b = b(1 − b) v_d + σ̂²(composite)."""
     survey = pair.prepared(weighted_by_variance=warn)
-    b = np.where(
-        pair.direct.unsampled, 1.0, np.where(pair.smoothed == 0, 0.0, b)
-    )  # 0 for a full count
+    # An area with no sample borrows everything, and a full count borrows nothing.
+    b = np.where(pair.direct.unsampled, 1.0, np.where(pair.smoothed == 0, 0.0, b))
     step = b if last_step is None else last_step
     mse_b = step * (1 - step) * pair.smoothed + pair.variance_of_mix(b)
     survey.events += [*events, pair.hidden_bias(b, mse_b)]
-    synthetic = pair.mse_estimates(np.ones(1))
+    synthetic = pair.mse_estimates(b=1)
     return survey.result(
         SurveyComposite,
         estimate=survey.estimate + b * (pair.other - survey.estimate),

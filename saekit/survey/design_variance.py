@@ -4,8 +4,8 @@ import numpy as np
 
 from ..records.arrays import Floats, ratio
 from ..records.events import Event
-from .sample import Sample, once_per_sample
-from .strata import group_totals, of_each_unit
+from .sample import Sample
+from .strata import group_totals
 
 
 def variance_of_totals(sample: Sample, values: Floats) -> Floats:
@@ -25,7 +25,7 @@ def variance_of_totals(sample: Sample, values: Floats) -> Floats:
 
     cells = len(strata.area_of_cell)
     sums, squares = (group_totals(t, strata.cell, cells) for t in (terms, terms**2))
-    n, left = (part[..., strata.stratum_of_cell] for part in stratum_sizes(sample))
+    n, left = (part[..., strata.stratum_of_cell] for part in sample._stratum_sizes)
     # A stratum with one unit has no mean to vary about, so its term is measured from zero.
     spread = np.where(n > 1, (squares - ratio(sums**2, n)) * ratio(n, n - 1), squares)
     return group_totals(
@@ -44,25 +44,13 @@ def unsampled_share(sample: Sample) -> Floats:
     return 1 - 1 / np.maximum(sample.weight, 1)
 
 
-@once_per_sample
-def stratum_sizes(sample: Sample) -> tuple[Floats, Floats]:
-    """Each stratum's number of first-stage units, and its correction 1 − n_h/N_h."""
-    if (clusters := sample._clusters) is not None:
-        n = clusters.in_each_stratum
-        return n, np.bincount(clusters.stratum_of_cluster, clusters.left) / n
-    assert sample._strata is not None
-    stratum, count = sample._strata.stratum, sample._strata.count
-    n, size = (group_totals(v, stratum, count) for v in (sample.weight > 0, sample.weight))
-    return n, np.ones(n.shape) if sample.replace else np.maximum(1 - ratio(n, size, otherwise=1), 0)
-
-
 def lonely_strata(sample: Sample) -> list[Event]:
     """A note for the areas whose variance rests in part on a stratum with one unit or cluster."""
     strata = sample._strata if sample._clusters is None else sample._clusters.cells
     if strata is None or sample._joint is not None:
         return []
-    n, left = stratum_sizes(sample)
-    lonely = of_each_unit(((n == 1) & (left > 0)).astype(float), strata.stratum_of_cell)
+    n, left = sample._stratum_sizes
+    lonely = ((n == 1) & (left > 0))[..., strata.stratum_of_cell]
     where = group_totals(lonely, strata.area_of_cell, len(sample.names)) * sample.n > 0
     kind = "unit" if sample._clusters is None else "cluster"
     return [Event(f"stratum of one {kind}", where, severity="note")]

@@ -11,7 +11,7 @@ from ..records.direct import DirectEstimates
 from ..records.events import Event, report
 from ..safeguards.safety_net import out_of_range
 from .design_variance import lonely_strata, variance_of_totals
-from .sample import Sample, once_per_sample, require_sample
+from .sample import Sample, require_sample
 from .sample_design import SampleDesign
 from .strata import of_each_unit
 from .unit_regression import Regression
@@ -55,7 +55,7 @@ class SampleEstimates(DirectEstimates):
 
 @dataclass(frozen=True)
 class Workings:
-    """What an estimator has found, before it is made into a record."""
+    """What an estimator has found, before it is made into a record that holds the sample."""
 
     estimate: Floats
     variance: Floats
@@ -91,17 +91,17 @@ def hajek(sample: Sample) -> SampleEstimates:
     array([2., 6.])
     """
     require_sample(sample)
-    return _record(sample, "hajek", _weighted_means(sample))
+    if "hajek" not in sample._remembered:  # every composite asks for it again
+        # θ̂_d = Σ w y / N̂_d.
+        totals, N_hat = sample.area_totals(sample.weight * sample.y), sample.estimated_size
+        estimate = ratio(totals, N_hat)
 
-
-@once_per_sample
-def _weighted_means(sample: Sample) -> Workings:
-    totals = sample.area_totals(sample.weight * sample.y)
-    estimate = ratio(totals, sample.estimated_size)
-    residuals = residuals_from(sample, of_each_unit(estimate, sample.area))
-    variance = ratio(variance_of_totals(sample, residuals), sample.estimated_size**2)
-    national = ratio(total(totals), total(sample.estimated_size))
-    return Workings(estimate, variance, national, residuals)
+        # v̂_d is the design variance of Σ w (y − θ̂_d), over N̂_d².
+        residuals = residuals_from(sample, of_each_unit(estimate, sample.area))
+        variance = ratio(variance_of_totals(sample, residuals), N_hat**2)
+        national = ratio(total(totals), total(N_hat))
+        sample._remembered["hajek"] = Workings(estimate, variance, national, residuals)
+    return _record(sample, "hajek", sample._remembered["hajek"])
 
 
 def horvitz_thompson(sample: Sample) -> SampleEstimates:
@@ -135,14 +135,17 @@ def horvitz_thompson(sample: Sample) -> SampleEstimates:
     array([2.5, 6. ])
     """
     require_sample(sample)
+
+    # θ̂_d = Σ w y / N_d, and v̂_d is the design variance of Σ w y, over N_d².
     totals = sample.area_totals(sample.weight * sample.y)
-    variance = variance_of_totals(sample, sample.y) / sample.size**2
+    estimate, variance = totals / sample.size, variance_of_totals(sample, sample.y) / sample.size**2
     national = total(totals) / sample.size.sum()
+
     events = []
     if sample._fixes is not None:
         short = short_of_size(sample.weight, sample.estimated_size, sample.size, sample._fixes)
         events.append(Event("weights fall short", short, SHORT))
-    found = Workings(totals / sample.size, variance, national, sample.y, events=events)
+    found = Workings(estimate, variance, national, sample.y, events=events)
     return _record(sample, "horvitz_thompson", found)
 
 
@@ -176,9 +179,13 @@ def greg(sample: Sample) -> SampleEstimates:
     array([10.,  6.])
     """
     require_sample(sample)
-    regression = Regression.of(sample)
+    regression = Regression(sample)
+
+    # B̂_d = (Σ w x x′ / c)⁻¹ Σ w x y / c, over the area's own units.
     (overall, collinear), (beta, too_small) = regression.overall(), regression.by_area()
     events = [collinear, Event("too small for its own regression", too_small, TOO_SMALL)]
+
+    # θ̂_d = x̄_d′B̂_d + Σ w (y − x′B̂_d) / N_d.
     fitted = sum(
         of_each_unit(beta[..., term], sample.area) * regression.design[..., term]
         for term in range(beta.shape[-1])
@@ -217,16 +224,16 @@ def modified_greg(sample: Sample) -> SampleEstimates:
     array([8., 6.])
     """
     require_sample(sample)
-    return _record(sample, "modified_greg", _corrected_by_one_regression(sample))
+    if "modified_greg" not in sample._remembered:  # `greg_synthetic` asks for it again
+        # B̂ = (Σ w x x′ / c)⁻¹ Σ w x y / c, over the whole sample.
+        regression = Regression(sample)
+        beta, collinear = regression.overall()
 
-
-@once_per_sample
-def _corrected_by_one_regression(sample: Sample) -> Workings:
-    regression = Regression.of(sample)
-    beta, collinear = regression.overall()
-    fitted = (regression.design @ beta[..., None])[..., 0]
-    synthetic = beta @ regression.area_means.T
-    return _corrected(regression, synthetic, fitted, beta, beta, [collinear])
+        # θ̂_d = x̄_d′B̂ + Σ w (y − x′B̂) / N_d.
+        synthetic, fitted = beta @ regression.area_means.T, regression.fitted(beta)
+        found = _corrected(regression, synthetic, fitted, beta, beta, [collinear])
+        sample._remembered["modified_greg"] = found
+    return _record(sample, "modified_greg", sample._remembered["modified_greg"])
 
 
 def _corrected(
@@ -237,11 +244,12 @@ def _corrected(
     overall: Floats,
     events: list[Event],
 ) -> Workings:
+    """The area's prediction plus Σ w e / N_d, where e = y − fitted. Only e counts as noise."""
     sample = regression.sample
     residuals = residuals_from(sample, fitted)
     estimate = synthetic + sample.area_totals(sample.weight * residuals) / sample.size
     variance = ratio(variance_of_totals(sample, residuals), sample.estimated_size**2)
-    misses = sample.y - (regression.design @ overall[..., None])[..., 0]
+    misses = sample.y - regression.fitted(overall)
     national = overall[..., :1] + total(sample.weight * misses) / sample.size.sum()
     coefficients = regression.in_original_units(beta)
     return Workings(estimate, variance, national, residuals, coefficients, events)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import InputError
-from ..records.arrays import Floats, Mask, ratio, total
+from ..records.arrays import Floats, average, ratio, total
 from ..records.direct import DirectEstimates, no_sample
 from ..records.events import Event, collecting, report
 from ..records.names import Names
@@ -15,7 +15,7 @@ from ..records.seeds import Seed
 from ..records.tables import AreaTable, extent
 from ..safeguards.prepared import Prepared
 from ..safeguards.safety_net import OUTSIDE
-from .bootstrap import Covariances, FromSample, bootstrap_covariances, estimates_from
+from .bootstrap import FromSample, bootstrap_covariances, estimates_from
 from .direct import hajek
 from .sample import Sample, require_sample
 from .smoothing import Smoothing, smoothed
@@ -58,70 +58,57 @@ class MseEstimates(AreaTable):
         return f"MSE estimates for {extent(self.unbiased.shape)}"
 
 
-@dataclass(frozen=True)
 class Pair:
     """A direct estimator and another on one sample, with all that weighing them up takes."""
 
-    direct: DirectEstimates
-    other: Floats
-    smoothed: Floats
-    own_variance: Floats  # the direct estimator's formula, smoothed where that gave nothing
-    covariances: Covariances
-    unknown_variance: Mask
-    events: list[Event]
-
-    @classmethod
-    def of(
-        cls,
+    def __init__(
+        self,
         sample: Sample,
         direct: FromSample,
         other: FromSample,
         smoothing: Smoothing | None,
         replicates: int,
         rng: Seed,
-    ) -> Pair:
+    ) -> None:
         require_sample(sample)
         if not callable(direct) or not callable(other):
             raise InputError("Pass the estimators themselves, such as sk.hajek, not their results.")
         with collecting() as events:
-            first, second = direct(sample), estimates_from(other, sample)
+            self.direct: DirectEstimates = direct(sample)
+            self.other = estimates_from(other, sample)
+        self.smoothed, more = smoothed(self.direct, smoothing)
         # Only the range of what is made from the two is of any concern.
-        events = [e for e in events if e.severity != "note" and e.kind != OUTSIDE]
-        variance, more = smoothed(first, smoothing)
-        found = bootstrap_covariances(sample, direct, other, replicates, rng)
+        self.events = [e for e in events if e.severity != "note" and e.kind != OUTSIDE] + more
+
+        # σ̂² of each estimator, and their covariance.
+        v_direct, self.v_other, c = bootstrap_covariances(sample, direct, other, replicates, rng)
         # One unit, or several alike, show no variance to the formula or to the bootstrap.
-        unknown = (variance > 0) & ~((first.variance > 0) & (found.direct > 1e-12 * variance))
-        mended = Covariances(
-            np.where(unknown, variance, found.direct),
-            found.other,
-            np.where(unknown, 0, found.shared),
-        )
-        own = np.where(first.variance > 0, first.variance, variance)
-        return cls(first, second, variance, own, mended, unknown, [*events, *more])
+        shown = (self.direct.variance > 0) & (v_direct > 1e-12 * self.smoothed)
+        self.unknown_variance = (self.smoothed > 0) & ~shown
+        self.v_direct = np.where(self.unknown_variance, self.smoothed, v_direct)
+        self.covariance = np.where(self.unknown_variance, 0, c)
+        # The direct estimator's formula, smoothed where that gave nothing.
+        self.own_variance = np.where(self.direct.variance > 0, self.direct.variance, self.smoothed)
 
-    def variance_of_mix(self, b: Floats) -> Floats:
+    def variance_of_mix(self, b: Floats | float) -> Floats:
         """σ̂² of (1 − b) × direct + b × other, with b held fixed."""
-        c = self.covariances
-        own_part = np.where(
-            self.direct.unsampled, 0, (1 - b) * ((1 - b) * c.direct + 2 * b * c.shared)
-        )
-        return np.asarray(np.maximum(own_part + b**2 * c.other, 0))
+        own_part = (1 - b) * ((1 - b) * self.v_direct + 2 * b * self.covariance)
+        own_part = np.where(self.direct.unsampled, 0, own_part)
+        return np.asarray(np.maximum(own_part + b**2 * self.v_other, 0))
 
-    def unbiased_mse(self, b: Floats) -> Floats:
-        c = self.covariances
-        squared_bias = (self.other - self.direct.estimate) ** 2 - (
-            c.direct + c.other - 2 * c.shared
-        )
+    def unbiased_mse(self, b: Floats | float) -> Floats:
+        """mse_u = (mix − direct)² − σ̂²(mix − direct) + σ̂²(mix). At b = 1 the mix is `other`."""
+        noise = self.v_direct + self.v_other - 2 * self.covariance
+        squared_bias: Floats = (self.other - self.direct.estimate) ** 2 - noise
         return b**2 * squared_bias + self.variance_of_mix(b)
 
     def average(self, values: Floats) -> Floats:
         """Over the areas that show a variance, if any do: the others' mse_u rests on a guess."""
         sampled = ~self.direct.unsampled & ~np.isnan(values)
         telling = sampled & ~self.unknown_variance
-        used = np.where(total(telling) > 0, telling, sampled)
-        return ratio(total(np.where(used, values, 0)), total(used))
+        return average(values, np.where(total(telling) > 0, telling, sampled))
 
-    def mse_estimates(self, b: Floats) -> MseEstimates:
+    def mse_estimates(self, b: Floats | float) -> MseEstimates:
         unbiased, variance = self.unbiased_mse(b), self.variance_of_mix(b)
         return MseEstimates(
             unbiased=unbiased,
@@ -137,8 +124,7 @@ class Pair:
         telling = ~self.direct.unsampled & (self.smoothed > 0) & (b > MOSTLY_BORROWED)
         excess = np.where(telling, self.unbiased_mse(b) - TIMES_TOO_LOW * reported, 0)
         # With no bias, a squared gap would have about this standard deviation.
-        c = self.covariances
-        noise = np.sqrt(2) * b**2 * (np.fmax(self.smoothed, c.direct) + c.other)
+        noise = np.sqrt(2) * b**2 * (np.fmax(self.smoothed, self.v_direct) + self.v_other)
         weight = np.where(telling & (noise > 0), ratio(1, noise + reported) ** 2, 0)
         chance = np.sqrt(total(np.where(telling, weight * noise, 0) ** 2))
         message = (
@@ -202,9 +188,12 @@ def estimate_mse(
     >>> sk.estimate_mse(sample, sk.overall_mean).approximate.round(2)
     array([ 3., -1.,  3.])
     """
-    pair = Pair.of(sample, direct, estimator, smoothing, replicates, rng)
+    pair = Pair(sample, direct, estimator, smoothing, replicates, rng)
     survey = pair.prepared()
     report([no_sample(pair.direct), *survey.events], sample.names)
-    found = pair.mse_estimates(np.ones(1))
+
+    # mse_u = (θ̂^S − θ̂_d)² − σ̂²(θ̂^S − θ̂_d) + σ̂²(θ̂^S), where θ̂^S is what `estimator` gives.
+    # Marker's is σ̂²(θ̂^S), plus the average over areas of mse_u − σ̂²(θ̂^S).
+    found = pair.mse_estimates(b=1)
     # The estimator may share the area's unseen variance, or not. There is no telling.
     return replace(found, unbiased=np.where(pair.unknown_variance, np.nan, found.unbiased))

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
-from functools import cached_property, wraps
-from typing import Any, NoReturn, TypeVar
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from ..records.arrays import Floats, Integers, freeze
+from ..records.arrays import Floats, Integers, freeze, ratio
 from ..records.checks import as_numbers, finite, positive, refuse
 from ..records.names import Names, as_names, unknown_names
 from ..records.rows import as_pandas
@@ -22,8 +22,6 @@ from .joint import implied_design, read_joint
 from .same_units import UnitRows
 from .strata import Strata, group_totals
 from .weights import Fixes, warn_of_scale, were_rescaled
-
-Found = TypeVar("Found")
 
 REWEIGHT = (
     "Mend such rows. If you remove them instead, reweight the others to stand for them too, or "
@@ -82,6 +80,8 @@ class Sample(AreaTable):
     _units: UnitRows | Integers | None = None  # to tell whether two samples are of the same units
     _fixes: Fixes | None = None  # None if the kit made the weights, and so need not doubt them
     _model_variance: Floats | None = None
+    # Steps that estimators share. None may hold the sample, or neither would be freed promptly.
+    _remembered: dict[object, Any]
 
     def __init__(
         self,
@@ -171,6 +171,18 @@ class Sample(AreaTable):
         """N̂_d, each area's total weight."""
         return self.area_totals(self.weight)
 
+    @cached_property
+    def _stratum_sizes(self) -> tuple[Floats, Floats]:
+        """Each stratum's number of first-stage units, and its correction 1 − n_h/N_h."""
+        if (clusters := self._clusters) is not None:
+            n = np.bincount(clusters.stratum_of_cluster).astype(float)
+            return n, np.bincount(clusters.stratum_of_cluster, clusters.left) / n
+        assert self._strata is not None
+        stratum, count = self._strata.stratum, int(self._strata.stratum_of_cell.max()) + 1
+        n, size = (group_totals(v, stratum, count) for v in (self.weight > 0, self.weight))
+        left = np.maximum(1 - ratio(n, size, otherwise=1), 0)
+        return n, np.ones(n.shape) if self.replace else left
+
     def _columns(self) -> dict[str, Floats]:
         return {"n": self.n, "estimated_size": self.estimated_size, "size": self.size}
 
@@ -181,22 +193,6 @@ class Sample(AreaTable):
 def unchecked_sample(**fields: Any) -> Sample:
     """A sample that the kit drew or resampled itself, from arrays that need no checking."""
     return Sample.__new__(Sample)._hold(**fields)
-
-
-def once_per_sample(work: Callable[[Sample], Found]) -> Callable[[Sample], Found]:
-    """Keep a result with its sample, so that estimators which share a step do it once.
-
-    The result must not hold the sample, or neither would be freed promptly.
-    """
-
-    @wraps(work)
-    def remembering(sample: Sample) -> Found:
-        remembered: dict[object, Found] = vars(sample)["_remembered"]
-        if (key := work.__qualname__) not in remembered:
-            remembered[key] = work(sample)
-        return remembered[key]
-
-    return remembering
 
 
 def require_sample(sample: object) -> None:

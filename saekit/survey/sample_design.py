@@ -9,6 +9,7 @@ from ..records.direct import DirectEstimates, Sampling, sampling_of
 from .design_variance import variance_of_totals
 from .same_units import on_my_rows
 from .sample import Sample
+from .strata import group_totals, of_each_unit
 
 
 @dataclass(frozen=True)
@@ -28,19 +29,36 @@ class SampleDesign(Sampling):
         """The variances between and within clusters: about the areas' means, or the nation's."""
         clusters, real = self.sample._clusters, self.sample.weight > 0
         assert clusters is not None
-        groups = clusters.area_of_piece * by_area
-        return clusters.components(values, real, groups, len(self.sample.names))
+        n = clusters.piece_totals(real)
+        means = ratio(clusters.piece_totals(real * values), n, otherwise=0)
+        squares = total(real * (values - of_each_unit(means, clusters.piece)) ** 2)
+        within = ratio(squares, total(n) - total(n > 0), otherwise=0)
+
+        # An analysis of variance, in which each area is a group, or else the nation is the one.
+        group, areas = clusters.area_of_piece * by_area, len(self.sample.names)
+        size, sums, n_squared = (group_totals(x, group, areas) for x in (n, n * means, n**2))
+        centres = of_each_unit(ratio(sums, size, otherwise=0), group)
+        excess = total(n * (means - centres) ** 2) - (total(n > 0) - total(size > 0)) * within
+        between = ratio(excess, total(size - ratio(n_squared, size, otherwise=0)))
+        return np.maximum(between, 0), within
 
     def variance_of_means(self, between: Floats, within: Floats) -> Floats:
-        sample, counted = self.sample, super().per_unit_variance() == 0
-        assert sample._clusters is not None
-        areas = sample.weight, sample.area, len(sample.names)
-        return np.where(counted, 0, sample._clusters.variance_of_means(between, within, *areas))
+        """Of each area's weighted mean. The first part falls only with the number of clusters."""
+        sample, clusters = self.sample, self.sample._clusters
+        assert clusters is not None
+        squares = clusters.piece_totals(sample.weight) ** 2
+        by_cluster = group_totals(squares, clusters.area_of_piece, len(sample.names))
+        by_unit = sample.area_totals(sample.weight**2)
+        variance = ratio(between * by_cluster + within * by_unit, sample.estimated_size**2)
+        return np.where(super().per_unit_variance() == 0, 0, variance)
 
     def freedom(self) -> Floats | None:
+        """With clusters, one fewer than the number that each area's sample comes from."""
         if (clusters := self.sample._clusters) is None:
             return super().freedom()
-        return np.maximum(clusters.count(self.sample.weight, len(self.sample.names)) - 1, 0)
+        drawn = clusters.piece_totals(self.sample.weight) > 0
+        count = group_totals(drawn, clusters.area_of_piece, len(self.sample.names))
+        return np.maximum(count - 1, 0)
 
     def error_correlation(self, other: DirectEstimates) -> Floats:
         """If both are of the same units: one figure for all areas, as their own are too wild."""

@@ -79,15 +79,13 @@ def smoothed(
     known = ~direct.unsampled
     if not isinstance(direct, SampleEstimates):
         known = informative(direct.estimate, direct.variance, NO_INFORMATION)
-    if method == "gvf":
+    if method == "gvf":  # v_d = K N_d^γ
         variance = np.where(per_unit == 0, 0, _variance_function(direct, known, bias_correction))
     elif isinstance(direct, SampleEstimates) and direct.sample._clusters is not None:
-        design, values = (
-            direct._sampling(),
-            direct.residuals if method == "anova" else direct.sample.y,
-        )
-        variance = design.variance_of_means(*design.components(values, by_area=method == "anova"))
-    else:
+        design, by_area = direct._sampling(), method == "anova"
+        values = direct.residuals if by_area else direct.sample.y
+        variance = design.variance_of_means(*design.components(values, by_area=by_area))
+    else:  # v_d = (1/n_d − 1/N_d) s²
         variance = per_unit * (_overall(direct) if method == "pooled" else _within(direct, known))
     variance = unless(~known & ~direct.unsampled, direct.variance, variance)
     message = f"Too few areas have a variance above zero for {method!r} smoothing. Try another."

@@ -38,9 +38,5 @@ class Strata:
         return cls(cell.astype(np.int64), cells // areas, cells % areas)
 
     @property
-    def count(self) -> int:
-        return int(self.stratum_of_cell.max()) + 1
-
-    @property
     def stratum(self) -> Integers:
         return self.stratum_of_cell[self.cell]

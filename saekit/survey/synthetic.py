@@ -11,7 +11,7 @@ import pandas as pd
 from ..errors import InputError
 from ..models.area_level import Model, area_level_model
 from ..models.regression import WeightedFit
-from ..records.arrays import Floats, ratio, total
+from ..records.arrays import Floats, average, ratio, total
 from ..records.direct import DirectEstimates, sampling_of
 from ..records.estimates import Estimates
 from ..records.events import Event, collecting
@@ -64,7 +64,7 @@ def overall_mean(sample: Sample) -> SyntheticEstimates:
     array([4., 4.])
     """
     direct = hajek(sample)
-    mean = np.asarray(direct.national)[..., None]
+    mean = np.asarray(direct.national)[..., None]  # θ̂ = Σ w y / Σ w, over all the units
     return _record(direct, mean, mean, [])
 
 
@@ -161,7 +161,8 @@ def greg_synthetic(sample: Sample) -> SyntheticEstimates:
     with collecting() as events:
         direct = modified_greg(sample)
     beta, errors = np.asarray(direct.coefficients), [e for e in events if e.severity == "error"]
-    return _record(direct, beta[..., :1] + beta[..., 1:] @ sample.x_means.T, beta, errors)
+    estimate = beta[..., :1] + beta[..., 1:] @ sample.x_means.T  # x̄_d′B̂, intercept first
+    return _record(direct, estimate, beta, errors)
 
 
 def _record(
@@ -170,8 +171,8 @@ def _record(
     telling = (direct.variance > 0) | (sampling_of(direct).per_unit_variance() == 0)
     if not isinstance(direct, SampleEstimates):
         telling &= informative(direct.estimate, direct.variance, NO_INFORMATION)
-    excess = np.where(telling, (estimate - direct.estimate) ** 2 - direct.variance, 0)
-    mse = ratio(total(excess), total(telling))
+    excess = (estimate - direct.estimate) ** 2 - direct.variance
+    mse = average(excess, telling)
 
     # A synthetic estimate ignores the direct one, so only its range can be judged.
     survey = Prepared(direct, direct.variance, [], watch_moves=False)

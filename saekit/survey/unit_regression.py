@@ -1,7 +1,5 @@
 """Survey-weighted regressions of y on x: one for the whole sample, or one in each area."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ..records.arrays import Floats, Mask, ratio
@@ -12,28 +10,19 @@ from .sample import Sample
 SINGULAR = 1e-11
 
 
-@dataclass(frozen=True)
 class Regression:
     """x is centred on the nation's mean, and has a column of ones put before it."""
 
-    sample: Sample
-    design: Floats  # (..., units, p)
-    area_means: Floats  # (D, p)
-    centre: Floats
-    weight: Floats  # w_k / c_k
+    def __init__(self, sample: Sample) -> None:
+        self.sample, self.centre = sample, sample.size @ sample.x_means / sample.size.sum()
+        self.design = np.insert(sample.x - self.centre, 0, 1, axis=-1)  # (..., units, p)
+        self.area_means = np.insert(sample.x_means - self.centre, 0, 1, axis=-1)  # (D, p)
+        c_k = sample._model_variance
+        self.weight = sample.weight if c_k is None else sample.weight / c_k
 
-    @classmethod
-    def of(cls, sample: Sample) -> "Regression":
-        centre = sample.size @ sample.x_means / sample.size.sum()
-        design, means = (np.insert(x - centre, 0, 1, axis=-1) for x in (sample.x, sample.x_means))
-        spread = sample._model_variance
-        return cls(
-            sample,
-            design,
-            means,
-            centre,
-            sample.weight if spread is None else sample.weight / spread,
-        )
+    def fitted(self, beta: Floats) -> Floats:
+        """x′B̂ for each unit."""
+        return np.asarray(self.design @ beta[..., None])[..., 0]
 
     def overall(self) -> tuple[Floats, Event]:
         """B̂, ``(..., p)``; NaN where the x are collinear."""
