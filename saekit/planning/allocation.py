@@ -73,6 +73,7 @@ def shared_out(size: Floats, total: int, k: float, minimum: int, replace: bool) 
             f"A total of {total:,} exceeds the {most.sum():,.0f} units. Pass replace=True."
         )
 
+    # n_d = n {k N_d/N + (1 − k)/D}.                                                       (13)
     share = k * size / size.sum() + (1 - k) / len(size)
     low, high = 0.0, float((most / share).max())
     exact = total * share

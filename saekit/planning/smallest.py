@@ -100,9 +100,8 @@ def smallest_sample(
         designs = [(int(multiple * step), share) for multiple in multiples for share in shares]
         n = np.array([trials.allocation(*design) for design in designs])
         national, area = trials.national_mse(n), np.full(len(n), np.inf)
-        if (
-            hopeful := national <= limits[0] * (1 + 1e-12)
-        ).any():  # exact and cheap, so it goes first
+        hopeful = national <= limits[0] * (1 + 1e-12)  # exact and cheap, so it goes first
+        if hopeful.any():
             area[hopeful] = trials.area_mse(n[hopeful], estimators)["estimator"]
         passing = np.flatnonzero(area <= limits[1] * (1 + 1e-12))
         if not passing.size:

@@ -20,6 +20,8 @@ FromDirect: TypeAlias = Callable[[DirectEstimates], Any]
 
 
 class Trials:
+    """Allocations of a sample to one population, all scored on the same random draws."""
+
     def __init__(self, luck: SameLuck, summary: Summary, minimum: int, replace: bool) -> None:
         one_of(summary, "summary", get_args(Summary))
         self.luck, self.size, self.summary = luck, luck.size, summary
@@ -42,9 +44,8 @@ class Trials:
                 with collecting() as events:
                     result = estimators[name](surveys)
                 pass_on_doubts(events)
-                errors = (
-                    np.asarray(getattr(result, "estimate", result)) - self.luck.population.truth
-                )
+                estimate = np.asarray(getattr(result, "estimate", result))
+                errors = estimate - self.luck.population.truth
                 sums[name] += np.nansum(errors**2, axis=0)
                 counts[name] += np.sum(~np.isnan(errors), axis=0)
         exact = self.luck.true_variance(n)

@@ -166,6 +166,8 @@ def awards(result: PolicyEstimates | Decisions, *, amounts: PerArea, budget: flo
     due = not_negative(
         per_area(amounts, "amounts", result.names, chosen.shape), "amounts", result.names
     )
+
+    # Every area gets the same share of what it is due: budget / Σ due, and at most all of it.
     requested = chosen * due
     share = np.minimum(ratio(number(budget, "budget", 0), total(requested), otherwise=1), 1)
     return Awards(

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..records.arrays import Floats, ratio
+from ..records.arrays import ratio
 from ..records.checks import PerArea, not_negative, per_area
 from ..records.tables import Table, area_index
 from ..simulation.study import Study, fixed_truth
@@ -83,20 +83,16 @@ def expected_losses(study: Study, loss: Loss, *, weights: PerArea = 1) -> StudyL
     importance = not_negative(
         per_area(weights, "weights", study.names, (areas,)), "weights", study.names
     )
-    threshold, penalty, _ = loss._for_areas(study.names, areas)
+    T, R, _ = loss._for_areas(study.names, areas)
 
-    costs: dict[str, Floats] = {}
-    rates: dict[str, Floats] = {}
+    costs, rates, index = {}, {}, area_index(study.names, areas)
     for name, kept in study.estimates.items():
+        # A false positive costs |estimate − θ_d|^h, and a false negative R times that.
         count = np.sum(~np.isnan(kept), axis=0)
-        costs[name] = ratio(
-            np.nansum(loss._realised(kept, truth, threshold, penalty), axis=0), count
-        )
-        rates[name] = ratio(np.sum(loss._acts(kept, threshold), axis=0), count)
-    expected, acted = (
-        pd.DataFrame(part, area_index(study.names, areas)) for part in (costs, rates)
-    )
-    due = loss._acts(truth, threshold)
+        costs[name] = ratio(np.nansum(loss._realised(kept, truth, T, R), axis=0), count)
+        rates[name] = ratio(np.sum(loss._acts(kept, T), axis=0), count)
+    expected, acted = pd.DataFrame(costs, index), pd.DataFrame(rates, index)
+    due = loss._acts(truth, T)
     parts = {
         "false_positive": expected.mul(~due, axis=0),
         "false_negative": expected.mul(due, axis=0),
