@@ -85,7 +85,28 @@ def centres(geography: sk.Geography) -> NDArray[np.float64]:
 def plot_map(
     geography: sk.Geography, values: ArrayLike | Mapping[Any, float], *, label: str = ""
 ) -> Figure:
-    """Colour each area by a value, matched by name. Areas with NaN are grey."""
+    """Colour each area of a map by a value.
+
+    Parameters
+    ----------
+    geography
+        A map with outlines, such as one from GeoJSON or `Geography.grid`.
+    values
+        One for each area, matched by name if they have names. Areas with NaN are grey.
+    label
+        The title of the colour bar.
+
+    Returns
+    -------
+    Figure
+        Its `alt` says in words what it shows.
+
+    Examples
+    --------
+    >>> from saekit.widgets import plot_map
+    >>> plot_map(sk.Geography.grid(2, 2), [1, 2, 3, 4]).alt
+    'A map of 4 areas, coloured by values that run from 1 to 4.'
+    """
     with kit_style():
         figure = NotebookFigure(3.8, layout="compressed")
         axes = figure.subplots()

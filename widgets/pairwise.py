@@ -18,6 +18,29 @@ def plot_pairwise(study: sk.Study) -> Figure:
 
     A dot marks the root-MSE of the row's estimator, and its line runs to the column's. Blue
     lines are areas that the row wins. The diagonal sums up each estimator's own root-MSEs.
+
+    Parameters
+    ----------
+    study
+        What `simulate` returned, for two or more estimators.
+
+    Returns
+    -------
+    Figure
+        Its `alt` says in words what it shows.
+
+    References
+    ----------
+    Lesson 7. Figure 1 of Longford (2010).
+
+    Examples
+    --------
+    Two estimators make a grid of two by two.
+
+    >>> from saekit.widgets import plot_pairwise
+    >>> study = sk.simulate(sk.NormalPopulation([9, 10, 11], 40), [5, 10, 20], rng=1)
+    >>> len(plot_pairwise(study).axes)
+    4
     """
     if not isinstance(study, sk.Study) or len(study.estimates) < 2:
         raise sk.InputError("plot_pairwise takes a study of two or more estimators.")

@@ -25,10 +25,29 @@ def plot_estimates(
     truth: ArrayLike | Mapping[Any, float] | None = None,
     label: str = "Estimate",
 ) -> Figure:
-    """One survey's areas, from the smallest sample to the largest.
+    """Plot one survey's areas, from the smallest sample to the largest.
 
-    Direct estimates get bars of two standard errors each way. Composite ones are joined to the
-    direct estimates they came from. `label` names what is estimated.
+    Parameters
+    ----------
+    estimates
+        Direct estimates get bars of two standard errors each way. Composite ones are joined to
+        the direct estimates they came from.
+    truth
+        The areas' true values, to mark with dashes.
+    label
+        The name of what is estimated.
+
+    Returns
+    -------
+    Figure
+        Its `alt` says in words what it shows.
+
+    Examples
+    --------
+    >>> from saekit.widgets import plot_estimates
+    >>> direct = sk.DirectEstimates([2, 4, 6], variance=1, n=10)
+    >>> plot_estimates(direct, label="Income").alt.split(". ")[0]
+    'Income in 3 areas, from the smallest sample to the largest'
     """
     if not isinstance(estimates, sk.DirectEstimates | sk.Estimates) or estimates.estimate.ndim > 1:
         raise sk.InputError(
@@ -82,7 +101,25 @@ def plot_estimates(
 
 
 def plot_study(study: sk.Study) -> Figure:
-    """Each estimator's root-MSE in each area, against the area's sample size."""
+    """Plot each estimator's root-MSE in each area, against the area's sample size.
+
+    Parameters
+    ----------
+    study
+        What `simulate` returned.
+
+    Returns
+    -------
+    Figure
+        Its `alt` says in words what it shows.
+
+    Examples
+    --------
+    >>> from saekit.widgets import plot_study
+    >>> study = sk.simulate(sk.NormalPopulation([9, 10, 11], 40), [5, 10, 20], rng=1)
+    >>> plot_study(study).alt.split(":")[0]
+    'Root-MSEs in 3 areas against the sample size'
+    """
     if not isinstance(study, sk.Study):
         raise sk.InputError(f"plot_study takes what simulate returns, not {type(study).__name__}.")
     rmse = study.rmse

@@ -18,6 +18,25 @@ KEYS = {key.__name__: key for stretch in STRETCHES for key in stretch.KEYS}
 
 
 def check(exercise: str, answer: Any) -> Verdict:
-    """Mark an answer and, if it is wrong in a familiar way, name the mistake."""
+    """Mark an answer and, if it is wrong in a familiar way, name the mistake.
+
+    Parameters
+    ----------
+    exercise
+        The exercise's name, as the lesson gives it.
+    answer
+        A number, an array or a function, as the exercise asks. `...` leaves it unanswered.
+
+    Returns
+    -------
+    Verdict
+        It has a `status` and a `message`, and is true if the answer is right.
+
+    Examples
+    --------
+    >>> from saekit.lessons import check
+    >>> check("first_mix", (20 + 12) / 2)
+    ✗ Not yet. That is half and half. Here b is 0.25.
+    """
     one_of(exercise, "exercise", KEYS)
     return mark(KEYS[exercise](), answer)

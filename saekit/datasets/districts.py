@@ -29,12 +29,23 @@ def sixty_districts(*, rng: Seed = None) -> pd.DataFrame:
     Each seed gives another country with the source's printed summaries, such as 22 districts above
     20%. Results differ between them, so report a range over several.
 
+    Parameters
+    ----------
+    rng
+        A seed or a NumPy Generator.
+
     Returns
     -------
     DataFrame
         Indexed by district: the true `rate` in percent, the `variance` of one respondent's answer
         on that scale, the `labour_force` in millions and the sample size `n`; and each of these
         for `_last_year`.
+
+    Examples
+    --------
+    >>> districts = sk.datasets.sixty_districts(rng=1)
+    >>> len(districts), int((districts["rate"] > 20).sum())
+    (60, 22)
     """
     random = generator(rng)
     deserving = np.arange(DISTRICTS) >= DISTRICTS - DESERVING

@@ -14,13 +14,24 @@ FILES = {
 }
 
 
-def example_file(
-    name: str = "california",
-) -> Path:
+def example_file(name: str = "california") -> Path:
     """The path of an example file (lesson 14).
 
-    "california" is a simulated survey of one school in ten, with "california_map" and
-    "california_neighbours" to go with it. "salt_lake" is mean household size in 2011.
+    Parameters
+    ----------
+    name
+        "california" is a simulated survey of one school in ten, with "california_map" and
+        "california_neighbours" to go with it. "salt_lake" is mean household size in 2011.
+
+    Returns
+    -------
+    Path
+        A file to give to `read_estimates` or `read_geography`.
+
+    Examples
+    --------
+    >>> sk.read_estimates(sk.datasets.example_file("salt_lake")).names[:2]
+    ('00501', '00502')
     """
     one_of(name, "name", FILES)
     return Path(__file__).with_name(FILES[name])

@@ -14,6 +14,15 @@ def catalonia_counties() -> Geography:
     """The 41 counties of Catalonia as they were before 2015, with 95 pairs of neighbours.
 
     Boundaries © Instituto Geográfico Nacional (CC BY 4.0), merged into counties and simplified.
+
+    Returns
+    -------
+    Geography
+
+    Examples
+    --------
+    >>> len(sk.datasets.catalonia_counties())
+    41
     """
     return _counties("catalonia")
 
@@ -22,6 +31,16 @@ def california_counties() -> Geography:
     """The 57 counties of `california_schools`, with 131 pairs of neighbours.
 
     Boundaries from the US Census Bureau. Alpine County has no school in the data, and is left out.
+
+    Returns
+    -------
+    Geography
+
+    Examples
+    --------
+    >>> counties = sk.datasets.california_counties()
+    >>> len(counties), "Alpine" in counties.names
+    (57, False)
     """
     return _counties("california")
 

@@ -27,11 +27,24 @@ def catalonia_households(*, rng: Seed = None) -> pd.DataFrame:
     Each seed gives another country on the real map, with the σ0², γ_h and outlier that the source
     prints. Results differ between them, so report a range over many.
 
+    Parameters
+    ----------
+    rng
+        A seed or a NumPy Generator.
+
     Returns
     -------
     DataFrame
         Indexed by county: `size` (households), the `mean` and `variance` of household size in
         2001, `mean_1996`, and the proportions of one-person households `single` and `single_1996`.
+
+    Examples
+    --------
+    The outlier has the smallest households, at the value that the source prints.
+
+    >>> means = sk.datasets.catalonia_households(rng=1)["mean"]
+    >>> means.idxmin(), float(means.min().round(2))
+    ("Pla de l'Estany", 2.18)
     """
     random, counties = generator(rng), catalonia_counties()
     mean = random_country(

@@ -58,7 +58,7 @@ class Comparison(Table):
 
 
 def compare(study: Study | pd.DataFrame, *, weights: PerArea | None = None) -> Comparison:
-    """Summarise each pair of estimators, laid out like the source's table 1 (lesson 7).
+    """Summarise each pair of estimators, across all the areas at once.
 
     Parameters
     ----------
@@ -67,6 +67,23 @@ def compare(study: Study | pd.DataFrame, *, weights: PerArea | None = None) -> C
     weights
         How much each area matters; 0 leaves it out. They are scaled to average 1 over the areas
         that count, so `wins` stays a number of areas.
+
+    Returns
+    -------
+    Comparison
+        Four tables, each with a row and a column for every estimator.
+
+    References
+    ----------
+    Lesson 7. Longford (2010), §4.1. The result prints like its table 1.
+
+    Examples
+    --------
+    The new estimator halves the root-MSE in both areas.
+
+    >>> found = sk.compare(pd.DataFrame({"old": [4, 16], "new": [1, 4]}))
+    >>> float(found.ratio.loc["new", "old"].round(9)), int(found.wins.loc["new", "old"])
+    (0.5, 2)
     """
     frame = study.mse if isinstance(study, Study) else study
     if not isinstance(frame, pd.DataFrame) or frame.empty:

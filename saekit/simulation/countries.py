@@ -30,17 +30,31 @@ def random_country(
     Parameters
     ----------
     areas
-        How many, or a map. The result is in the map's order.
+        How many areas there are, or a map of them.
+    between_variance, mean
+        σ0² and the mean of the true values. Every area counts equally, and the divisor is D.
     similarity
         γ_1/σ0², the correlation of neighbours; or a list for rings 1, 2, …. By default it is left
         to chance, which puts it near 0. One seed gives a like pattern at every similarity.
     fixed
         Areas whose values are given, such as an outlier. They count toward the totals.
+    rng
+        A seed or a NumPy Generator.
+
+    Returns
+    -------
+    array
+        One true value for each area, in the map's order.
+
+    References
+    ----------
+    Lessons 3 and 5 use such countries. Lesson 6 explains γ_h, which is from Longford (2010).
 
     Examples
     --------
-    >>> float(random_country(20, between_variance=4, rng=1).var().round(9))
-    4.0
+    >>> truth = sk.random_country(20, between_variance=4, mean=10)
+    >>> float(truth.mean().round(9)), float(truth.var().round(9))
+    (10.0, 4.0)
     """
     geography = areas if isinstance(areas, Geography) else None
     count = whole_number(len(areas) if isinstance(areas, Geography) else areas, "areas", least=2)
@@ -72,7 +86,33 @@ def random_country(
 
 
 def correlated_with(truth: ArrayLike, *, correlation: float, rng: Seed = None) -> Floats:
-    """Another variable with the same mean and spread as `truth`, and exactly this correlation."""
+    """Another variable with the same mean and spread as `truth`, and exactly this correlation.
+
+    Parameters
+    ----------
+    truth
+        The areas' true values: three or more, and not all the same.
+    correlation
+        From −1 to 1.
+    rng
+        A seed or a NumPy Generator. It must not be the seed that made `truth`.
+
+    Returns
+    -------
+    array
+        One value for each area, to try as an auxiliary variable.
+
+    References
+    ----------
+    Lesson 8 shows what an auxiliary variable is worth.
+
+    Examples
+    --------
+    >>> truth = [1, 2, 3, 4, 5]
+    >>> auxiliary = sk.correlated_with(truth, correlation=0.8, rng=1)
+    >>> float(auxiliary.mean().round(9)), float(np.corrcoef(truth, auxiliary)[0, 1].round(9))
+    (3.0, 0.8)
+    """
     values = finite(as_numbers(truth, "truth"), "truth")
     if values.ndim != 1 or values.size < 3 or np.ptp(values) == 0:
         raise InputError("truth must list three or more values that are not all the same.")

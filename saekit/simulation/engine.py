@@ -50,7 +50,7 @@ def simulate(
     executor: Executor | None = None,
     progress: bool = True,
 ) -> Study:
-    """Repeat a survey many times, and measure each estimator against the truth (lesson 4).
+    """Repeat a survey many times, and measure each estimator against the truth.
 
     By default the areas' true values stay fixed. Every estimator sees the same surveys.
 
@@ -83,11 +83,24 @@ def simulate(
     progress
         Whether to show a progress bar once a run has lasted two seconds.
 
+    Returns
+    -------
+    Study
+        Each estimator's bias, variance, MSE and coverage in each area. Fallbacks are counted in
+        its `events`, and not warned of.
+
+    References
+    ----------
+    Lesson 4, which follows the simulations in tables 1–4 of the Utah working paper (2014).
+
     Examples
     --------
-    >>> from saekit import NormalPopulation
-    >>> country = NormalPopulation(mean=[9.5, 10, 10.5], variance=40)
-    >>> study = simulate(country, 10, rng=1)
+    The mean of 10 units with variance 40 has an MSE of 4. These areas are alike, so all gain.
+
+    >>> country = sk.NormalPopulation(mean=[9.5, 10, 10.5], variance=40)
+    >>> study = sk.simulate(country, 10, replications=5000, rng=1)
+    >>> study.mse["direct"].round().tolist()
+    [4.0, 4.0, 4.0]
     >>> bool((study.mse["composite"] < study.mse["direct"]).all())
     True
     """

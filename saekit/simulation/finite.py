@@ -49,7 +49,7 @@ class FinitePopulation(Population):
     Examples
     --------
     >>> units = pd.DataFrame({"town": ["A", "A", "B", "B"], "age": [20, 30, 50, 70]})
-    >>> FinitePopulation(units, area="town", y="age").truth
+    >>> sk.FinitePopulation(units, area="town", y="age").truth
     array([25., 60.])
     """
 

@@ -30,7 +30,7 @@ class Population(Table):
     truth
         θ_d, each area's true mean.
     variance
-        The variance of the units within each area.
+        The variance of the units within each area, not the sampling variance v_d of their mean.
     size
         N_d, each area's number of units, if it has one.
     names

@@ -34,6 +34,12 @@ class Study(Table):
         How many surveys were drawn.
     estimates
         For each estimator, its estimates in the first `kept` replications, ``(kept, D)``.
+    variance
+        How much the errors varied over the replications. It is measured, and is not the v_d that
+        a survey reports.
+    events
+        How often each fallback was needed. Its "pooled variance" counts the replications in which
+        an estimator replaced an unusable v_d, and is not about ``variances="pooled"``.
     """
 
     truth: Floats
@@ -152,6 +158,7 @@ class Study(Table):
 
         `relative_mse` is its average MSE over the first estimator's, and `areas_better` counts
         the areas in which it beats that one. Both use only the areas that both estimate.
+        `squared_bias` is the square of the estimator's own `bias`, and not the B_d² in a weight.
         """
         mse = self.mse
         first = mse.iloc[:, 0]

@@ -78,6 +78,8 @@ def read_estimates(
 
     Parameters
     ----------
+    source
+        A path, an open file or a DataFrame, with a row for each area.
     area, estimate, variance, se, cv, margin, n, size
         Column names, where the headers are not the usual ones. Name at most one of the variance,
         standard error, coefficient of variation and margin of error. "" ignores `n` or `size`.
@@ -90,10 +92,15 @@ def read_estimates(
     decimal, sheet, encoding
         Needed only where the file leaves them open.
 
+    Returns
+    -------
+    DirectEstimates
+        Its `columns` and `remarks` say how the table was read, and what was assumed or left out.
+
     Examples
     --------
     >>> from io import StringIO
-    >>> read_estimates(StringIO("Code;Mean;SE\\n007;2,5;0,5\\n008;3,1;0,1")).names
+    >>> sk.read_estimates(StringIO("Code;Mean;SE\\n007;2,5;0,5\\n008;3,1;0,1")).names
     ('007', '008')
     """
     one_of(totals, "`totals`", ("drop", "keep"))

@@ -35,8 +35,22 @@ def read_table(
 
     Parameters
     ----------
+    source
+        A path or an open file.
     text
         Columns to keep as text. So are those headed like an area, and codes with leading zeros.
+    decimal, sheet, encoding
+        As for `read_estimates`.
+
+    Returns
+    -------
+    DataFrame
+
+    Examples
+    --------
+    >>> from io import StringIO
+    >>> sk.read_table(StringIO("area;income\\n007;2,5\\n008;3,1")).to_dict("index")
+    {2: {'area': '007', 'income': 2.5}, 3: {'area': '008', 'income': 3.1}}
     """
     table = FoundTable(read_grid(source, sheet, encoding), lambda title: False)
     as_text = {table.place(str(title), "text") for title in column_names(text)}

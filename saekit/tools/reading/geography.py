@@ -38,6 +38,8 @@ def read_geography(
 
     Parameters
     ----------
+    source
+        A path, an open file, or a DataFrame of pairs.
     names
         The areas of your data. Any that a table of pairs leaves out become islands, with a warning.
         In the table itself, an island is a row with no neighbour.
@@ -45,6 +47,17 @@ def read_geography(
         For GeoJSON, as in `Geography.from_geojson`. With `names`, the property that matches them.
     sheet, encoding
         As for `read_estimates`.
+
+    Returns
+    -------
+    Geography
+
+    Examples
+    --------
+    >>> from io import StringIO
+    >>> geography = sk.read_geography(StringIO("area,neighbour\\nA,B\\nB,C\\nD,"))
+    >>> geography.names, geography.islands
+    (('A', 'B', 'C', 'D'), ('D',))
     """
     wanted, label = None if names is None else as_names(names), name_of(source)
     if isinstance(source, pd.DataFrame):

@@ -24,6 +24,8 @@ class Rehearsal(Table):
         `gain`, the share of the direct estimates' total MSE that is saved; the share of areas made
         `worse`; the `worst` area's root-MSE over its direct one; the total `reported` MSE over the
         true one; the `coverage` of 95% intervals; and any `loss`, over the direct estimates'.
+        Here `between_variance` is the variance of the true values, with every area counting
+        equally. It is no estimate, and includes the part that auxiliary variables explain.
     surveys
         Each method's gain in every single survey.
     """

@@ -46,13 +46,15 @@ def rehearse(
     rng: Seed = None,
     progress: bool = True,
 ) -> Rehearsal:
-    """Try the methods on simulated countries that could have given these data (lesson 14).
+    """Try the methods on simulated countries that could have given these data.
 
     Each country has fixed true values, with a σ0² and a similarity from the range that the data
     allow. It is surveyed `replications` times, with normal errors and the data's own precision.
 
     Parameters
     ----------
+    direct
+        One survey's direct estimates.
     geography, rings
         A map adds the ring composite, with this H.
     auxiliary
@@ -65,6 +67,30 @@ def rehearse(
         "estimated" gives each survey variances as noisy as n_d − 1 degrees of freedom make them,
         and is the default if there are sample sizes. Say "known" if yours are smoothed, but
         smoothed variances that are too large inflate the gain: rehearse with the raw ones too.
+    countries, replications
+        How many countries to draw, at least 5, and how many surveys of each, at least 10.
+    rng
+        A seed or a NumPy Generator.
+    progress
+        Whether to show a progress bar once a run has lasted two seconds.
+
+    Returns
+    -------
+    Rehearsal
+        What each method gains, and whom it harms. Its `verdict` says so in words.
+
+    References
+    ----------
+    Lesson 14.
+
+    Examples
+    --------
+    These areas differ by no more than their noise, so borrowing saves over half of the MSE.
+
+    >>> direct = sk.DirectEstimates([9, 10, 11] * 5, variance=1)
+    >>> rehearsal = sk.rehearse(direct, methods=["composite"], countries=5, rng=1)
+    >>> bool(rehearsal.to_frame().loc["composite", "gain"] > 0.5)
+    True
     """
     survey = prepared(direct)
     if direct.estimate.ndim > 1:

@@ -24,7 +24,7 @@ def table_text(result: Result) -> str:
         rows.append([figure.label, figure.printed, ours(figure, kind), span(figure, kind), judged])
     title = f"{result.source.name}: {table.name}\n{_wrapped(table.about)}"
     notes = "".join(_wrapped(f"{mark} {reason}") for reason, mark in marks.items())
-    return f"{title}\n{_aligned(rows, '<>>><')}{notes}\n"
+    return f"{title}\n{_aligned(rows, numbers=(1, 2, 3))}{notes}\n"
 
 
 def left_out_text(sources: Sequence[Source]) -> str:
@@ -38,7 +38,7 @@ def left_out_text(sources: Sequence[Source]) -> str:
 
 def summary_text(results: Sequence[Result]) -> str:
     parts = [
-        f"{kind.value}\n{_aligned(rows, '<<>>>>')}\n"
+        f"{kind.value}\n{_aligned(rows, numbers=(2, 3, 4, 5))}\n"
         for kind in Kind
         if (rows := summary_rows(results, kind))
     ]
@@ -100,7 +100,9 @@ def _number(value: float, figure: Figure, kind: Kind) -> str:
     return f"{value:z.{digits + (kind is not Kind.STAND_IN or digits == 0)}f}"
 
 
-def _aligned(rows: list[list[str]], sides: str) -> str:
+def _aligned(rows: list[list[str]], numbers: Sequence[int]) -> str:
+    """The columns of numbers are set to the right, and the others to the left."""
+    sides = [">" if column in numbers else "<" for column in range(len(rows[0]))]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ("  ".join(map("{:{}{}}".format, row, sides, widths)) for row in rows)
     return "".join(f"  {line.rstrip()}\n" for line in lines)
