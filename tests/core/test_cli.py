@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+import saekit as sk
 from saekit.cli import main
 from saekit.tools.cli.lab import lab_arguments
 from tests.lessons.reading import FOLDER, LESSONS
@@ -52,3 +53,19 @@ def test_the_lab_is_told_only_where_to_open_and_the_user_has_the_last_word(tmp_p
     ]
     own = ["--notebook-dir=x", "--LabApp.default_url", "/lab"]
     assert lab_arguments(Path("course"), own) == own
+
+
+def test_estimate_prints_every_warning_and_no_hint_for_programmers(tmp_path, capsys):
+    # Noisy areas that agree exactly, and a precise one that is pulled all the way to them.
+    path = tmp_path / "in.csv"
+    rows = [f"A{d},10,2,1000" for d in range(300)]
+    path.write_text("\n".join(["area,mean,se,n", *rows, "Odd,16,0.5,1000"]))
+    with pytest.warns(sk.DegenerateDataWarning, match="is negative.*See also.*moves by over"):
+        sk.composite(sk.read_estimates(path))
+
+    assert main(["estimate", str(path)]) == 0
+    remarks = capsys.readouterr().err.partition("Cautions:")[0]
+    assert "between-area variance is negative" in remarks
+    assert "'Odd', more than sampling error can explain" in remarks
+    assert "See also" not in remarks
+    assert "on_negative" not in remarks

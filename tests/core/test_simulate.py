@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import saekit as sk
-from saekit.simulation import engine
+from saekit.simulation import design, engine
 
 from .surveys import quietly
 
@@ -201,3 +201,50 @@ def test_a_second_survey_is_independent_and_the_same_for_every_estimator_and_wor
     assert study.summary().relative_mse.tolist() == pytest.approx([1, 1, 0.5], abs=0.03)
     with ThreadPoolExecutor(2) as executor:
         assert sk.simulate(COUNTRY, N, executor=executor, **options).mse.equals(study.mse)
+
+
+UNITS = sk.FinitePopulation(
+    pd.DataFrame({"area": np.repeat(list("ABC"), 10), "y": np.arange(30.0)}), area="area", y="y"
+)
+
+
+@pytest.mark.parametrize(
+    ("takes_sample", "takers"),
+    [
+        (None, {"sample"}),
+        (["units"], {"units"}),
+        (["units", "sample"], {"units", "sample"}),
+        ([], set()),
+    ],
+)
+def test_takes_sample_overrules_the_name_of_the_parameter(takes_sample, takers):
+    given = {}
+
+    def record(name, data):
+        given[name] = type(data)
+        return np.zeros((5, 3))
+
+    estimators = {
+        "units": lambda units: record("units", units),
+        "sample": lambda sample: record("sample", sample),
+    }
+    sk.simulate(UNITS, 4, estimators=estimators, takes_sample=takes_sample, replications=5, rng=1)
+    assert given == {
+        name: sk.Sample if name in takers else sk.DirectEstimates for name in estimators
+    }
+
+
+@pytest.mark.parametrize(
+    ("kind", "n", "drawing"),
+    [("stratified", 4, "_stratified_units"), ("simple", 20, "_pick"), ("poisson", 20, "_pick")],
+)
+def test_samples_and_direct_estimates_come_from_one_draw_of_each_chunk(
+    monkeypatch, kind, n, drawing
+):
+    draws, draw = [], getattr(sk.FinitePopulation, drawing)
+    monkeypatch.setattr(sk.FinitePopulation, drawing, lambda *a: draws.append(a) or draw(*a))
+    monkeypatch.setattr(design, "ESTIMATES_PER_CHUNK", 30)  # 10 replications of 3 areas
+    estimators = {"units": sk.hajek, "direct": sk.direct_only, "again": sk.hajek}
+    study = sk.simulate(UNITS, n, design=kind, estimators=estimators, replications=40, rng=1)
+    assert len(draws) == 4
+    assert_allclose(study.estimates["units"], study.estimates["direct"])
