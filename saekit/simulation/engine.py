@@ -14,6 +14,7 @@ from tqdm import tqdm
 
 from ..errors import InputError
 from ..records.checks import PerArea, one_of, whole_number
+from ..records.events import pass_on_doubts
 from ..records.seeds import Seed
 from ..records.unit_table import column_names
 from ..two_way.composite import composite, direct_only
@@ -136,6 +137,7 @@ def simulate(
         for chunk, scores in results:
             tallies = {name: tallies[name] + scores[name] for name in tallies} or scores
             bar.update(chunk.replications)
+    pass_on_doubts(doubt for tally in tallies.values() for doubt in tally.doubts.values())
 
     estimates = {name: np.concatenate(tally.kept) for name, tally in tallies.items()}
     for tally in tallies.values():

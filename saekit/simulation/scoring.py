@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..records.arrays import Floats, compact
 from ..records.checks import in_order, refuse, spread
 from ..records.direct import DirectEstimates
-from ..records.events import collecting, pass_on_doubts
+from ..records.events import collecting
 from ..records.names import Names, as_names, positions_of
 from ..survey.sample import Sample
 from .design import Chunk, Design
@@ -54,13 +54,13 @@ class Trial:
                 result = _run(
                     estimator, name, data, auxiliary if name in self.takes_auxiliary else {}
                 )
-            pass_on_doubts(events)
             label = f"The result of estimator {name!r}"
             estimate, mse, weight = _read(result, label, shape, self.population.names)
             still_to_keep = max(self.keep - chunk.first, 0)
             tallies[name] = Tally(
                 _moments(estimate - truth, mse, weight),
                 count_events(events, chunk.replications),
+                {event.message: event for event in events if not event.kind},
                 [estimate[:still_to_keep].copy()] if still_to_keep else [],
             )
         return tallies

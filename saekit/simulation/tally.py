@@ -56,12 +56,14 @@ class Tally:
 
     moments: dict[str, Moments]
     events: Counter[str]
+    doubts: dict[str, Event]  # about the input, by their words
     kept: list[Floats]
 
     def __add__(self, later: "Tally") -> "Tally":
         return Tally(
             {name: moments + later.moments[name] for name, moments in self.moments.items()},
             self.events + later.events,
+            self.doubts | later.doubts,
             self.kept + later.kept,
         )
 

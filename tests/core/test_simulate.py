@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import saekit as sk
+from saekit.records.events import warn
 from saekit.simulation import design, engine
 
 from .surveys import quietly
@@ -248,3 +249,17 @@ def test_samples_and_direct_estimates_come_from_one_draw_of_each_chunk(
     study = sk.simulate(UNITS, n, design=kind, estimators=estimators, replications=40, rng=1)
     assert len(draws) == 4
     assert_allclose(study.estimates["units"], study.estimates["direct"])
+
+
+@pytest.mark.parametrize("threads", [False, True])
+def test_a_doubt_about_the_input_is_passed_on_once_for_all_chunks_and_estimators(threads):
+    def doubtful(direct):
+        warn("The rows seem to be out of order.")
+        return sk.composite(direct)
+
+    estimators = {"one": doubtful, "other": doubtful}
+    with ThreadPoolExecutor(2) as pool, pytest.warns(sk.DegenerateDataWarning) as caught:
+        sk.simulate(
+            COUNTRY, N, estimators=estimators, executor=pool if threads else None, **AWKWARD
+        )
+    assert [str(warning.message) for warning in caught] == ["The rows seem to be out of order."]
