@@ -11,10 +11,8 @@ import pandas as pd
 from ..errors import InputError
 from ..records.arrays import Floats, compact
 from ..records.checks import in_order, refuse, spread
-from ..records.direct import DirectEstimates
 from ..records.events import collecting
 from ..records.names import Names, as_names, positions_of
-from ..survey.sample import Sample
 from .design import Chunk, Design
 from .population import Population
 from .tally import Moments, Tally, count_events
@@ -41,7 +39,11 @@ class Trial:
         sample = self.population._microdata(self.design, chunk) if self.takes_sample else None
         direct, truth = None, self.population.truth
         if len(self.takes_sample) < len(self.estimators):
-            direct, truth = self._direct_and_truth(chunk, sample)
+            direct = self.population._survey(self.design, chunk, sample)
+            if self.redraw_areas:
+                rng = np.random.default_rng(chunk.stream(1).seed)
+                fresh = rng.normal(truth.mean(), truth.std(), direct.estimate.shape)
+                direct, truth = replace(direct, estimate=direct.estimate - truth + fresh), fresh
         auxiliary = {}
         if self.second_survey is not None:
             population, design = self.second_survey
@@ -50,10 +52,16 @@ class Trial:
         tallies, shape = {}, (chunk.replications, len(self.population.truth))
         for name, estimator in self.estimators.items():
             data = sample if name in self.takes_sample else direct
-            with collecting() as events:
-                result = _run(
-                    estimator, name, data, auxiliary if name in self.takes_auxiliary else {}
+            options = auxiliary if name in self.takes_auxiliary else {}
+            try:
+                with collecting() as events:
+                    result = estimator(data, **options)
+            except Exception as error:
+                error.add_note(
+                    f"This came from estimator {name!r}, which was given a read-only batch of "
+                    f"{chunk.replications} replications, along the first axis."
                 )
+                raise
             label = f"The result of estimator {name!r}"
             estimate, mse, weight = _read(result, label, shape, self.population.names)
             still_to_keep = max(self.keep - chunk.first, 0)
@@ -64,16 +72,6 @@ class Trial:
                 [estimate[:still_to_keep].copy()] if still_to_keep else [],
             )
         return tallies
-
-    def _direct_and_truth(
-        self, chunk: Chunk, sample: Sample | None
-    ) -> tuple[DirectEstimates, Floats]:
-        direct, truth = self.population._survey(self.design, chunk, sample), self.population.truth
-        if not self.redraw_areas:
-            return direct, truth
-        rng = np.random.default_rng(chunk.stream(1).seed)
-        fresh = rng.normal(truth.mean(), truth.std(), direct.estimate.shape)
-        return replace(direct, estimate=direct.estimate - truth + fresh), fresh
 
 
 def _moments(error: Floats, mse: Floats, weight: Floats) -> dict[str, Moments]:
@@ -109,17 +107,6 @@ def checked_estimators(estimators: Any) -> dict[str, Estimator]:
                 f"functools.partial(estimator, {lacking[0]}=...)."
             )
     return dict(estimators)
-
-
-def _run(estimator: Estimator, name: str, data: Any, options: dict[str, Any]) -> Any:
-    try:
-        return estimator(data, **options)
-    except Exception as error:
-        error.add_note(
-            f"This came from estimator {name!r}, which was given a read-only batch of "
-            f"{len(data.n)} replications, along the first axis."
-        )
-        raise
 
 
 def _read(
