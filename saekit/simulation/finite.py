@@ -21,14 +21,7 @@ from ..survey.smoothing import smoothed
 from ..survey.strata import Strata, group_totals, of_each_unit
 from .design import Chunk, Design, Kind, SampleSizes
 from .population import Population, Summaries
-from .units import (
-    cell_moments,
-    inclusion_chances,
-    padded,
-    starts,
-    with_replacement,
-    without_replacement,
-)
+from .units import cell_moments, inclusion_chances, padded, positions, starts
 
 
 class FinitePopulation(Population):
@@ -133,8 +126,7 @@ class FinitePopulation(Population):
         return altered(plan, n=np.bincount(self._area, chances).astype(float), chances=chances)
 
     def _stratified_units(self, n: Integers, replace: bool, rng: np.random.Generator) -> Integers:
-        pick = with_replacement if replace else without_replacement
-        within_area = pick(n.ravel(), np.tile(self._counts, len(n)), rng)
+        within_area = positions(n.ravel(), np.tile(self._counts, len(n)), replace, rng)
         return np.repeat(np.tile(starts(self._counts), len(n)), n.ravel()) + within_area
 
     def _sample(self, n: Integers, design: Design, rng: np.random.Generator) -> Summaries:
@@ -157,9 +149,8 @@ class FinitePopulation(Population):
         if design.kind == "poisson":
             taken = rng.random((count, len(self._values))) < design.chances
             return np.nonzero(taken)[1], taken.sum(axis=-1)
-        pick = with_replacement if design.replace else without_replacement
         lengths = np.full(count, round(design.n.sum()))
-        return pick(lengths, np.full(count, len(self._values)), rng), lengths
+        return positions(lengths, np.full(count, len(self._values)), design.replace, rng), lengths
 
     def _microdata(self, design: Design, chunk: Chunk) -> Sample:
         return self._as_sample(padded(*self._pick(design, chunk)), design)

@@ -14,17 +14,15 @@ def starts(lengths: Integers) -> Integers:
     return np.cumsum(lengths) - lengths
 
 
-def with_replacement(n: Integers, size: Integers, rng: np.random.Generator) -> Integers:
-    """For each cell, `n` positions below its `size`."""
-    return rng.integers(np.repeat(size, n))
+def positions(n: Integers, size: Integers, replace: bool, rng: np.random.Generator) -> Integers:
+    """For each cell, `n` positions below its `size`, every possible sample equally likely.
 
-
-def without_replacement(n: Integers, size: Integers, rng: np.random.Generator) -> Integers:
-    """For each cell, `n` distinct positions below its `size`, every such set equally likely.
-
-    Repeats are drawn again until none is left, so the work follows the sample size and not the
-    population's. Where most of a cell is wanted, it is quicker to draw the units to leave out.
+    Without replacement, repeats are drawn again until none is left, so the work follows the sample
+    size and not the population's. Where most of a cell is wanted, it is quicker to draw the units
+    to leave out.
     """
+    if replace:
+        return rng.integers(np.repeat(size, n))
     offset = starts(size)  # gives every unit of every cell a number of its own
     mostly = 2 * n > size
     count = np.where(mostly, size - n, n)

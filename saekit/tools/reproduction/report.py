@@ -42,7 +42,10 @@ def summary_text(results: Sequence[Result]) -> str:
         for kind in Kind
         if (rows := summary_rows(results, kind))
     ]
-    return f"{_underlined('Summary')}{''.join(parts)}{conclusion(results)}\n"
+    conclusion = f"Exact figures that differ for no known reason: {failures(results)}."
+    if not results:
+        conclusion = "There is nothing to recompute."
+    return f"{_underlined('Summary')}{''.join(parts)}{conclusion}\n"
 
 
 def summary_rows(results: Sequence[Result], kind: Kind) -> list[list[str]]:
@@ -63,12 +66,6 @@ def summary_rows(results: Sequence[Result], kind: Kind) -> list[list[str]]:
 def failures(results: Sequence[Result]) -> int:
     """Only exact figures count: chance, or an assumption of ours, can move the others."""
     return sum(len(result.table.unexplained) for result in results if result.kind is Kind.EXACT)
-
-
-def conclusion(results: Sequence[Result]) -> str:
-    if not results:
-        return "There is nothing to recompute."
-    return f"Exact figures that differ for no known reason: {failures(results)}."
 
 
 def reason_marks(table: Table) -> dict[str, str]:
