@@ -15,7 +15,7 @@ test: .venv/has-test
 	$(PYTEST) $(ARGS)
 
 quick: .venv/has-test
-	$(PYTEST) -m 'not slow' $(ARGS)
+	$(PYTEST) tests/core -m 'not slow' $(ARGS)
 
 # mypy cannot follow package-dir, so it checks a copy laid out as the wheel is.
 lint: .venv/has-lint .venv/has-site

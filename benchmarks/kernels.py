@@ -55,7 +55,7 @@ def peak_resident_megabytes(process: psutil.Process) -> float:
 
 @asynccontextmanager
 async def new_kernel() -> AsyncIterator[Kernel]:
-    """Over socket files, as docs/hosting.md advises: kernels that start together race for ports."""
+    """Over socket files, as docs/teaching.md advises: kernels that start at once race for ports."""
     with tempfile.TemporaryDirectory() as folder:
         manager = AsyncKernelManager(transport="ipc", connection_file=f"{folder}/kernel.json")
         await manager.start_kernel(stderr=subprocess.DEVNULL)

@@ -83,6 +83,8 @@ def _callables() -> list[Any]:
 
 def written_signature(thing: Any) -> str | None:
     """A signature as the source has it, or None if it has no source, as for a dataclass."""
+    if not callable(thing):
+        return None
     function = thing.__init__ if inspect.isclass(thing) else thing
     try:
         # A method's source is indented, which is legal under an `if`.

@@ -23,13 +23,16 @@ class WeightedFit:
     @cached_property
     def fitted_variance(self) -> Floats:
         """x_d′ cov(β̂) x_d: the variance of each fitted value."""
-        return np.asarray(self.covariance.reshape(*self.w.shape[:-1], -1) @ _squares(self.x).T)
+        variance: Floats = self.covariance.reshape(*self.w.shape[:-1], -1) @ _squares(self.x).T
+        return variance
 
     def log_likelihood(self, *, restricted: bool) -> Floats:
         """Of the σ0² behind the weights. The restricted one allows for β̂ being estimated."""
         w = self.w
         twice = np.sum(np.log(np.where(w > 0, w, 1)) - w * self.residual**2, axis=-1)
-        return np.asarray(twice + (np.linalg.slogdet(self.covariance)[1] if restricted else 0)) / 2
+        return np.asarray(
+            (twice + (np.linalg.slogdet(self.covariance)[1] if restricted else 0)) / 2
+        )
 
 
 def weighted_fit(x: Floats, y: Floats, w: Floats) -> WeightedFit:

@@ -46,7 +46,8 @@ class DirectEstimates(AreaTable):
 
     Examples
     --------
-    >>> sk.DirectEstimates([3.0, 2.5], [0.04, 0.25], names=["North", "South"]).standard_error
+    >>> direct = sk.DirectEstimates([3.0, 2.5], [0.04, 0.25], names=["North", "South"])
+    >>> direct.standard_error
     array([0.2, 0.5])
     """
 

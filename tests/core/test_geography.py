@@ -122,7 +122,7 @@ def broken(**changes):
         (lambda: Geography.from_distances([[0, 0], [0, 0]]), "is zero"),
         (lambda: Geography.from_distances([[0, 1], [1, 0]], breaks=[5, 2]), "rising"),
         (lambda: Geography.from_geojson("nowhere.geojson"), "Cannot read"),
-        (lambda: Geography.from_geojson(__file__), "not JSON: .*line 1"),
+        (lambda: Geography.from_geojson(__file__), "not JSON: line 1"),
         (lambda: Geography.from_geojson({"type": "Point"}), "FeatureCollection"),
         (lambda: broken(geometry=None), "'A' has no readable geometry"),
         (lambda: broken(geometry={"type": "Point", "coordinates": [0, 0]}), "has a Point"),

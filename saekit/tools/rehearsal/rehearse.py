@@ -130,17 +130,16 @@ def rehearse(
     )
     run = {"direct": direct_only, **estimators}
     marks, gains = [], []
-    for number, country in enumerate(bar):
+    for country in bar:
         study = simulate(
             country, 1, estimators=run, replications=surveys, keep=surveys, progress=False
         )
-        index = pd.MultiIndex.from_product(
-            [list(estimators), [number]], names=["method", "country"]
-        )
         about = {"between_variance": country.truth.var(), "similarity": country.similarity}
-        marks.append(pd.DataFrame(about | _marks(study, country.variance > 0, loss), index))
+        marks.append(pd.DataFrame(about | _marks(study, country.variance > 0, loss)))
         gains.append(_gain_in_each_survey(study, country.variance > 0))
-    return Rehearsal(countries=pd.concat(marks), surveys=pd.concat(gains, ignore_index=True))
+    index = pd.MultiIndex.from_product([range(count), [*estimators]], names=["country", "method"])
+    by_country = pd.concat(marks).set_axis(index).swaplevel()
+    return Rehearsal(countries=by_country, surveys=pd.concat(gains, ignore_index=True))
 
 
 def _design(direct: DirectEstimates, auxiliary: Any) -> Floats:
