@@ -21,10 +21,10 @@ Start here
     `datasets`             real populations and maps
 
 Use your own data
-    Read a table or a map, steady its variances, and rehearse the methods (lesson 14).
+    Read a table or a map, estimate with intervals fit to publish, and rehearse (lessons 9b and 14).
 
-    `read_estimates`, `read_table`, `read_geography`, `Geography`, `smooth_variances`, `rehearse`,
-    `benchmark`, `InputError`, `DegenerateDataWarning`
+    `read_estimates`, `read_table`, `read_geography`, `Geography`, `hierarchical_composite`,
+    `smooth_variances`, `rehearse`, `benchmark`, `InputError`, `DegenerateDataWarning`
 
 Borrow in other ways
     Parts and variants of the estimators above (lessons 4 to 9).
@@ -61,12 +61,14 @@ Read a result
     `NationalMean`, `ReportedMse`, `TableEstimates`, `Rehearsal`, `BenchmarkedEstimates`,
     `SampleEstimates`, `SyntheticEstimates`, `SurveyComposite`, `MseEstimates`, `ClassicEstimates`,
     `Frontier`, `Plan`, `PolicyEstimates`, `ExpectedLoss`, `Decisions`, `Awards`, `StudyLosses`,
-    `Study`, `Comparison`
+    `HierarchicalEstimates`, `Study`, `Comparison`
 """
 
 from . import datasets
 from .errors import DegenerateDataWarning, InputError
 from .geography.geography import Geography
+from .hierarchical.composite import hierarchical_composite
+from .hierarchical.estimates import HierarchicalEstimates
 from .models.fay_herriot import fay_herriot
 from .models.model_estimates import ModelEstimates
 from .models.reported_mse import ReportedMse, reported_mse
@@ -139,6 +141,7 @@ __all__ = [
     "FinitePopulation",
     "Frontier",
     "Geography",
+    "HierarchicalEstimates",
     "InputError",
     "Loss",
     "ModelEstimates",
@@ -181,6 +184,7 @@ __all__ = [
     "greg",
     "greg_synthetic",
     "hajek",
+    "hierarchical_composite",
     "horvitz_thompson",
     "ideal_composite",
     "ideal_ring_composite",

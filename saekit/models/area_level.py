@@ -56,7 +56,7 @@ class Model:
         return self.as_given(original), self.as_given(np.sqrt(variance) * self.scale)
 
 
-def area_level_model(survey: Prepared, covariates: Any) -> Model:
+def area_level_model(survey: Prepared, covariates: Any, *, spare_areas: int = 1) -> Model:
     """Standardise the estimates and the covariates, and note any survey that cannot be fitted."""
     shape = survey.estimate.shape
     areas = shape[-1]
@@ -73,14 +73,15 @@ def area_level_model(survey: Prepared, covariates: Any) -> Model:
     sampled, terms = observed & (v < MARKER), x.shape[1]
     survey.note(SET_ASIDE, observed & ~sampled)
 
-    few = f"Too few areas have a direct estimate. This model takes at least {terms + 1}."
+    needed = terms + spare_areas
+    few = f"Too few areas have a direct estimate. This model takes at least {needed}."
     repeated = (
         f"Among the sampled areas, one of {listing([*map(repr, columns), 'the intercept'])} "
         "is a combination of the others. Leave a covariate out."
     )
-    if areas <= terms or np.linalg.matrix_rank(x, rtol=1e-6) < terms:
-        raise InputError(few if areas <= terms else repeated)  # no sample could mend it
-    too_few = total(sampled) <= terms
+    if areas < needed or np.linalg.matrix_rank(x, rtol=1e-6) < terms:
+        raise InputError(few if areas < needed else repeated)  # no sample could mend it
+    too_few = total(sampled) < needed
     sizes = np.linalg.eigvalsh((sampled[..., None, :] * x.T) @ x)
     collinear = ~too_few & (sizes[..., :1] <= 1e-11 * sizes[..., -1:])
     survey.note("too few sampled areas", too_few, few, "error")

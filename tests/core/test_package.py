@@ -38,7 +38,7 @@ PUBLIC = {
     if callable(getattr(package, name))
 }
 FUNCTIONS = [name for name, thing in PUBLIC.items() if inspect.isfunction(thing)]
-METHOD_FOLDERS = {"two_way", "spatial", "models", "survey", "planning", "policy"}
+METHOD_FOLDERS = {"two_way", "spatial", "models", "hierarchical", "survey", "planning", "policy"}
 
 
 def folder(name):

@@ -1,0 +1,1 @@
+"""A composite that allows for all that was estimated, and its intervals (lesson 9b)."""
