@@ -16,6 +16,7 @@ NAMES = [
     "microdata",
     "files",
     "studies",
+    "intervals",
     "maps",
     "designs",
     "policy",

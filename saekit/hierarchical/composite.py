@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -73,8 +74,7 @@ def hierarchical_composite(
 
     # Step 1. Each area's variance of units becomes (k s0² + f_d s_d²) / (k + f_d), f_d = n_d − 1.
     v = Variances.known(survey.variance) if variances == "known" else shrunk_variances(survey)
-    survey.variance = v.for_weights
-    model = area_level_model(survey, covariates, spare_areas=SPARE_AREAS)
+    model = area_level_model(replace(survey, variance=v.for_weights), covariates, SPARE_AREAS)
     v_d = np.nan_to_num(v.for_errors / model.as_given(model.scale) ** 2).reshape(model.y.shape)
 
     # Step 2. Area d strays from the regression with the variance σ_d² = σ0² (N_d / N̄)^(−a).
@@ -88,7 +88,6 @@ def hierarchical_composite(
 
     few = count(~direct.unsampled) < len(model.terms) + SPARE_AREAS + 2  # σ0² then has no mean
     survey.note("too few areas to bound its error", few & direct.unsampled, BOUNDLESS)
-    survey.variance = np.fmax(direct.variance, v.for_errors)  # what moves are measured against
     return survey.result(
         HierarchicalEstimates,
         estimate=np.where(v.for_errors == 0, direct.estimate, model.in_units(estimate)),

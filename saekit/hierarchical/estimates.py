@@ -56,6 +56,11 @@ class HierarchicalEstimates(Estimates):
     synthetic: Floats
     _model: Model
 
+    @property
+    def between_variance(self) -> Floats:
+        """σ0², averaged over the grid. With very few areas it can be huge."""
+        return np.asarray(np.vecdot(self.grid, self.grid_weights))[()]
+
     def interval(
         self, level: float = 0.95, coverage: Literal["average", "each"] = "average"
     ) -> tuple[Floats, Floats]:

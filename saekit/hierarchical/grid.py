@@ -8,7 +8,7 @@ import numpy as np
 
 from ..models.area_level import LEAST_VARIANCE, Model
 from ..models.regression import WeightedFit, weighted_fit
-from ..records.arrays import Floats, Mask, filled_out, total
+from ..records.arrays import Floats, Mask, total
 from ..safeguards.odd_areas import median_variance
 from .variances import log_sizes
 
@@ -33,7 +33,7 @@ class Areas:
 
     @classmethod
     def of(cls, model: Model) -> "Areas":
-        log_size = filled_out(log_sizes(model.survey.direct), model.survey.estimate.shape)
+        log_size = log_sizes(model.survey.direct, model.as_given(model.sampled))
         # A few full counts that happen to agree must not pass for proof that σ0² is zero.
         middling = median_variance(model.variance * model.lends)
         exact = model.variance <= middling / REACH

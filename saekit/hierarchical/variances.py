@@ -4,12 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..records.arrays import Floats, compact, dot, ratio, total
+from ..records.arrays import Floats, Mask, average, compact, dot, ratio, total
 from ..records.direct import DirectEstimates, sampling_of
 from ..safeguards.odd_areas import NO_INFORMATION, informative
 from ..safeguards.prepared import Prepared
 
 BORROWED_FREEDOM = 10  # k: the pooled variance counts for as much as this many more units
+BEYOND_CHANCE = 30  # times the usual variance of units, even for a sample of two
+WILD = (
+    "The units vary far more in {areas} than anywhere else, and that widens every interval. "
+    "Check for a wild value or a wrong standard error."
+)
 
 
 @dataclass(frozen=True)
@@ -31,32 +36,45 @@ def shrunk_variances(survey: Prepared) -> Variances:
     per_unit = sampling.per_unit_variance()  # 1/n_d − 1/N_d, in a simple sample
     noisy = (per_unit > 0) & informative(direct.estimate, direct.variance, NO_INFORMATION)
 
-    # s_d² is the variance among an area's units, and s0² their average by f_d = n_d − 1.
+    # s_d² is the variance among an area's units, on f_d = n_d − 1 degrees of freedom.
     f = np.where(noisy & (direct.variance >= 0), freedom, 0)
     s2 = np.where(f > 0, ratio(direct.variance, per_unit), 0)
-    s02 = ratio(dot(f, s2), total(f), otherwise=0)
-    noisy &= s02 > 0
-    relative = ratio(s2, s02, otherwise=1)
+    own = f * (s2 > 0)  # a zero is not certainty
 
-    # Small areas are often more uniform than large ones. Believe half of any such trend.
-    size, even = log_sizes(direct), f / (f + BORROWED_FREEDOM)
-    trend = np.exp(_slope(relative, size, even).clip(-4, 4) / 2 * size)
-    pooled = trend * ratio(dot(f, s2 / trend), total(f), otherwise=0)
+    def shrunk(among: Mask, k: Floats | int) -> Floats:
+        s02 = _pooled(direct, s2, f * among)
+        mixed = per_unit * (k * s02 + own * s2) / (k + own)
+        return np.where(among & (s02 > 0), mixed, survey.variance)
 
     # With skewed units, one large value raises both θ̂_d and s_d², and weights from s_d² would
-    # then take real differences for noise. The slope of the one on the other is the skewness g.
-    g = _slope(relative, np.where(f > 0, direct.estimate, 0), f) * np.sqrt(s02)
-    f = f * (s2 > 0)  # a zero is not certainty
-
-    def shrunk(k: Floats | int) -> Floats:
-        return np.where(noisy, per_unit * (k * pooled + f * s2) / (k + f), survey.variance)
+    # then take real differences for noise. The slope of the one on the other shows the skewness g.
+    wild = _swamping(direct, s2, f)
+    survey.note("variance far above the rest", wild, WILD)
+    tame = f * ~wild
+    slope = _slope(s2, np.where(f > 0, direct.estimate, 0), tame)
+    g2 = ratio(slope**2 * total(tame), dot(tame, s2), otherwise=0)
 
     k = BORROWED_FREEDOM
-    return Variances(shrunk(k), shrunk(k * (1 + 2 * g**2)), np.where(noisy, k + f, np.inf))
+    return Variances(
+        for_errors=shrunk(noisy, k),
+        for_weights=shrunk(noisy & ~wild, k * (1 + 2 * g2)),
+        freedom=np.where(noisy & (total(own) > 0), k + own, np.inf),
+    )
 
 
-def log_sizes(direct: DirectEstimates) -> Floats:
-    """log(N_d / N̄), with N̄ the geometric mean. n_d stands in for N_d; with neither, it is 0."""
+def _pooled(direct: DirectEstimates, s2: Floats, f: Floats) -> Floats:
+    """s0², the average of the s_d² by f_d, with half of any trend in the areas' sizes.
+
+    Small areas are often more uniform than large ones, and a flat s0² would overstate their noise.
+    """
+    size, relative = log_sizes(direct, f > 0), ratio(s2 * total(f), dot(f, s2), otherwise=1)
+    slope = _slope(relative, size, f / (f + BORROWED_FREEDOM))
+    trend = np.exp(slope.clip(-4, 4) / 2 * size)
+    return trend * ratio(dot(f, s2 / trend), total(f), otherwise=0)
+
+
+def log_sizes(direct: DirectEstimates, among: Mask) -> Floats:
+    """log(N_d / N̄), with N̄ the geometric mean over some areas. n_d can stand in for N_d."""
     if direct.size is not None:
         logs = np.log(direct.size)
     elif direct.n is not None:
@@ -64,9 +82,23 @@ def log_sizes(direct: DirectEstimates) -> Floats:
         smallest = np.fmin.reduce(n, axis=-1, keepdims=True)  # for an area with no sample
         logs = np.nan_to_num(np.log(np.fmax(n, smallest)))
     else:
-        return np.zeros(direct.estimate.shape[-1])
+        return np.zeros(among.shape)
     logs = logs - logs[..., :1]  # so that equal sizes give exact zeros
-    return np.asarray(logs - logs.mean(axis=-1, keepdims=True))
+    return logs - average(logs, among, otherwise=0)
+
+
+def _swamping(direct: DirectEstimates, s2: Floats, f: Floats) -> Mask:
+    """Areas that would treble the pooled variance, by a wild unit or a slip in typing.
+
+    An area that lies many standard errors from the rest is not one: its units are simply larger.
+    """
+    # The top twentieth are set apart, so that several wild areas cannot hide each other.
+    top = np.ceil(total(s2 > 0) / 20).astype(int).clip(max=s2.shape[-1] - 1)
+    ordinary = f * (s2 <= np.take_along_axis(np.sort(s2, axis=-1), -1 - top, axis=-1))
+    usual = ratio(dot(ordinary, s2), total(ordinary * (s2 > 0)))
+    large = (s2 > BEYOND_CHANCE * usual) & (f * s2 > 2 * total(f) * usual)
+    gap = direct.estimate - average(direct.estimate, ordinary > 0)
+    return np.asarray(large & (gap**2 < 9 * direct.variance))
 
 
 def _slope(y: Floats, x: Floats, weight: Floats) -> Floats:

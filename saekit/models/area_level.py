@@ -56,7 +56,7 @@ class Model:
         return self.as_given(original), self.as_given(np.sqrt(variance) * self.scale)
 
 
-def area_level_model(survey: Prepared, covariates: Any, *, spare_areas: int = 1) -> Model:
+def area_level_model(survey: Prepared, covariates: Any, spare_areas: int = 1) -> Model:
     """Standardise the estimates and the covariates, and note any survey that cannot be fitted."""
     shape = survey.estimate.shape
     areas = shape[-1]

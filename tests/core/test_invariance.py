@@ -89,6 +89,7 @@ ALONE = {
     "by (12)": partial(rings, variance_method="composite"),
     "cross terms": partial(rings, rings=3, cross_terms=True),
     "reml": lambda c: sk.fay_herriot(c.direct),
+    "hierarchical": lambda c: sk.hierarchical_composite(c.direct),
 }
 WITH_X = {
     "1 ring, x": partial(rings, auxiliary=lambda c: c.x, rings=1),
@@ -101,6 +102,7 @@ WITH_X = {
     "reml, x": lambda c: sk.fay_herriot(c.direct, covariates=c.x),
     "ml, x": lambda c: sk.fay_herriot(c.direct, covariates=c.x, method="ml"),
     "fh, x": lambda c: sk.fay_herriot(c.direct, covariates=c.x, method="fh"),
+    "hierarchical, x": lambda c: sk.hierarchical_composite(c.direct, c.x, variances="known"),
     "spatial, x": lambda c: sk.spatial_eblup(c.direct, c.map, covariates=c.x),
     "synthetic, x": lambda c: sk.regression_synthetic(c.direct, covariates=c.x),
 }
@@ -163,8 +165,10 @@ def test_an_area_with_no_information_changes_nothing(name, area):
         assert abs(after.estimate["new"] - 10) < 20
 
 
-# The classic composite sets an area's own variance aside, and a synthetic one its estimate too.
-@pytest.mark.parametrize("name", sorted(set(ESTIMATORS) - {"classic", "synthetic, x"}))
+# Two composites do not believe a variance from a few units, nor a synthetic one its estimate.
+@pytest.mark.parametrize(
+    "name", sorted(set(ESTIMATORS) - {"classic", "hierarchical", "synthetic, x"})
+)
 @pytest.mark.parametrize("variance", [1e-5, 1e-12])
 def test_a_precise_area_stays_put(name, variance):
     for seed in SEEDS:

@@ -31,6 +31,7 @@ ESTIMATORS = {
     "composed": lambda d, g, x: sk.composite(d, squared_bias="composed"),
     "reml": lambda d, g, x: sk.fay_herriot(d, covariates=x),
     "fh": lambda d, g, x: sk.fay_herriot(d, covariates=x, method="fh"),
+    "hierarchical": lambda d, g, x: sk.hierarchical_composite(d, x.iloc[:, 0]),
     "spatial": lambda d, g, x: sk.spatial_eblup(d, g, covariates=x.iloc[:, 0]),
 }
 pytestmark = [
