@@ -74,7 +74,7 @@ class HierarchicalEstimates(Estimates):
             "average" is the estimate ± z × `rmse`. It holds on average over the areas, and fails
             an unusual one. "each" is wider, and holds for each area by itself, however unusual:
             exactly for normal errors with known variances, and otherwise about as well as the
-            direct interval. It always contains the direct estimate, but not always the composite.
+            direct interval. It contains the direct estimate, and is seldom symmetric.
 
         Returns
         -------

@@ -14,6 +14,7 @@ from ..records.arrays import Floats, Mask
 from .grid import Areas, Grid, averaged, grids, normalised
 
 AT_AN_END = 1e-3  # of the weight, beyond which a grid no longer spans what is plausible
+RULED_OUT = 1e-10  # a chance, and so the most coverage that is lost by stopping there
 
 
 def reach(lead: Floats, sureness: Floats, freedom: Floats, alpha: float) -> Floats:
@@ -36,8 +37,12 @@ def reach(lead: Floats, sureness: Floats, freedom: Floats, alpha: float) -> Floa
     # The end is at least that of a one-sided interval, and at most the usual one's, or μ itself.
     least, usual = -ndtri(alpha), -stdtrit(freedom.min(initial=np.inf), alpha / 2)
     bracket = least - 0.01, np.maximum(usual, -lead) + 0.01
-    found = find_root(excess, bracket, args=(lead, sureness, freedom), tolerances={"xatol": 1e-9})
-    return np.asarray(found.x)
+    q = find_root(excess, bracket, args=(lead, sureness, freedom), tolerances={"xatol": 1e-9}).x
+
+    # A wild area's interval would stretch far toward μ, over values that its own sample rules out.
+    far = q > -ndtri(RULED_OUT)
+    q[far] = np.minimum(q[far], -stdtrit(freedom[far], min(RULED_OUT, alpha * 1e-6)))
+    return np.asarray(q)
 
 
 def guesses_from_the_others(areas: Areas) -> tuple[Floats, Floats]:

@@ -51,10 +51,9 @@ def test_each_interval_rests_on_a_fit_without_its_own_area(level, outlier):
             assert_allclose(
                 ends[:, d], searched(y[d], v[d] ** 0.5, mu[d], tau2[d], 1 - level), 1e-4
             )
-        else:  # far out, Φ⁻¹(α) + q = 2s(θ − μ)/τ² at the near end, and the far one is one-sided
-            z, s, pull = norm.ppf(1 - level), v[d] ** 0.5, 2 * v[d] / tau2[d]
-            q = (pull * (y[d] - mu[d]) / s - z) / (1 + pull)
-            assert_allclose(ends[:, d], [y[d] - q * s, y[d] - z * s], rtol=2e-3)
+        else:  # far out it is one-sided, and stops where the chance of missing is 1e-10
+            expected = y[d] + v[d] ** 0.5 * norm.ppf([1e-10, level])
+            assert_allclose(ends[:, d], expected, rtol=1e-6)
 
 
 def test_estimated_variances_bring_in_students_t():
