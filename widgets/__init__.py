@@ -7,6 +7,7 @@ from .explorers.allocation import Allocation
 from .explorers.auxiliary import Auxiliary
 from .explorers.composite_rules import CompositeRules
 from .explorers.direct_and_synthetic import DirectAndSynthetic
+from .explorers.intervals import Intervals
 from .explorers.mini_simulation import MiniSimulation
 from .explorers.mse_curve import MseCurve
 from .explorers.policy import Policy
@@ -36,6 +37,7 @@ EXPLORERS: dict[str, type[Explorer[Any]]] = {
         SpatialStudy,
         Auxiliary,
         ReportedError,
+        Intervals,
         DirectAndSynthetic,
         CompositeRules,
         Allocation,
@@ -52,6 +54,7 @@ __all__ = [
     "CompositeRules",
     "DirectAndSynthetic",
     "Explorer",
+    "Intervals",
     "MiniSimulation",
     "MseCurve",
     "Policy",

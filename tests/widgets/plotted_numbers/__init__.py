@@ -3,7 +3,7 @@
 test_tour.py makes it in every state on the tour.
 """
 
-from . import own_data, policy, similarity, survey, two_way
+from . import intervals, own_data, policy, similarity, survey, two_way
 
 CHECKS = {
     "MseCurve": two_way.mse_curve,
@@ -15,6 +15,7 @@ CHECKS = {
     "SpatialStudy": similarity.spatial_study,
     "Auxiliary": similarity.auxiliary,
     "ReportedError": similarity.reported_error,
+    "Intervals": intervals.intervals,
     "DirectAndSynthetic": survey.direct_and_synthetic,
     "CompositeRules": survey.composite_rules,
     "Allocation": survey.allocation,
