@@ -23,7 +23,7 @@ async def measure(lesson: str | None) -> tuple[float, float]:
 
 def row(lesson: str | None) -> list[str]:
     seconds, megabytes = zip(*(asyncio.run(measure(lesson)) for _ in range(ROUNDS)), strict=True)
-    name = str(int(lesson[:2])) if lesson else "Only `import saekit.widgets`"
+    name = lesson.split("_")[0].removeprefix("0") if lesson else "Only `import saekit.widgets`"
     return [name, f"{statistics.median(seconds):.1f} s", f"{max(megabytes):.0f} MB"]
 
 

@@ -11,6 +11,7 @@ from saekit.widgets import (
     Auxiliary,
     CompositeRules,
     DirectAndSynthetic,
+    Intervals,
     MiniSimulation,
     MseCurve,
     Policy,
@@ -130,6 +131,57 @@ def test_lesson_9_coverage():
     assert (study("Areas redrawn").coverage.std() < 1.5 * np.sqrt(0.93 * 0.07 / 1000)).all()
     noisy = study("Noisy survey").coverage.mean()
     assert noisy["composite"] < 0.9 < noisy["Fay–Herriot"]
+
+
+def test_lesson_9b_the_unusual_town_pays_in_misses_or_in_width():
+    def town(distance):
+        intervals = run_code(Intervals(distance=distance))["intervals"]
+        return {kind: (low[:, 0], high[:, 0]) for kind, (low, high) in intervals.items()}
+
+    def width(ends):
+        return np.mean(ends[1] - ends[0])
+
+    near, far = town(0), town(4)
+    assert width(near["average"]) < width(near["each"]) < width(near["direct"])
+    assert width(town(2)["each"]) < 2 * 1.96 < width(town(3)["each"])
+    low, high = far["average"]
+    assert (high < 4).sum() > 20 > 2 > (low > 4).sum()
+    low, high = far["each"]
+    assert ((low <= 4) & (high >= 4)).sum() == pytest.approx(95, abs=4)
+    assert low.mean() < far["direct"][0].mean()
+    assert high.mean() < far["direct"][1].mean()
+
+
+def test_lesson_9b_the_each_area_kind_holds_at_any_distance():
+    code = run_code(Intervals())
+    for truth in (0, 2, 4):
+        country = sk.NormalPopulation([truth, *code["others"]], 1)
+        fit = sk.hierarchical_composite(country.draw(1, replications=2000, rng=2))
+        low, high = (end[:, 0] for end in fit.interval(coverage="each"))
+        assert np.mean((low <= truth) & (truth <= high)) == pytest.approx(0.95, abs=0.015)
+
+
+@pytest.mark.filterwarnings("ignore::saekit.DegenerateDataWarning")
+def test_lesson_9b_the_schools_and_four_areas():
+    california = sk.FinitePopulation(sk.datasets.california_schools(), area="area", y="api_2000")
+    n, truth = california.sample_sizes(0.05, minimum=2), california.truth
+    assert (n == 2).mean() > 0.5
+    direct = california.draw(n, replications=500, variances="estimated", rng=1)
+    fit = sk.hierarchical_composite(direct)
+    worst = (abs(fit.estimate - truth) <= 1.96 * fit.rmse).mean(axis=0).argmin()
+    assert california.names[worst] == california.names[truth.argmax()] == "Marin"
+    low, high = fit.interval(coverage="each")
+    assert ((low <= direct.estimate) & (direct.estimate <= high)).all()
+
+    def coverage(fit):
+        return np.mean(abs(fit.estimate - truth) <= 1.96 * fit.rmse)
+
+    unshrunk = sk.hierarchical_composite(direct, variances="known")
+    assert coverage(unshrunk) == pytest.approx(coverage(sk.fay_herriot(direct)), abs=0.005)
+
+    four = sk.NormalPopulation([-1.3, -0.4, 0.4, 1.3], 1).draw(1, replications=200, rng=1)
+    low, high = sk.hierarchical_composite(four).interval(coverage="each")
+    assert np.mean(high - low) == pytest.approx(2 * 1.96, rel=0.05)
 
 
 def test_lesson_10_synthetic_bias_stays_and_data_reduce_it():
