@@ -36,8 +36,8 @@ def moves(text):
 
 def stated_minutes():
     cells = nbformat.read(ROOT / "lessons" / "00_start_here.ipynb", 4).cells
-    listed = re.findall(r"\]\((\d\d)_.*\| *(\d+) *\|", "\n".join(cell.source for cell in cells))
-    return {0: 5} | {int(lesson): int(minutes) for lesson, minutes in listed}
+    listed = re.findall(r"\]\(0?(\d+b?)_.*\| *(\d+) *\|", "\n".join(cell.source for cell in cells))
+    return {"0": 5} | {lesson: int(minutes) for lesson, minutes in listed}
 
 
 @pytest.mark.parametrize(("track", "length"), TRACKS.items())
@@ -49,21 +49,21 @@ def test_a_timetable_adds_up(track, length):
     assert list(np.diff(starts)) == minutes[:-1]
     for _, allowed, what, _ in table:
         if what.startswith("Lesson"):
-            assert int(allowed) == stated[int(what.split()[1])]
+            assert int(allowed) == stated[what.split()[1]]
 
 
 def test_two_days_and_the_misconceptions_cover_every_lesson():
     days = [row[2] for day in ("Day 1", "Day 2") for row in rows("teaching", day)]
     lessons = list(stated_minutes())
-    assert [int(what.split()[1]) for what in days if what.startswith("Lesson")] == lessons
-    assert {int(row[0]) for row in rows("teaching", "Misconceptions to expect")} == set(lessons)
+    assert [what.split()[1] for what in days if what.startswith("Lesson")] == lessons
+    assert {row[0] for row in rows("teaching", "Misconceptions to expect")} == set(lessons)
 
 
 def test_the_glossary_is_in_order_and_links_to_lessons():
     table = rows("glossary", "Terms")
     terms = [re.sub("[^a-z]", "", unicodedata.normalize("NFKD", row[0]).lower()) for row in table]
     assert terms == sorted(set(terms))
-    assert all(re.match(r"\[(\d+)\]\(\.\./lessons/0?\1_", row[3]) for row in table)
+    assert all(re.match(r"\[(\d+b?)\]\(\.\./lessons/0?\1_", row[3]) for row in table)
 
 
 def test_functions_and_their_options_exist():
@@ -180,6 +180,13 @@ CLAIMS = {
     ('Auxiliary("One has changed")',): lambda x: x.ratios["auxiliary"][1] > 1,
     ("ReportedError()",): lambda x: (x.coverage.iloc[abs(x.truth).argmax()] < 0.5).all(),
     ('ReportedError("Areas redrawn")',): lambda x: x.coverage.to_numpy().min() > 0.88,
+    ('Intervals("Unusual town")',): lambda x: (
+        20 <= x["average"].missed.sum() <= 30
+        and abs(x["each"].missed.sum() - x["direct"].missed.sum()) <= 2
+    ),
+    ("Intervals(distance=4)", "Intervals()"): lambda far, near: (
+        near["each"].width < 2 * 1.96 < far["each"].width
+    ),
     ('DirectAndSynthetic("Half of all schools")', "DirectAndSynthetic()"): lambda x, y: (
         (change := x.study.summary() / y.study.summary()).loc["direct", "variance"] < 0.25
         and change.loc["synthetic", "squared_bias"] > 0.95
