@@ -85,14 +85,14 @@ class _Column:
         self._name = label(axes, "truth")
         self._count = label(axes, gid=f"{kind} count", color=HARM, fontsize=13.5, fontweight="bold")
         self._width = label(axes, gid=f"{kind} width", fontsize=11)
-        scores = (self._count, "Missed", 12.5), (self._width, "Mean width", 4.5)
-        for number, words, height in scores:
+        scores = (self._count, "Missed", 6, 12.5), (self._width, "Mean width", 7.2, 4.5)
+        for number, words, indent, height in scores:
             look: Style = {
                 "color": number.get_color(),
                 "fontproperties": number.get_fontproperties(),
             }
             axes.text(LEFT, TOP + height, words, va="center", **look)
-            number.set_position((LEFT + 6.9, TOP + height))
+            number.set_position((LEFT + indent, TOP + height))
 
     def show(self, pile: Pile) -> None:
         missed, row = pile.missed, np.arange(1, len(pile.low) + 1)
