@@ -33,14 +33,14 @@ def hierarchical_composite(
     """A composite whose errors allow for the variances and σ0² being only estimates.
 
     Choose this one for figures that will be published with error bars. It differs from
-    `fay_herriot` in three steps: it shrinks the sampling variances too, it lets small areas differ
-    more than large ones, and it averages over σ0² in place of picking one. Nothing in it is random.
+    `fay_herriot` in three steps: it shrinks the sampling variances too, it averages over σ0² in
+    place of picking one, and it lets small areas differ more than large ones. It is not random.
 
     Parameters
     ----------
     direct
         One survey's direct estimates, or a batch of replications. Give `n` for the first step, and
-        `size` or `n` for the second. It takes 4 sampled areas, and one more for each covariate.
+        `size` or `n` for the third. It takes 4 sampled areas, and one more for each covariate.
     covariates
         Exact auxiliary variables, ``(D,)`` or ``(D, K)``. An intercept is implied.
     variances
@@ -77,8 +77,8 @@ def hierarchical_composite(
     model = area_level_model(replace(survey, variance=v.for_weights), covariates, SPARE_AREAS)
     v_d = np.nan_to_num(v.for_errors / model.as_given(model.scale) ** 2).reshape(model.y.shape)
 
-    # Step 2. Area d strays from the regression with the variance σ_d² = σ0² (N_d / N̄)^(−a).
-    # Step 3. Each pair of a and σ0² on a grid is weighted by its restricted likelihood.
+    # Step 2. Each σ0² on a grid gives a composite, which is weighted by its restricted likelihood.
+    # Step 3. So does each power a, where area d strays with the variance σ_d² = σ0² (N_d / N̄)^(−a).
     areas = Areas.of(model)
     found = [
         _average_composite(grid, model.y[some], model.variance[some], v_d[some])

@@ -24,9 +24,13 @@ def searched(y, s, mu, tau2, alpha=0.05, error=norm):
         low, high = 1e-14, 1 - 1e-14
         return low if g(low) > 0 else high if g(high) < 0 else brentq(g, low, high, xtol=1e-15)
 
+    def end(kept, side):
+        furthest = y + side * s * error.isf(1e-10)  # where the kit stops
+        return furthest if kept(furthest) > 0 else brentq(kept, y, furthest)
+
     return (
-        brentq(lambda end: error.cdf((end - y) / s) - alpha * (1 - w(end)), y - 30 * s, y),
-        brentq(lambda end: error.cdf((y - end) / s) - alpha * w(end), y, y + 30 * s),
+        end(lambda theta: error.cdf((theta - y) / s) - alpha * (1 - w(theta)), -1),
+        end(lambda theta: error.cdf((y - theta) / s) - alpha * w(theta), 1),
     )
 
 
@@ -47,13 +51,7 @@ def test_each_interval_rests_on_a_fit_without_its_own_area(level, outlier):
     ends = np.array(fit.interval(level, "each"))
     for d in (0, 4):
         mu, tau2, _ = integrated(y, v, x, size, left_out=d)
-        if d or outlier < 100:
-            assert_allclose(
-                ends[:, d], searched(y[d], v[d] ** 0.5, mu[d], tau2[d], 1 - level), 1e-4
-            )
-        else:  # far out it is one-sided, and stops where the chance of missing is 1e-10
-            expected = y[d] + v[d] ** 0.5 * norm.ppf([1e-10, level])
-            assert_allclose(ends[:, d], expected, rtol=1e-6)
+        assert_allclose(ends[:, d], searched(y[d], v[d] ** 0.5, mu[d], tau2[d], 1 - level), 1e-4)
 
 
 def test_estimated_variances_bring_in_students_t():
