@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 from ..errors import InputError
 from ..geography.geography import Geography
+from ..hierarchical.composite import hierarchical_composite
 from ..models.fay_herriot import fay_herriot
 from ..planning.classic import alternative_composite, classic_composite
 from ..policy.estimator import policy_estimate
@@ -16,12 +17,17 @@ from ..records.estimates import Estimates
 from ..spatial.ring_composite import ring_composite
 from ..two_way.composite import composite
 
-METHODS = ("composite", "rings", "fay-herriot", "classic", "alternative", "policy")
+METHODS = ("composite", "rings", "fay-herriot", "classic", "alternative", "policy", "hierarchical")
 WITHOUT_AUXILIARIES = ("classic", "alternative")
 
 
 def method_named(
-    method: str, geography: Geography | None, rings: int, auxiliary: Any, loss: Loss | None
+    method: str,
+    geography: Geography | None,
+    rings: int,
+    auxiliary: Any,
+    loss: Loss | None,
+    variances: Literal["known", "estimated"] | None = None,
 ) -> Callable[[DirectEstimates], Estimates]:
     one_of(method, "method", METHODS)
     if method == "policy":
@@ -34,6 +40,8 @@ def method_named(
         return partial(ring_composite, geography=geography, rings=rings, auxiliary=auxiliary)
     if method == "fay-herriot":
         return partial(fay_herriot, covariates=auxiliary)
+    if method == "hierarchical":
+        return partial(hierarchical_composite, covariates=auxiliary, variances=variances)
     if method in WITHOUT_AUXILIARIES:
         return classic_composite if method == "classic" else alternative_composite
     if auxiliary is None:

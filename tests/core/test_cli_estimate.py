@@ -15,6 +15,7 @@ import saekit as sk
 from saekit.cli import main
 
 COLUMNS = ["area", "direct", "direct_se", "estimate", "rmse", "weight", "note"]
+INTERVALS = ["low", "high", "each_low", "each_high"]
 SURVEY, MAP = (str(sk.datasets.example_file(name)) for name in ("california", "california_map"))
 ODD_NAMES = ["=1+1", "<script>alert(1)</script>", r"$\bad{$", "007", "{=A1}"]
 
@@ -66,6 +67,10 @@ def test_a_terminal_gets_aligned_columns(table, capsys, monkeypatch):
         (
             ["--method", "fay-herriot", "--auxiliary", "score_1999"],
             lambda d: sk.fay_herriot(d, covariates=d.auxiliary),
+        ),
+        (
+            ["--method", "hierarchical", "--auxiliary", "score_1999"],
+            lambda d: sk.hierarchical_composite(d, covariates=d.auxiliary),
         ),
         (
             ["--method", "rings", "--rings", 3, "--neighbours", MAP],
@@ -190,3 +195,51 @@ def test_errors_that_grow_with_the_values_get_a_caution(table, capsys):
     )
     assert run(table) == 0
     assert "standard errors go closely with the estimates" in capsys.readouterr().err
+
+
+@pytest.fixture
+def awkward(table):
+    table.write_text(
+        "area,mean,se,n,size\nnone,,,0,50\ncounted,0.4,0,20,20\nzero,0,0,3,90\nA,0.05,0.05,20,400\n"
+        "B,0.3,0.1,20,500\nC,0.5,0.15,10,300\nD,0.2,0.08,25,900\nE,0.35,0.12,15,200\n"
+    )
+    return table
+
+
+def test_intervals_follow_the_released_columns_and_come_with_their_own_cautions(awkward, capsys):
+    assert run(awkward, "--method", "hierarchical") == 0
+    out, said = capsys.readouterr()
+    frame = pd.read_csv(io.StringIO(out))
+    assert list(frame) == COLUMNS + INTERVALS
+    assert_allclose(frame.high - frame.estimate, 1.959964 * frame.rmse, atol=1e-6)
+    assert frame.each_low.isna().tolist() == [True] + [False] * 7
+    assert_allclose(frame.loc[1, INTERVALS].astype(float), 0.4)
+    assert "there is none for area 'none'" in said
+    assert re.search("leaves 0 to 1 in .*'zero'", said)
+    assert "smoothed" not in said
+    assert "run low" not in said
+
+    assert run(awkward) == 0
+    assert "run low. To publish intervals, use the hierarchical" in capsys.readouterr().err
+
+
+def test_intervals_reach_the_workbook_and_the_report(awkward):
+    book, page = awkward.with_name("out.xlsx"), awkward.with_name("out.html")
+    for path in (book, page):
+        assert run(awkward, "--method", "hierarchical", "-o", path) == 0
+    assert list(pd.read_excel(book)) == COLUMNS + INTERVALS
+    words = BeautifulSoup(page.read_text("utf-8"), "html.parser").find("h2", string="The estimates")
+    assert all(name in words.find_next("p").text for name in INTERVALS)
+
+
+def test_the_headline_compares_with_the_shrunk_variances(table, capsys):
+    # Areas too far apart to borrow report about their shrunk variances, however odd their own.
+    rows = "".join(f"a{d},{1000 * (d % 7)},{9 if d % 3 == 0 else 0.1},2\n" for d in range(21))
+    table.write_text(f"area,mean,se,n\n{rows}")
+    assert run(table, "--method", "hierarchical") == 0
+    assert "error is 100% of the direct one, once" in capsys.readouterr().err
+
+
+def test_three_areas_are_too_few_for_the_hierarchical_method(table, capsys):
+    assert run(table, "--method", "hierarchical") == 2
+    assert "at least 4" in capsys.readouterr().err

@@ -1,4 +1,5 @@
 import re
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import binom, chi2
 
 import saekit as sk
+from saekit.tools.rehearsal.doubts import too_large
 from saekit.tools.rehearsal.plausible import _between_variance
 
 QUICK = {"countries": 10, "replications": 50, "rng": 1}
@@ -127,3 +129,64 @@ def test_the_verdict_gives_the_range_for_one_survey_first():
     first = re.search(r"(−?\d+)% to (−?\d+)%", rehearsal.verdict).groups()
     quoted = [int(number.replace("−", "-")) / 100 for number in first]
     assert quoted == pytest.approx([best.survey_low, best.survey_high], abs=0.005)
+
+
+def test_the_hierarchical_row_comes_last_and_changes_no_other():
+    direct, loss = replace(survey(12, 2), n=np.arange(3, 15)), sk.Loss(threshold=0, penalty=5)
+    released = ["composite", "fay-herriot", "classic", "alternative", "policy"]
+    found = sk.rehearse(direct, loss=loss, **QUICK).to_frame()
+    assert list(found.index) == [*released, "hierarchical"]
+    alone = sk.rehearse(direct, loss=loss, methods=released, **QUICK).to_frame()
+    pd.testing.assert_frame_equal(found.iloc[:-1], alone)
+
+
+def test_known_variances_are_not_shrunk():
+    # Areas lie too far apart to borrow, so both methods report v_d, unless it is shrunk.
+    direct = sk.DirectEstimates(1000 * np.arange(20), [100, 1e-4] * 10, n=[2, 200] * 10)
+    found = sk.rehearse(direct, methods="hierarchical", variances="known", **QUICK)
+    plain = sk.rehearse(direct, methods="fay-herriot", variances="known", **QUICK)
+    assert_allclose(found.countries.reported, plain.countries.reported, rtol=0.005)
+    assert found.verdict.endswith("the estimates alone can seldom show it.")
+
+
+def test_the_verdict_points_to_intervals_that_hold():
+    def verdict(**methods):
+        index = pd.MultiIndex.from_product([methods, range(5)], names=["method", "country"])
+        rows = np.repeat(list(methods.values()), 5, axis=0)
+        countries = pd.DataFrame(rows, index, ["gain", "coverage"]).assign(
+            between_variance=1, similarity=0, worse=0, worst=1, reported=1
+        )
+        return sk.Rehearsal(countries=countries, surveys=countries.gain.unstack("method")).verdict
+
+    said = verdict(composite=(0.5, 0.8), classic=(0.49, 0.99), hierarchical=(0.48, 0.94))
+    assert "prefer hierarchical: it saves 48%, and they cover 94%" in said
+    assert "prefer" not in verdict(composite=(0.5, 0.8), hierarchical=(0.3, 0.94))
+    assert "prefer" not in verdict(composite=(0.5, 0.93), hierarchical=(0.48, 0.95))
+
+
+def test_variances_too_large_for_the_spread_lead_the_verdict():
+    direct = replace(survey(60, 0.5), variance=8)
+    with pytest.warns(sk.DegenerateDataWarning, match="look too large"):
+        found = sk.rehearse(direct, methods="composite", **QUICK)
+    assert found.verdict.startswith("The variances look too large")
+
+
+@pytest.mark.parametrize("estimated", [False, True])
+def test_right_variances_seldom_raise_the_alarm_even_if_all_areas_are_equal(estimated):
+    rng, n = np.random.default_rng(0), np.tile([2, 3, 4, 5], 500)
+    alarms = 0
+    for _ in range(200):
+        v = (rng.chisquare(n - 1) / (n - 1) if estimated else 1) / n
+        direct = sk.DirectEstimates(rng.normal(0, n**-0.5), v, n=n)
+        alarms += too_large(direct, np.ones((len(n), 1)), estimated)
+    assert alarms <= binom.ppf(0.995, 200, 0.02)
+
+
+@pytest.mark.parametrize("variances", ["known", "estimated"])
+def test_pooled_variances_are_recognised(variances):
+    raw = sk.read_estimates(sk.datasets.example_file("california"))
+    options = {"methods": "composite", "variances": variances, **QUICK}
+    with warnings.catch_warnings(action="error"):
+        assert "pooled" not in sk.rehearse(raw, **options).verdict
+    pooled = sk.rehearse(sk.smooth_variances(raw, method="anova"), **options)
+    assert pooled.verdict.startswith("The variances look pooled")

@@ -247,6 +247,9 @@ def test_lesson_14_a_lucky_variance_and_two_rehearsals():
     far = table[abs(table.estimate - table.direct) > 2 * table.direct_se]
     assert bench.summary.endswith(f"standard errors: {len(far)}.")
     assert 0 < far.direct_se.max() < table.direct_se.median()
+    bench.set(method="hierarchical", view="intervals")
+    calaveras = bench.result.to_frame().loc["Calaveras"]
+    assert 100 < calaveras.high - calaveras.low < calaveras.each_high - calaveras.each_low
 
     rehearsal = run_code(Workbench("Rehearse"))["rehearsal"]
     assert "cannot tell it apart" in rehearsal.verdict

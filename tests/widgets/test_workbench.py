@@ -119,3 +119,22 @@ def test_an_upload_stays_until_other_data_are_chosen(bench):
     assert bench.result.direct.estimate.tolist() == [2, 4, 6, 9, 1, 7]
     bench.buttons["Few areas"].click()
     assert bench.values["data"] == "salt_lake"
+
+
+def test_the_intervals_view_draws_both_kinds_and_the_sentence_gives_them():
+    bench = Workbench(method="hierarchical", view="intervals", follow=100)
+    fit = run_code(bench)["result"]
+    order, place = np.argsort(fit.estimate), fit.names.index("Calaveras")
+    for bars, coverage in (("narrow", "average"), ("wide", "each")):
+        low, high = fit.interval(coverage=coverage)
+        ends = np.asarray(plotted(bench, bars)[1])
+        assert_allclose(ends[~np.isnan(ends)], np.column_stack([low, high])[order].ravel())
+        assert f"{low[place]:.4g} to {high[place]:.4g}" in bench.summary
+
+
+def test_an_unsampled_area_is_said_to_have_no_interval_of_its_own():
+    rows = "".join(f"a{d},{d},1\n" for d in range(8))
+    bench = Workbench(method="hierarchical", view="intervals")
+    upload(bench, "table", "gap.csv", f"area,estimate,se\nnone,NA,NA\n{rows}")
+    assert "none has no sample" in bench.summary
+    assert bench.summary.endswith("it has none for itself alone.")

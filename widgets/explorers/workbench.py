@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 
 import ipywidgets as widgets
 import numpy as np
+import pandas as pd
 
 import saekit as sk
 from saekit.tools import FAR, METHODS, SEED, Analysis, map_for, table_in
@@ -225,6 +226,8 @@ class Workbench(Explorer[Outcome]):
             error = figures(analysis.direct_errors[place], 2)
             start = f"goes from {figures(row['direct'], 4)} (standard error {error}) to"
         sentence = f"{analysis.headline} {name} {start} {figures(row['estimate'], 4)}."
+        if analysis.has_intervals:
+            sentence += f" {_intervals_of(row)}"
         if at.view == "diagnostics":
             far = np.sum(np.abs(analysis.moves) > FAR)
             sentence += f" Areas that move by over {FAR:g} standard errors: {far:,}."
@@ -251,6 +254,16 @@ def _example(name: str) -> File:
 def _followed(analysis: Analysis, at: Settings) -> int:
     order = by_precision(analysis)
     return int(order[round(at.follow / 100 * (len(order) - 1))])
+
+
+def _intervals_of(row: pd.Series[Any]) -> str:
+    def span(low: str, high: str) -> str:
+        return f"{figures(row[low], 4)} to {figures(row[high], 4)}"
+
+    average = f"Its 95% interval is {span('low', 'high')} on average over areas"
+    if np.isnan(row["each_low"]):
+        return f"{average}, and it has none for itself alone."
+    return f"{average}, and {span('each_low', 'each_high')} for this area by itself."
 
 
 def _bullets(sentences: list[str]) -> str:

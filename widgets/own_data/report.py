@@ -36,6 +36,12 @@ COLUMNS = (
     "direct and direct_se are the survey's own estimate and its standard error. estimate is the "
     "new one, rmse its reported error, and weight the share that is borrowed."
 )
+INTERVAL_COLUMNS = (
+    " low and high bound a 95% interval that holds on average over the areas: use it for the "
+    "table as a whole. each_low and each_high bound one that holds for each area by itself: use it "
+    "for a claim about one area. It need not be centred on the estimate, and takes a sample."
+)
+TWO_KINDS = "The new estimates with both kinds of 95% interval, and the direct estimates in grey."
 
 
 def as_report(
@@ -49,6 +55,7 @@ def as_report(
         found = found.map("{:z.2f}".format, na_action="ignore").fillna("–")
         trial = f"<p>{escape(rehearsal.verdict)}</p>{_picture(analysis, 'rehearsal')}"
         trial += _table(found)
+    columns = COLUMNS + INTERVAL_COLUMNS * analysis.has_intervals
     told = {analysis.headline, *analysis.warnings}
     style = (files("saekit.widgets") / "report.css").read_text(encoding="utf-8")
     return f"""<!doctype html>
@@ -61,7 +68,7 @@ def as_report(
 <h2>How the file was read</h2>{_list(remark for remark in remarks if remark not in told)}
 <h2>What the method did</h2>{"".join(_picture(analysis, view) for view in views)}
 <h2>Rehearsal</h2>{trial}
-<h2>The estimates</h2><p>{COLUMNS}</p>{_table(analysis.rounded_table)}
+<h2>The estimates</h2><p>{columns}</p>{_table(analysis.rounded_table)}
 <footer>Made with saekit {sk.__version__}.</footer></main></body></html>
 """
 
@@ -74,7 +81,8 @@ def _picture(analysis: Analysis, view: str) -> str:
     with kit_style():
         figure = NotebookFigure(3.9, layout="constrained")
         VIEWS[view](figure, analysis)
-    png, caption = b64encode(Picture(figure).frame()).decode(), escape(CAPTIONS[view])
+    words = TWO_KINDS if view == "intervals" and analysis.has_intervals else CAPTIONS[view]
+    png, caption = b64encode(Picture(figure).frame()).decode(), escape(words)
     return (
         f'<figure><img alt="Plot: {view}. {caption}" src="data:image/png;base64,{png}">'
         f"<figcaption>{caption}</figcaption></figure>"

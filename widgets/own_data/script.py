@@ -12,6 +12,7 @@ CALLS = {
     "classic": "sk.classic_composite(direct)",
     "alternative": "sk.alternative_composite(direct)",
     "policy": "sk.policy_estimate(direct, loss{auxiliary})",
+    "hierarchical": "sk.hierarchical_composite(direct{covariates})",
 }
 
 
@@ -40,6 +41,10 @@ def script(
         rings=analysis.rings, auxiliary=auxiliary, covariates=given.format("covariates")
     )
     lines += [f"result = {call}", "print(result)"]
+    if analysis.has_intervals:
+        lines.append(
+            'print(result.to_frame()[["each_low", "each_high"]])  # for each area by itself'
+        )
     if seed is not None:
         lines += [
             "",

@@ -68,28 +68,35 @@ def intervals(figure: Figure, analysis: Analysis) -> Follow:
         title = f"{len(places)} of the {len(everyone):,} areas, evenly from lowest to highest"
     order = everyone[places]
     x, width = np.arange(len(order)), float(np.clip(330 / len(order), 1.5, 12))
-    for name, middle, error, colour, linewidth in (
-        (
-            "direct ± 2 standard errors",
-            result.direct.estimate,
-            analysis.direct_errors,
-            FAINT,
-            width,
-        ),
-        (
-            f"{look.label} ± 2 reported root-MSEs",
-            result.estimate,
-            result.rmse,
-            look.colour,
-            width / 3,
-        ),
+    wide, narrow = _bars(analysis)
+    for (name, low, high), style in (
+        (wide, {"color": FAINT, "linewidth": width, "gid": "wide"}),
+        (narrow, {"color": look.colour, "linewidth": width / 3, "gid": "narrow"}),
     ):
-        bars = segments((x, (middle - 2 * error)[order]), (x, (middle + 2 * error)[order]))
-        axes.plot(*bars, color=colour, linewidth=linewidth, label=name, solid_capstyle="butt")
+        bars = segments((x, low[order]), (x, high[order]))
+        axes.plot(*bars, label=name, solid_capstyle="butt", **style)
+    if analysis.has_intervals:
+        dots = LOOKS["direct"].points(min(width * 0.7, 7), markerfacecolor="white")
+        axes.plot(x, result.direct.estimate[order], gid="direct", label="direct estimate", **dots)
     axes.plot(x, result.estimate[order], gid="estimate", **look.points(min(width * 0.7, 7)))
     follow = _along_areas(axes, analysis, everyone, places, title, with_bar=thinned)
     figure.legend(loc="outside upper center", ncols=3)
     return follow
+
+
+def _bars(analysis: Analysis) -> list[tuple[str, NDArray[np.float64], NDArray[np.float64]]]:
+    """The name and the two ends of the wide bars, and then of the narrow ones."""
+    if analysis.has_intervals:
+        ends = analysis.table[["each_low", "each_high", "low", "high"]].to_numpy().T
+        return [("95% for each area", ends[0], ends[1]), ("95% on average", ends[2], ends[3])]
+    result, label = analysis.result, look_of(analysis.method).label
+    return [
+        (name, middle - 2 * error, middle + 2 * error)
+        for name, middle, error in (
+            ("direct ± 2 standard errors", result.direct.estimate, analysis.direct_errors),
+            (f"{label} ± 2 reported root-MSEs", result.estimate, result.rmse),
+        )
+    ]
 
 
 def maps(figure: Figure, analysis: Analysis) -> Follow:
@@ -114,14 +121,15 @@ def maps(figure: Figure, analysis: Analysis) -> Follow:
 
 def diagnostics(figure: Figure, analysis: Analysis) -> Follow:
     left, right = figure.subplots(1, 2, sharex=True)
-    error, look = analysis.direct_errors, look_of(analysis.method)
+    error, look = analysis.working_errors, look_of(analysis.method)
+    kind = "shrunk" if analysis.shrinks_variances else "direct"
     rings = []
     for axes, gid, values in (
         (left, "weight", analysis.result.weight),
         (right, "move", analysis.moves),
     ):
         axes.plot(error, values, gid=gid, **look.points(**_dots(analysis)))
-        axes.set_xlabel("Direct standard error")
+        axes.set_xlabel(f"{kind.capitalize()} standard error")
         axes.xaxis.set_major_locator(MaxNLocator(4))
         rings.append((line(axes, **RING), values))
     left.update_datalim([(0, 0), (0, 1)])
@@ -129,7 +137,7 @@ def diagnostics(figure: Figure, analysis: Analysis) -> Follow:
     right.axhspan(-FAR, FAR, color="#eef1f4", linewidth=0)
     right.axhline(0, color=MUTED, linewidth=0.6)
     right.update_datalim([(0, -1.3 * FAR), (0, 1.3 * FAR)])
-    right.set(title="Who moves far", ylabel="Move, in direct standard errors")
+    right.set(title="Who moves far", ylabel=f"Move, in {kind} standard errors")
 
     def follow(place: int) -> None:
         for ring, values in rings:
@@ -218,11 +226,11 @@ def _along_areas(
     axes.set(xlim=(-margin, len(shown) - 1 + margin), xlabel=title)
     axes.set_ylabel(_quantity(analysis), parse_math=False)
     ring, bar = line(axes, **RING), line(axes, color=INK, linewidth=1.5, visible=with_bar)
+    _, low, high = _bars(analysis)[1]
 
     def follow(place: int) -> None:
         x = np.interp(np.argmax(order == place), shown, np.arange(len(shown)))
-        middle, reach = result.estimate[place], 2 * result.rmse[place]
-        ring.set_data([x], [middle])
-        bar.set_data([x, x], [middle - reach, middle + reach])
+        ring.set_data([x], [result.estimate[place]])
+        bar.set_data([x, x], [low[place], high[place]])
 
     return follow

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...errors import InputError
 from ...geography.geography import Geography, rings_for
+from ...hierarchical.estimates import HierarchicalEstimates
 from ...policy.loss import Loss
 from ...records.arrays import Floats, ratio
 from ...records.estimates import Estimates
@@ -85,17 +86,33 @@ class Analysis:
 
     @property
     def cautions(self) -> list[str]:
-        return cautions(self.result, self.moves)
+        return cautions(self.result, self.moves, self.method)
 
     @cached_property
     def direct_errors(self) -> Floats:
-        """The standard errors that the methods work with: a pooled one where there is none."""
+        """The table's standard errors, with a pooled one where there is none."""
         return np.sqrt(usable_variance(self.direct)[0])
+
+    @property
+    def has_intervals(self) -> bool:
+        return "each_low" in self.table
+
+    @property
+    def shrinks_variances(self) -> bool:
+        result = self.result
+        return isinstance(result, HierarchicalEstimates) and bool(np.isfinite(result.freedom).any())
+
+    @property
+    def working_errors(self) -> Floats:
+        """The standard errors to judge the estimates by: the method's own, if it shrinks them."""
+        if isinstance(self.result, HierarchicalEstimates):
+            return np.sqrt(self.result.variance)
+        return self.direct_errors
 
     @property
     def moves(self) -> Floats:
         """How far each estimate is from the direct one, in that one's standard errors."""
-        return ratio(self.result.estimate - self.direct.estimate, self.direct_errors)
+        return ratio(self.result.estimate - self.direct.estimate, self.working_errors)
 
     @cached_property
     def rehearsal(self) -> Rehearsal:
@@ -112,14 +129,15 @@ class Analysis:
 
     @property
     def headline(self) -> str:
-        result, errors = self.result, self.direct_errors
+        result, errors = self.result, self.working_errors
         start = f"Method {self.method}, {len(errors):,} areas."
         if self.loss is not None:
             return f"{start} It calls for action in {self.table['action'].sum():,} of them."
         if not np.any(noisy := errors > 0):
             return f"{start} Every sampled area is fully counted, and borrows nothing."
         error = np.median(result.rmse[noisy] / errors[noisy])
+        shrunk = ", once the direct variances are shrunk" * self.shrinks_variances
         return (
             f"{start} The median area borrows {np.median(result.weight[noisy]):z.0%}, and its "
-            f"reported error is {error:.0%} of the direct one."
+            f"reported error is {error:.0%} of the direct one{shrunk}."
         )

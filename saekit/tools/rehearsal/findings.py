@@ -11,6 +11,8 @@ from ...records.tables import Table
 
 LOW, HIGH = 0.05, 0.95
 NEGLIGIBLE = 0.02  # of the direct estimates' MSE
+POOR, SOUND = 0.90, 0.92  # coverages of 95% intervals
+SIMILAR = 0.05  # a difference in gain
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -32,6 +34,8 @@ class Rehearsal(Table):
 
     countries: pd.DataFrame
     surveys: pd.DataFrame
+    _doubt: str = ""  # about the variances; the verdict starts with it
+    _proviso: str = ""  # and ends with this
 
     def to_frame(self) -> pd.DataFrame:
         """Each method's medians, with two 90% ranges for the gain.
@@ -74,13 +78,23 @@ class Rehearsal(Table):
             f"{row.worst:.2f} times its direct error. Its reported MSE is {row.reported:.0%} of "
             f"the true one, and its 95% intervals cover {row.coverage:.0%}."
         )
+        sound = frame["coverage"][
+            (frame["coverage"] >= SOUND) & (frame["gain"] > row.gain - SIMILAR)
+        ]
+        if row.coverage < POOR and len(sound):
+            other = str((sound - 0.95).abs().idxmin())
+            sentences.append(
+                f"For intervals, prefer {other}: it saves {frame['gain'][other]:z.0%}, and they "
+                f"cover {sound[other]:.0%}."
+            )
         if "loss" in frame and frame["loss"].notna().any():
             sentences.insert(
                 0,
                 f"For decisions, {frame['loss'].idxmin()} has the least loss: "
                 f"{frame['loss'].min():.0%} of that of the direct estimates.",
             )
-        return " ".join(sentences).replace("(-", "(−").replace(" -", " −")
+        said = filter(None, [self._doubt, *sentences, self._proviso])
+        return " ".join(said).replace("(-", "(−").replace(" -", " −")
 
     def _rounded(self) -> pd.DataFrame:
         return self.to_frame().map("{:z.2f}".format, na_action="ignore").fillna("–")

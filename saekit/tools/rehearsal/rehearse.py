@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -11,12 +11,14 @@ from tqdm import tqdm
 
 from ...errors import InputError
 from ...geography.geography import Geography, rings_for
+from ...hierarchical.composite import SPARE_AREAS
 from ...policy.loss import Loss
 from ...policy.scoring import expected_losses
 from ...records.arrays import Floats, Mask, ratio
 from ...records.checks import one_of, whole_number
 from ...records.columns import area_columns
 from ...records.direct import DirectEstimates, sampling_of
+from ...records.events import warn
 from ...records.seeds import Seed, generator
 from ...records.unit_table import column_names
 from ...safeguards.odd_areas import NO_INFORMATION, informative
@@ -26,10 +28,9 @@ from ...simulation.study import Study
 from ...two_way.composite import direct_only
 from ..methods import METHODS, method_named
 from .country import with_values
+from .doubts import POOLED, TAKEN_AS_KNOWN, TOO_LARGE, look_pooled, too_large
 from .findings import Rehearsal
 from .plausible import plausible_countries
-
-SPARE_AREAS = 3  # beyond the regression's terms; with fewer, the data set no upper limit on σ0²
 
 
 def rehearse(
@@ -62,11 +63,13 @@ def rehearse(
     loss
         Adds the policy method, and marks every method's decisions.
     methods
-        Some of "composite", "rings", "fay-herriot", "classic", "alternative" and "policy".
+        Some of "composite", "rings", "fay-herriot", "classic", "alternative", "policy" and
+        "hierarchical". The default is all that the data allow.
     variances
         "estimated" gives each survey variances as noisy as n_d − 1 degrees of freedom make them,
         and is the default if there are sample sizes. Say "known" if yours are smoothed, but
         smoothed variances that are too large inflate the gain: rehearse with the raw ones too.
+        There is a warning if the estimates show them to be too large, which they often cannot.
     countries, replications
         How many countries to draw, at least 5, and how many surveys of each, at least 10.
     rng
@@ -97,21 +100,28 @@ def rehearse(
         raise InputError("rehearse takes the estimates of one survey, not a batch.")
     count = whole_number(countries, "countries", least=5)
     surveys = whole_number(replications, "replications", least=10)
-    lacking = {"rings": geography is None, "policy": loss is None}
+    given = {} if auxiliary is None else area_columns(auxiliary, "auxiliary", direct)
+    too_few = np.sum(~direct.unsampled) < 1 + len(given) + SPARE_AREAS
+    lacking = {"rings": geography is None, "policy": loss is None, "hierarchical": too_few}
     usual = [method for method in METHODS if not lacking.get(method)]
     chosen = usual if methods is None else [*map(str, column_names(methods))]
     if not chosen:
         raise InputError("methods must name at least one method.")
-    estimators = {name: method_named(name, geography, rings, auxiliary, loss) for name in chosen}
+    estimators = {
+        name: method_named(name, geography, rings, auxiliary, loss, variances) for name in chosen
+    }
     survey.report()
     variance = survey.variance
     if (vague := ~direct.unsampled & ~informative(direct.estimate, variance, NO_INFORMATION)).any():
         # Its error would swamp all the others', and any method would seem to gain everything.
         estimate, variance = (np.where(vague, np.nan, part) for part in (direct.estimate, variance))
         direct = with_values(direct, estimate, direct.variance)
-    design, freedom = _design(direct, auxiliary), _freedom(direct, variances)
+    design, freedom = _design(direct, given), _freedom(direct, variances)
     if not np.any(variance > 0):
         raise InputError("Every area is fully counted, so there is nothing to gain.")
+    doubt = POOLED if look_pooled(direct) else ""
+    if too_large(direct, design, estimated=freedom is not None):
+        warn(doubt := TOO_LARGE)
 
     neighbours = None
     if geography is not None:
@@ -139,13 +149,17 @@ def rehearse(
         gains.append(_gain_in_each_survey(study, country.variance > 0))
     index = pd.MultiIndex.from_product([range(count), [*estimators]], names=["country", "method"])
     by_country = pd.concat(marks).set_axis(index).swaplevel()
-    return Rehearsal(countries=by_country, surveys=pd.concat(gains, ignore_index=True))
+    return Rehearsal(
+        countries=by_country,
+        surveys=pd.concat(gains, ignore_index=True),
+        _doubt=doubt,
+        _proviso=TAKEN_AS_KNOWN if freedom is None and not doubt else "",
+    )
 
 
-def _design(direct: DirectEstimates, auxiliary: Any) -> Floats:
+def _design(direct: DirectEstimates, given: Mapping[str, Floats]) -> Floats:
     """An intercept and the auxiliaries, scaled, with any that repeat the others left out."""
     areas, sampled = len(direct.estimate), ~direct.unsampled
-    given = {} if auxiliary is None else area_columns(auxiliary, "auxiliary", direct)
     design = np.ones((areas, 1))
     for column in given.values():
         wider = np.column_stack([design, (column - column.mean()) / (column.std() or 1)])
