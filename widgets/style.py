@@ -53,7 +53,7 @@ LOOKS = {
     "rings": Look("rings", "#5b3f9e", "P"),
     "auxiliary": Look("auxiliary", "#7a4b2a", "p"),
     "Fay–Herriot": Look("Fay–Herriot", "#c9442b", "X"),
-    "hierarchical": Look("hierarchical", "#14452f", "h"),
+    "hierarchical": Look("hierarchical", "#14452f", ">"),
 }
 _SPARE = [("#007c89", ">"), ("#1f2328", "h"), ("#8a7600", "<"), ("#b0306a", "d"), ("#3b5bdb", "8")]
 

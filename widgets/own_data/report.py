@@ -41,7 +41,7 @@ INTERVAL_COLUMNS = (
     "table as a whole. each_low and each_high bound one that holds for each area by itself: use it "
     "for a claim about one area. It need not be centred on the estimate, and takes a sample."
 )
-TWO_KINDS = "The new estimates with both kinds of 95% interval, and the direct estimates in grey."
+TWO_KINDS = "The new estimates with both kinds of 95% interval, and the direct ones as hollow dots."
 
 
 def as_report(

@@ -69,12 +69,16 @@ def intervals(figure: Figure, analysis: Analysis) -> Follow:
     order = everyone[places]
     x, width = np.arange(len(order)), float(np.clip(330 / len(order), 1.5, 12))
     wide, narrow = _bars(analysis)
-    for (name, low, high), style in (
-        (wide, {"color": FAINT, "linewidth": width, "gid": "wide"}),
-        (narrow, {"color": look.colour, "linewidth": width / 3, "gid": "narrow"}),
+    for gid, (name, low, high), colour, linewidth in (
+        ("wide", wide, FAINT, width),
+        ("narrow", narrow, look.colour, width / 3),
     ):
         bars = segments((x, low[order]), (x, high[order]))
-        axes.plot(*bars, label=name, solid_capstyle="butt", **style)
+        style: Style = {"color": colour, "linewidth": linewidth, "solid_capstyle": "butt"}
+        axes.plot(*bars, gid=gid, label=name, **style)
+    if "too few areas to bound its error" in result.flags:  # that bar would flatten the others
+        ends = np.array([*wide[1:], *narrow[1:]])[:, ~result.direct.unsampled]
+        axes.set_ylim(ends.min() - np.ptp(ends) / 4, ends.max() + np.ptp(ends) / 4)
     if analysis.has_intervals:
         dots = LOOKS["direct"].points(min(width * 0.7, 7), markerfacecolor="white")
         axes.plot(x, result.direct.estimate[order], gid="direct", label="direct estimate", **dots)

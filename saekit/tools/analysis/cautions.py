@@ -55,11 +55,11 @@ def _on_intervals(result: HierarchicalEstimates) -> list[str]:
     elif direct.n is None:
         said.append(
             "With no sample sizes, the variances are taken as known. If they come from small "
-            "samples, give `n`, or the intervals will be too narrow."
+            "samples, give the sizes, or the intervals will be too narrow."
         )
     if sampling_of(direct).lies_within(1).all():
         ends = result.to_frame()[["low", "high", "each_low", "each_high"]].to_numpy()
-        if (outside := ((ends < 0) | (ends > 1)).any(axis=1)).any():
+        if (outside := np.asarray(((ends < 0) | (ends > 1)).any(axis=1))).any():
             said.append(
                 "The values look like proportions, but an interval leaves 0 to 1 in "
                 f"{areas_where(outside, names)}. Cutting it back to that range loses no coverage."
