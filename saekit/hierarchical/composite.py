@@ -19,8 +19,8 @@ from .variances import Variances, shrunk_variances
 
 SPARE_AREAS = 3  # beyond the regression's terms; with fewer, a flat prior leaves σ0² unbounded
 BOUNDLESS = (
-    "So few areas have a sample that next to nothing is known of {areas}, with none. The reported "
-    "error there says only that it is very large."
+    "With so few sampled areas, next to nothing is known of {areas}. The reported error there "
+    "says only that it is very large."
 )
 
 
