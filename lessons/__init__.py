@@ -1,6 +1,7 @@
-"""The lesson notebooks, and `check`, which marks their exercises."""
+"""The lesson notebooks, the `question` that each asks, and `check` for their exercises."""
 
 from .checks import check
 from .checks.verdict import Verdict
+from .questions import question
 
-__all__ = ["Verdict", "check"]
+__all__ = ["Verdict", "check", "question"]

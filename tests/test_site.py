@@ -115,7 +115,7 @@ def test_a_lesson_shows_its_stills(lesson):
 
 def test_a_lesson_gives_no_answer_away(lesson):
     cells, article = lesson
-    assert "Predict(" not in article.text
+    assert 'question("' not in article.text
     assert len(article.select(".tag_question details")) >= 2
     assert not article.select("details[open]")
     solutions = sum(

@@ -1,5 +1,4 @@
-// Tells a screen reader what ipywidgets' own markup leaves out. `this` is the kit's style sheet.
-// The widgets work without it, as on a page that forbids inline scripts.
+// Tells a screen reader what ipywidgets' own markup leaves out.
 const describe = (root) => {
   for (const control of root.querySelectorAll(".widget-slider, .widget-toggle-buttons")) {
     const name = control.querySelector(".widget-label")?.textContent ?? "";
@@ -18,9 +17,24 @@ const describe = (root) => {
   }
 };
 
-const root = this.closest(".saekit");
-if (root && !root.saekitObserver) {
-  root.saekitObserver = new MutationObserver(() => describe(root));
-  root.saekitObserver.observe(root, { subtree: true, childList: true, attributeFilter: ["class"] });
-  describe(root);
+function render({ el }) {
+  const observer = new MutationObserver((changes) => {
+    if (changes.some(({ target }) => !target.closest(".saekit-pointer"))) {
+      describe(el.closest(".saekit") ?? el);
+    }
+  });
+  // ipywidgets puts the element in its place only after this function has returned.
+  const waiting = setInterval(() => {
+    const root = el.closest(".saekit");
+    if (!root) return;
+    clearInterval(waiting);
+    observer.observe(root, { subtree: true, childList: true, attributeFilter: ["class"] });
+    describe(root);
+  }, 30);
+  return () => {
+    clearInterval(waiting);
+    observer.disconnect();
+  };
 }
+
+export default { render };

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from functools import partial
 from textwrap import dedent
 from threading import RLock
@@ -17,12 +18,21 @@ from saekit import DegenerateDataWarning
 from saekit.tools import one_of
 
 from .controls import checked_value
-from .panel import Panel, button, close_all
+from .panel import Panel, button, close_all, set_shown, styled
 from .picture import NotebookFigure, Picture, png_bundle
 from .style import kit_style
+from .touch import Touch
 
 Result = TypeVar("Result")
 Settings = SimpleNamespace
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A part of an explorer: the words on the button that brings it in, and its new controls."""
+
+    invitation: str
+    controls: tuple[str, ...] = ()
 
 
 class Explorer(ABC, Generic[Result]):
@@ -32,6 +42,9 @@ class Explorer(ABC, Generic[Result]):
     ----------
     preset
         The name of one of the explorer's `presets` to open on.
+    stage
+        One of the explorer's `stages`, to begin with only that much on show. A button brings in
+        the next. By default everything is shown.
     **values
         Starting values for controls, by name. Reset returns to them.
 
@@ -48,6 +61,7 @@ class Explorer(ABC, Generic[Result]):
     """
 
     presets: ClassVar[Mapping[str, Mapping[str, Any]]]
+    _stages: ClassVar[Mapping[str, Stage]] = {"everything": Stage("")}  # the simplest first
     _height: ClassVar[float] = 3.6  # inches
     _is_random: ClassVar[bool] = False  # whether to offer a new draw
     _keeps_up: ClassVar[bool] = True  # if not, sliders act on release
@@ -62,7 +76,10 @@ class Explorer(ABC, Generic[Result]):
 
     @abstractmethod
     def _compute(self, at: Settings) -> Result:
-        """Ask the core for the numbers. `at` has each control's value, and the `seed`."""
+        """Ask the core for the numbers. `at` has each control's value, the `seed`, and `shown`.
+
+        `shown` holds the names of the stages that have been reached.
+        """
 
     @abstractmethod
     def _draw(self, at: Settings, result: Result) -> None:
@@ -76,11 +93,21 @@ class Explorer(ABC, Generic[Result]):
     def _write_code(self, at: Settings) -> str:
         """The calls that `_compute` makes, as a learner would type them."""
 
-    def __init__(self, preset: str | None = None, **values: Any) -> None:
+    def _arrange(self, at: Settings) -> None:
+        """Show, hide and place the parts of the figure. It is called when the stage changes."""
+
+    def _touches(self, at: Settings, result: Result) -> Iterable[Touch]:
+        """What the pointer can drag, click and hover over, in the picture as it now is."""
+        return ()
+
+    def __init__(
+        self, preset: str | None = None, *, stage: str | None = None, **values: Any
+    ) -> None:
         self.controls = self._make_controls()
         self.summary = ""
         self.error: Exception | None = None
         self._seed = 1
+        self._shown = self.stages
         self._showing_code = False
         self._setting_several = False
         self._lock = RLock()
@@ -99,7 +126,37 @@ class Explorer(ABC, Generic[Result]):
             if hasattr(control, "continuous_update"):
                 control.continuous_update = self._keeps_up
             control.observe(self._on_change, "value")
-        self._update()
+        self._panel.pointer.observe(self._on_pointer, "request")
+        self.stage = self.stages[-1] if stage is None else stage
+
+    @property
+    def stages(self) -> tuple[str, ...]:
+        """The names of the stages, from the simplest to the one that shows everything."""
+        return tuple(self._stages)
+
+    @property
+    def stage(self) -> str:
+        """How much is on show. Set it to any of the `stages`."""
+        return self._shown[-1]
+
+    @stage.setter
+    def stage(self, name: str) -> None:
+        one_of(name, "stage", self.stages)
+        with self._lock:
+            reached = self.stages.index(name) + 1
+            self._shown = self.stages[:reached]
+            later = [self._stages[each] for each in self.stages[reached:]]
+            hidden = {control for stage in later for control in stage.controls}
+            for title, control in self.controls.items():
+                set_shown(control, title not in hidden)
+            for title, values in self.presets.items():
+                set_shown(self.buttons[title], hidden.isdisjoint(values))
+            set_shown(self._more, bool(later))
+            self._more.description = f"{later[0].invitation} ▸" if later else ""
+            with kit_style():
+                self._arrange(self._settings())
+            self._picture.forget()
+            self._update()
 
     @property
     def values(self) -> dict[str, Any]:
@@ -132,7 +189,8 @@ class Explorer(ABC, Generic[Result]):
         close_all(self.widget)
 
     def __repr__(self) -> str:
-        values = ", ".join(f"{name}={value!r}" for name, value in self.values.items())
+        begun = {} if self.stage == self.stages[-1] else {"stage": self.stage}
+        values = ", ".join(f"{name}={value!r}" for name, value in (begun | self.values).items())
         return f"{type(self).__name__}({values})"
 
     def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -148,7 +206,9 @@ class Explorer(ABC, Generic[Result]):
         if self._is_random:
             tools = {"New draw": button("New draw", self._draw_anew, "primary"), **tools}
         self.buttons = presets | tools
-        return Panel(purpose(type(self)), self.controls.values(), presets.values(), tools.values())
+        self._more = styled(button("", self._show_more), "saekit-more")
+        leading = [self._more, *presets.values()]
+        return Panel(purpose(type(self)), self.controls.values(), leading, tools.values())
 
     def _preset(self, name: str) -> dict[str, Any]:
         one_of(name, "preset", self.presets)
@@ -166,7 +226,7 @@ class Explorer(ABC, Generic[Result]):
             self._setting_several = False
 
     def _settings(self) -> Settings:
-        return Settings(**self.values, seed=self._seed)
+        return Settings(**self.values, seed=self._seed, shown=self._shown)
 
     def _on_change(self, _: object) -> None:
         # No frames queue here: the browser holds back a control's next value, and sends only
@@ -174,6 +234,12 @@ class Explorer(ABC, Generic[Result]):
         with self._lock:
             if not self._setting_several:
                 self._update()
+
+    def _on_pointer(self, change: Any) -> None:
+        self.set(**{change.new["control"]: change.new["value"]})
+
+    def _show_more(self) -> None:
+        self.stage = self.stages[min(len(self._shown), len(self.stages) - 1)]
 
     def _draw_anew(self) -> None:
         self._seed += 1
@@ -195,6 +261,8 @@ class Explorer(ABC, Generic[Result]):
                 self.image.value = self._picture.frame()
                 self._panel.show_busy(False)
                 self.summary, self.error = self._describe(at, result), None
+                touches = list(self._touches(at, result))
+                self._panel.pointer.show(self.figure.bbox.size, touches, self.controls)
                 self._panel.list_code(self.code if self._showing_code else None)
             except Exception as error:
                 # ipywidgets would hide this in a log, under a picture that is out of date.

@@ -4,15 +4,21 @@ from collections.abc import Callable, Iterable
 from html import escape
 from importlib.resources import files
 
+import anywidget
 import ipywidgets as widgets
 from traitlets import Unicode
 
+from .touch import Pointer
 from .words import as_html
 
 _CSS, _SCRIPT = (
     (files("saekit.widgets") / name).read_text(encoding="utf-8")
     for name in ("saekit.css", "accessible.js")
 )
+
+
+class _Accessible(anywidget.AnyWidget):  # type: ignore[misc]
+    _esm = _SCRIPT
 
 
 def styled(widget: widgets.DOMWidget, *classes: str) -> widgets.DOMWidget:
@@ -22,16 +28,19 @@ def styled(widget: widgets.DOMWidget, *classes: str) -> widgets.DOMWidget:
 
 
 def root(children: Iterable[widgets.Widget], *classes: str) -> widgets.VBox:
-    """A top-level box that brings the kit's style sheet along."""
-    sheet = widgets.HTML(f'<style onload="{escape(_SCRIPT)}">{_CSS}</style>')
-    styled(sheet, "saekit-style")
-    return styled(widgets.VBox([sheet, *children]), "saekit", *classes)
+    """A top-level box that brings the kit's style sheet along, and its help for screen readers."""
+    unseen = widgets.Box([widgets.HTML(f"<style>{_CSS}</style>"), _Accessible()])
+    return styled(widgets.VBox([styled(unseen, "saekit-style"), *children]), "saekit", *classes)
 
 
 def button(text: str, action: Callable[[], object], style: str = "") -> widgets.Button:
     made = widgets.Button(description=text, button_style=style)
     made.on_click(lambda _: action())
     return made
+
+
+def set_shown(widget: widgets.DOMWidget, shown: bool) -> None:
+    widget.layout.display = None if shown else "none"
 
 
 def close_all(widget: widgets.Widget) -> None:
@@ -49,7 +58,7 @@ class _TitledImage(widgets.Image):  # type: ignore[misc]
 
 
 class Panel:
-    """Presets on top, then the picture and its sentence beside the controls, then the code."""
+    """Buttons on top, any code under them, then the picture and sentence beside the controls."""
 
     def __init__(
         self,
@@ -59,14 +68,15 @@ class Panel:
         tools: Iterable[widgets.Button],
     ) -> None:
         self.image = _TitledImage(format="png", tooltip=description)
+        self.pointer = styled(Pointer(), "saekit-overlay")
         self.status = widgets.HTML()
         self.listing = widgets.HTML()
         toolbox = styled(widgets.HBox(list(tools)), "saekit-tools")
         buttons = styled(widgets.HBox([*presets, toolbox]), "saekit-buttons")
-        stage = styled(widgets.VBox([self.image, self.status]), "saekit-stage")
+        stage = styled(widgets.VBox([self.image, self.pointer, self.status]), "saekit-stage")
         self._knobs = styled(widgets.Box(list(controls)), "saekit-controls")
         main = styled(widgets.Box([stage, self._knobs]), "saekit-main")
-        self.widget = root([buttons, main, self.listing], "saekit-explorer")
+        self.widget = root([buttons, self.listing, main], "saekit-explorer")
 
     def extend(
         self,
@@ -76,8 +86,7 @@ class Panel:
         below: list[widgets.Widget],
     ) -> None:
         """Make room for an explorer's own widgets."""
-        *usual, listing = self.widget.children
-        self.widget.children = [*above, *usual, *below, listing]
+        self.widget.children = [*above, *self.widget.children, *below]
         self._knobs.children = [*self._knobs.children, *controls]
 
     def say(self, sentence: str, *, error: bool = False) -> None:

@@ -25,7 +25,7 @@ def still_lesson(path: Path, source: Path, relink: Callable[[str], str]) -> Note
     for number, cell in enumerate(notebook.cells):
         if cell.cell_type == "markdown":
             cell.source = relink(cell.source)
-        if cell.metadata.get("jupyter", {}).get("source_hidden"):
+        if cell.metadata.get("jupyter", {}).get("source_hidden") or 'question("' in cell.source:
             cell.metadata.tags = ["remove-input", "question"]
         for index, output in enumerate(cell.get("outputs", [])):
             data = output.get("data", {})

@@ -70,7 +70,7 @@ def _pooled(direct: DirectEstimates, s2: Floats, f: Floats) -> Floats:
     size, relative = log_sizes(direct, f > 0), ratio(s2 * total(f), dot(f, s2), otherwise=1)
     slope = _slope(relative, size, f / (f + BORROWED_FREEDOM))
     trend = np.exp(slope.clip(-4, 4) / 2 * size)
-    return trend * ratio(dot(f, s2 / trend), total(f), otherwise=0)
+    return np.asarray(trend * ratio(dot(f, s2 / trend), total(f), otherwise=0))
 
 
 def log_sizes(direct: DirectEstimates, among: Mask) -> Floats:

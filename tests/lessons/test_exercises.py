@@ -1,14 +1,16 @@
 """Run each lesson's own solutions, and typical wrong answers, through its checks."""
 
 import itertools
+import re
+from collections import Counter
 
 import numpy as np
 import pytest
 
 import saekit as sk
-from saekit.lessons import check
+from saekit.lessons import check, question
 from saekit.lessons.checks import KEYS
-from saekit.widgets import Predict
+from saekit.lessons.questions import QUESTIONS
 
 from .reading import LESSONS, cells
 from .solving import shares_runs, solve
@@ -64,13 +66,18 @@ def test_an_exercise_opens_unanswered_and_its_solution_is_marked_right(lesson):
 
 
 @pytest.mark.parametrize("lesson", LESSONS)
-def test_a_question_is_folded_and_explains_every_option(lesson):
-    asking = [c for c in cells(lesson) if c.cell_type == "code" and "Predict(" in c.source]
-    assert asking
-    for cell in asking:
-        question = eval(cell.source[cell.source.index("Predict(") :], {"Predict": Predict})
-        assert cell.metadata.jupyter.source_hidden
-        assert len(set(question.options.values())) == len(question.options) >= 3
+def test_a_question_explains_every_option_and_its_cell_gives_nothing_away(lesson):
+    code = "\n".join(cell.source for cell in cells(lesson) if cell.cell_type == "code")
+    names = re.findall(r'question\("(\w+)"\)', code)
+    assert names
+    assert "answer=" not in code
+    for asked in map(question, names):
+        assert len(set(asked.options.values())) == len(asked.options) >= 3
+
+
+def test_no_place_among_the_options_is_usually_the_right_one():
+    places = Counter(list(each["options"]).index(each["answer"]) for each in QUESTIONS.values())
+    assert max(places.values()) <= 0.4 * len(QUESTIONS)
 
 
 @pytest.mark.parametrize("exercise", KEYS)

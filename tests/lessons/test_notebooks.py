@@ -30,7 +30,7 @@ def test_every_bold_number_in_the_prose_comes_from_the_cell_above(lesson):
 
 def test_it_has_the_parts_of_a_lesson(lesson):
     text = "\n".join(cell.source for cell in cells(lesson))
-    for part in ("minutes", "Predict(", "Remember", "**Source.**", "**Next:**"):
+    for part in ("minutes", 'question("', "Remember", "**Source.**", "**Next:**"):
         assert part in text
     assert text.count("\ncheck(") == text.count("Show a solution") >= 2
     assert any(

@@ -12,6 +12,7 @@ import saekit
 import saekit.lessons
 import saekit.widgets
 from saekit.lessons.checks import KEYS
+from saekit.lessons.questions import QUESTIONS
 from saekit.tools.cli import _parser
 
 MODULES = (saekit, saekit.datasets, saekit.widgets, saekit.lessons)
@@ -93,6 +94,7 @@ def interface():
         "explorers": {name: explorer(cls) for name, cls in saekit.widgets.EXPLORERS.items()},
         "commands": commands(),
         "exercises": sorted(KEYS),
+        "questions": sorted(QUESTIONS),
     }
 
 

@@ -80,5 +80,6 @@ def test_a_command_keeps_its_flags(name, today):
         assert set(before["choices"]) <= set(now["choices"])
 
 
-def test_the_exercises_keep_their_names(today):
-    assert set(RELEASED["exercises"]) <= set(today["exercises"])
+@pytest.mark.parametrize("kind", ["exercises", "questions"])
+def test_what_saved_lessons_ask_for_keeps_its_name(kind, today):
+    assert set(RELEASED[kind]) <= set(today[kind])

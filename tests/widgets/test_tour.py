@@ -1,6 +1,7 @@
 """What every explorer must do. Frames are dear, so each state is drawn once for all its checks."""
 
 import io
+import json
 import re
 
 import numpy as np
@@ -77,6 +78,22 @@ def check_the_fast_frame_shows_what_matplotlib_would_save(explorer):
     assert differs.mean() < 0.01  # moving words snap to whole pixels
 
 
+def check_what_can_be_touched(explorer):
+    scene = explorer._panel.pointer.scene
+    json.dumps(scene, allow_nan=False)
+    for group in scene["marks"] + scene["maps"]:
+        assert not re.search(r"\b(nan|inf)\b", " ".join(group["texts"])), explorer
+    for touch in scene["drags"] + scene["marks"] + scene["maps"]:
+        if "control" in touch:  # so the keyboard can do the same
+            assert explorer.controls[touch["control"]].layout.display != "none"
+    for drag in scene["drags"]:
+        scale = np.log if drag["log"] else np.asarray
+        value = explorer.values[drag["control"]] + drag["origin"]
+        share = (scale(value) - scale(drag["values"][0])) / np.diff(scale(drag["values"]))[0]
+        expected = np.interp(share, [0, 1], drag["pixels"])
+        assert drag[drag["along"]] == pytest.approx(expected, abs=0.5), explorer
+
+
 def test_every_state_on_the_tour(explorer):
     check_numbers = CHECKS[type(explorer).__name__]
     twin = type(explorer)()
@@ -90,6 +107,7 @@ def test_every_state_on_the_tour(explorer):
         if state(explorer) not in checked:
             checked.add(state(explorer))
             check_nothing_runs_off_the_edge(explorer)
+            check_what_can_be_touched(explorer)
             check_numbers(explorer)
 
     twin.set()
@@ -99,6 +117,24 @@ def test_every_state_on_the_tour(explorer):
     check_a_new_draw_changes_the_sample_and_a_slider_does_not(explorer)
     check_the_fast_frame_shows_what_matplotlib_would_save(twin)
     twin.close()
+
+
+def test_each_stage_adds_to_the_last_and_ends_with_everything(explorer):
+    begun = type(explorer)(stage=explorer.stages[0])
+    frames, visible = [], []
+    for stage in explorer.stages:
+        assert begun.stage == stage
+        check_nothing_runs_off_the_edge(begun)
+        check_what_can_be_touched(begun)
+        frames.append(frame(begun))
+        visible.append({n for n, c in begun.controls.items() if c.layout.display != "none"})
+        assert visible[-1] >= visible[max(len(visible) - 2, 0)]
+        begun._more.click()
+    assert 1 <= len(visible[0]) <= 2, "an explorer should be able to begin simply"
+    assert state(begun) == state(explorer)
+    begun.stage = explorer.stages[0]
+    assert frame(begun) == frames[0]
+    begun.close()
 
 
 def test_every_corner_of_the_controls_gives_a_sound_sentence(explorer):

@@ -13,6 +13,7 @@ from ..explorer import Explorer, Settings
 from ..marks import clearest, label, line, shape, spread_out
 from ..picture import NotebookFigure
 from ..style import HARM, INK, LOOKS, SQUARED_BIAS, VARIANCE, Style
+from ..touch import Drag, Touch
 from ..words import change
 
 GRID = np.linspace(0, 1, 101)
@@ -53,6 +54,7 @@ class MseCurve(Explorer[Numbers]):
 
     def _build(self, figure: NotebookFigure) -> None:
         axes = figure.add_axes((0.075, 0.19, 0.745, 0.67), xlim=(0, 1), ylim=(0, TOP))
+        self._axes = axes
         axes.set_xticks(
             [0, 0.25, 0.5, 0.75, 1], ["0\nall direct", "0.25", "0.5", "0.75", "1\nall national"]
         )
@@ -128,6 +130,9 @@ class MseCurve(Explorer[Numbers]):
             places = [(start + 0.052, y) for y in np.arange(TOP - 0.25, 0, -0.5)]
             lines = [*self._lines.values(), self._marks["b†"][1]]
             self._harm_label.set_position(clearest(self._harm_label, places, lines))
+
+    def _touches(self, at: Settings, result: Numbers) -> list[Touch]:
+        return [Drag(self._axes, "b", at.b, result.mse, anywhere=True)]
 
     def _describe(self, at: Settings, result: Numbers) -> str:
         harm = (

@@ -17,6 +17,7 @@ from ..maps import SHARES, border, centres, fill_areas
 from ..marks import label, line, retitle, shape, spread_out
 from ..picture import NotebookFigure, moving
 from ..style import INK, LOOKS, Style
+from ..touch import Outlines, Touch
 from ..words import change, figures
 
 SIMILARITIES = np.linspace(0, 0.7, 15)
@@ -68,7 +69,7 @@ class Rings(Explorer[Numbers]):
         self._size = sk.datasets.catalonia_households(rng=0)["size"]
         self._centres = centres(self._counties)
 
-        axes = figure.add_axes((0.005, 0.13, 0.5, 0.8))
+        self._map_axes = axes = figure.add_axes((0.005, 0.13, 0.5, 0.8))
         axes.set_title("Whose data make the estimate")
         scale = PowerNorm(0.5, 0, 1)
         self._map = moving(fill_areas(axes, self._counties, cmap=SHARES, norm=scale, gid="shares"))
@@ -176,6 +177,11 @@ class Rings(Explorer[Numbers]):
         self._point.set_data(
             [result.weights["the rest"]], [result.result.mse[result.place] / at.variance]
         )
+
+    def _touches(self, at: Settings, result: Numbers) -> list[Touch]:
+        shares = result.result.shares_in(at.county)
+        texts = [f"{name}\n{share:.1%} of {at.county}'s estimate" for name, share in shares.items()]
+        return [Outlines(self._map_axes, self._counties, texts, ("county", list(shares.index)))]
 
     def _describe(self, at: Settings, result: Numbers) -> str:
         rings = self._counties.rings_around(at.county, rings=at.rings).to_numpy()

@@ -16,6 +16,7 @@ from ..explorer import Explorer, Settings
 from ..marks import key, line, segments
 from ..picture import NotebookFigure
 from ..style import FAINT, INK, LOOKS, MUTED, Style
+from ..touch import Drag, Marks, Touch
 from ..words import change, figures
 
 # A made-up survey: the other areas, from the most precise to the least.
@@ -65,6 +66,7 @@ class Weights(Explorer[Numbers]):
         self._views = {against: self._build_curve(figure, against) for against in ("variance", "n")}
 
         axes = figure.add_axes((0.625, 0.15, 0.355, 0.69), xlim=(4.5, 15.5), ylim=(8.6, -0.6))
+        self._areas = axes
         axes.set_title("How far each area moves")
         axes.set_xlabel("Estimate (made-up survey)")
         others = [f"{name}, $v_d$ = {v:g}" for name, v in zip(NAMES[1:], VARIANCES, strict=True)]
@@ -125,6 +127,18 @@ class Weights(Explorer[Numbers]):
         self._moves.set_data(*segments((survey.direct.estimate, ROWS), (survey.estimate, ROWS)))
         self._direct.set_data(survey.direct.estimate, ROWS)
         self._composite.set_data(survey.estimate, ROWS)
+
+    def _touches(self, at: Settings, result: Numbers) -> list[Touch]:
+        survey = result.survey
+        both = np.array([survey.direct.estimate, survey.estimate])
+        texts = [
+            f"{name}\nFrom {start:.1f} to {end:.1f}, with b = {b:.2f}"
+            for name, start, end, b in zip(NAMES, *both, survey.weight, strict=True)
+        ]
+        return [
+            Drag(self._areas, "estimate", at.estimate, 0),
+            Marks(self._areas, both, ROWS, texts),
+        ]
 
     def _describe(self, at: Settings, result: Numbers) -> str:
         survey = result.survey

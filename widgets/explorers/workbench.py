@@ -53,7 +53,9 @@ class Workbench(Explorer[Outcome]):
     _height = 3.9
     _keeps_up = False
 
-    def __init__(self, preset: str | None = None, **values: Any) -> None:
+    def __init__(
+        self, preset: str | None = None, *, stage: str | None = None, **values: Any
+    ) -> None:
         self._uploaded: dict[str, File] = {}
         self._form = Form(self._update, self._take_upload)
         self._settings_for = {
@@ -69,7 +71,7 @@ class Workbench(Explorer[Outcome]):
         self._threshold_for: object = None
         self._outcome_for: object = None
         self._outcome = Outcome()
-        super().__init__(preset, **values)
+        super().__init__(preset, stage=stage, **values)
         for extra in self._extras.values():
             extra.observe(self._on_change, "value")
         self.controls["follow"].continuous_update = True  # it only moves a ring
