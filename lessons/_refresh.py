@@ -4,6 +4,7 @@ python -m saekit.lessons._refresh lessons/*.ipynb
 """
 
 import sys
+from hashlib import sha256
 from pathlib import Path
 
 import nbformat
@@ -16,10 +17,15 @@ METADATA = {
 }
 
 
+def edition(notebook: nbformat.NotebookNode) -> str:
+    """A mark that changes with a lesson's text or code. A learner's copy keeps the one it had."""
+    return sha256("\n".join(cell.source for cell in notebook.cells).encode()).hexdigest()[:12]
+
+
 def refresh(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
     NotebookClient(notebook, store_widget_state=False, record_timing=False).execute()
-    notebook.metadata = nbformat.from_dict(METADATA)
+    notebook.metadata = nbformat.from_dict(METADATA | {"saekit": {"edition": edition(notebook)}})
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             # A stored view has no kernel behind it, and would show as an error over the picture.

@@ -198,6 +198,7 @@ class Explorer(ABC, Generic[Result]):
         alt = f"{purpose(type(self))} {self.summary}"
         picture, metadata = png_bundle(bytes(self.image.value), alt)
         text = {"text/plain": f"{self!r}\n{self.summary}"}
+        metadata["saekit"] = {}  # which tells a Jupyter server to save it as a still
         return {**self.widget._repr_mimebundle_(**options), **picture, **text}, metadata
 
     def _make_panel(self) -> Panel:

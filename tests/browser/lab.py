@@ -121,6 +121,10 @@ def close_notebooks(page: Page) -> None:
     expect(page.locator(".jp-Notebook")).to_have_count(0, timeout=PATIENCE_MS)
 
 
+def save(page: Page) -> None:
+    page.evaluate("jupyterapp.shell.currentWidget.context.save()")
+
+
 def use_theme(page: Page, theme: str) -> None:
     body, name = page.locator("body"), f"JupyterLab {theme}"
     if body.get_attribute("data-jp-theme-name") != name:

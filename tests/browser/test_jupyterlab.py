@@ -10,7 +10,7 @@ from . import lab
 
 pytestmark = pytest.mark.xdist_group("browser")  # the folder's tests share one server and one page
 
-START, OWN_DATA = LESSONS[0], LESSONS[14]  # these have longer tests of their own
+START, OWN_DATA = LESSONS[0], LESSONS[-1]  # these have longer tests of their own
 ERRORS = (
     "[data-mime-type='application/vnd.jupyter.stderr'], .jupyter-widgets-error-widget, "
     ".saekit-error, mjx-merror"

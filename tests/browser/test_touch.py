@@ -1,9 +1,13 @@
 """The pictures under a mouse, a finger and the keyboard, and after the kernel has gone."""
 
 import re
+import shutil
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
+
+from tests.lessons.reading import FOLDER, LESSONS
 
 from . import lab
 
@@ -107,3 +111,19 @@ def test_after_a_restart_there_is_a_picture_and_one_sentence(show):
     assert len(notices) == 1
     assert "run this cell again" in notices[0]
     expect(explorer.locator("img")).to_be_visible()
+
+
+def test_a_lesson_that_was_run_and_saved_reopens_with_its_pictures(server, loaded_lab):
+    shutil.copy(FOLDER / LESSONS[2], Path(server["root_dir"], "saved.ipynb"))
+    with lab.in_a_tab(loaded_lab, "saved.ipynb", height=9000) as page:
+        lab.run_all(page)
+        lab.save(page)
+    with lab.in_a_tab(loaded_lab, "saved.ipynb", height=9000) as page:  # with a new kernel
+        notebook = page.locator(".jp-Notebook")
+        expect(notebook.get_by_text("This is a still picture")).to_have_count(1)
+        expect(notebook.locator(".jp-RenderedImage img").first).to_be_visible()
+        expect(notebook.get_by_text("Choose one, then open it")).to_be_visible()
+        expect(notebook).not_to_contain_text("model not found")
+        lab.run_all(page)
+        expect(notebook.locator(".saekit-explorer")).to_have_count(1)
+        expect(notebook.get_by_text("This is a still picture")).to_have_count(0)

@@ -2,7 +2,10 @@
 
 import re
 
+import nbformat
 import pytest
+
+from saekit.lessons._refresh import edition
 
 from .reading import FOLDER, LESSONS, cells, stored_text
 
@@ -51,6 +54,11 @@ def test_links_lead_somewhere_and_the_syllabus_lists_it(lesson):
     assert set(links) <= set(LESSONS)
     assert links[-1] == LESSONS[(LESSONS.index(lesson) + 1) % len(LESSONS)]
     assert lesson == LESSONS[0] or lesson in (FOLDER / LESSONS[0]).read_text("utf-8")
+
+
+def test_its_edition_mark_is_that_of_its_text(lesson):
+    notebook = nbformat.read(FOLDER / lesson, as_version=4)
+    assert notebook.metadata.saekit.edition == edition(notebook), "run make refresh"
 
 
 def test_nothing_from_one_machine_or_kernel_is_stored(lesson):

@@ -65,6 +65,7 @@ def explorer(cls):
         "members": sorted(name for name in vars(opened) if name[0] != "_"),
         "controls": {name: control(widget) for name, widget in opened.controls.items()},
         "presets": list(opened.presets),
+        "stages": list(opened.stages),
         "buttons": list(opened.buttons),
     }
     opened.close()

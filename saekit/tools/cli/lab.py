@@ -1,9 +1,11 @@
 """Open a folder of lessons in JupyterLab."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
-from .lessons import shipped_lessons
+from ..saving import keep_stills
+from .lessons import newer_lessons, shipped_lessons
 
 
 def lab_arguments(folder: Path, given: Sequence[str]) -> list[str]:
@@ -18,6 +20,14 @@ def lab_arguments(folder: Path, given: Sequence[str]) -> list[str]:
 
 
 def open_lab(folder: Path, given: Sequence[str]) -> None:
-    from jupyterlab.labapp import LabApp  # slow to import, and only this command needs it
+    # Slow to import, and only this command needs them.
+    from jupyter_core.application import NoStart
+    from jupyterlab.labapp import LabApp
 
-    LabApp.launch_instance(argv=lab_arguments(folder, given))  # type: ignore[no-untyped-call]
+    server = LabApp.initialize_server(lab_arguments(folder, given))  # type: ignore[no-untyped-call]
+    if hasattr(server, "contents_manager"):  # it has none after, say, --generate-config
+        server.contents_manager.register_pre_save_hook(keep_stills)  # beside any of the user's own
+    if notice := newer_lessons(folder):
+        server.log.warning("%s", notice)  # again, for by now it has scrolled away
+    with suppress(NoStart):
+        server.start()

@@ -1,5 +1,8 @@
 """Copy the lessons out to a learner's folder."""
 
+import json
+import shlex
+from hashlib import sha256
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import Path
@@ -26,7 +29,32 @@ def copy_lessons(folder: Path) -> str:
     report = f"Copied {new} lesson{'' if new == 1 else 's'} to {folder}."
     if kept:
         report += f" Left {kept} already there untouched; for a fresh copy, rename yours."
-    return report
+    return f"{report}\n{newer_lessons(folder)}".strip()
+
+
+def newer_lessons(folder: Path) -> str:
+    """If some of the folder's lessons are from another edition, say how to get the kit's."""
+    current = {file.name: _edition(file) for file in shipped_lessons()}
+    copies = {name: _edition(folder / name) for name in current}
+    older = [name for name, edition in copies.items() if edition not in (None, current[name])]
+    if not older:
+        return ""
+    # A folder of their own keeps the links between the new lessons right.
+    beside = folder / f"newer-{sha256(str(current).encode()).hexdigest()[:6]}"
+    notice = f"The kit has a newer edition of {len(older)} of your lessons."
+    if all((beside / name).exists() for name in current):
+        return f"{notice} It is in {beside}."
+    command = f"saekit lessons {shlex.quote(beside.as_posix())}"
+    return f"{notice} Yours still work. To bring the new ones beside them, run:\n    {command}"
+
+
+def _edition(file: Traversable) -> str | None:
+    """The mark that a lesson was copied with: "" in the first release, and None for no notebook."""
+    try:
+        metadata = json.loads(file.read_bytes())["metadata"] if file.is_file() else None
+        return None if metadata is None else str(metadata.get("saekit", {}).get("edition", ""))
+    except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        return None
 
 
 def _create(path: Path, content: bytes) -> bool:
