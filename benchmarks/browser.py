@@ -1,7 +1,8 @@
-"""From a key press to the new picture, in JupyterLab and Chromium."""
+"""From a key press or a drag to the new picture, in JupyterLab and Chromium."""
 
 import statistics
 import tempfile
+import time
 from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
@@ -13,6 +14,7 @@ from .measuring import ms, print_table
 
 PRESSES = 30
 DRAG_STEPS = 200
+SWEEP_SECONDS, SWEEPS = 0.4, 6  # quick enough that even a coarse slider has a new value each frame
 BASELINE = """
 from benchmarks.explorers import rebuild
 from saekit.widgets import MseCurve
@@ -30,6 +32,18 @@ STOPWATCH = """image => {
         watch.painted = performance.now();
         watch.frames += 1;
     }));
+}"""
+# How far the handle is from the pointer, at the first paint after each move.
+TRAILING = """handle => {
+    window.trailing = [];
+    let x = 0;
+    document.addEventListener('pointermove', event => {
+        x = event.clientX;
+        requestAnimationFrame(() => {
+            const box = handle.getBoundingClientRect();
+            trailing.push(Math.abs(box.x + box.width / 2 - x));
+        });
+    }, true);
 }"""
 
 
@@ -59,6 +73,38 @@ def lag_after_drag(page: Page, slider: int, end: float) -> float:
     return max(float(page.evaluate("watch.painted - watch.input")) / 1000, 0)
 
 
+def pictures_a_second(page: Page) -> float:
+    """While the first slider is swept to and fro."""
+    page.get_by_role("slider").first.hover()
+    track = page.locator(".saekit .noUi-base").first.bounding_box()
+    assert track is not None
+    page.mouse.down()
+    frames, start = page.evaluate("watch.frames"), time.perf_counter()
+    while (sweeps := (time.perf_counter() - start) / SWEEP_SECONDS) < SWEEPS:
+        page.mouse.move(track["x"] + abs(sweeps % 2 - 1) * track["width"], track["y"])
+    frames = page.evaluate("watch.frames") - frames
+    page.mouse.up()
+    page.wait_for_timeout(1000)
+    return float(frames / (SWEEPS * SWEEP_SECONDS))
+
+
+def handle_trails_by(page: Page) -> str:
+    """The furthest that a dragged handle is behind the pointer, a frame after it has moved."""
+    page.get_by_role("button", name="Reset").click()
+    page.wait_for_timeout(1000)
+    handle = page.locator(".saekit-handle.saekit-along-x").first
+    if not handle.count() or (box := handle.bounding_box()) is None:
+        return "–"
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(x, y)
+    page.mouse.down()
+    handle.evaluate(TRAILING)
+    for end in (20, 2) * 5:
+        page.mouse.move(x + end, y, steps=5)
+    page.mouse.up()
+    return f"{page.evaluate('Math.max(...trailing)'):.0f} px"
+
+
 def row(label: str, page: Page) -> list[str]:
     lab.run_all(page)
     page.locator(".saekit img").evaluate(STOPWATCH)
@@ -66,8 +112,10 @@ def row(label: str, page: Page) -> list[str]:
     keys = ("PageUp", "PageDown") if "Workbench" in label else ("ArrowRight", "ArrowLeft")
     seconds, sliders = key_presses(page, keys), range(page.get_by_role("slider").count())
     lag = max(lag_after_drag(page, slider, end) for slider in sliders for end in (0.1, 1))
+    rate, trailing = pictures_a_second(page), handle_trails_by(page)
     page.context.close()
-    return [label, ms(statistics.median(seconds)), ms(max(seconds)), ms(lag)]
+    times = statistics.median(seconds), max(seconds), lag
+    return [label, *map(ms, times), f"{rate:.0f}" if rate else "on release", trailing]
 
 
 def main() -> None:
@@ -85,4 +133,5 @@ def main() -> None:
         for number, (label, source) in enumerate(sources.items()):
             lab.add_notebook(server, f"{number}.ipynb", [source])
             rows.append(row(label, lab.open_lesson(browser, server, f"{number}.ipynb")))
-    print_table(["Explorer", "Key press, median", "Slowest", "Longest lag after a drag"], rows)
+    header = ["Explorer", "Key press, median", "Slowest", "Longest lag after a drag"]
+    print_table([*header, "Pictures a second", "Handle trails by"], rows)
