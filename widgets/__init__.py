@@ -10,6 +10,7 @@ from .explorers.direct_and_synthetic import DirectAndSynthetic
 from .explorers.intervals import Intervals
 from .explorers.mini_simulation import MiniSimulation
 from .explorers.mse_curve import MseCurve
+from .explorers.one_town import OneTown
 from .explorers.policy import Policy
 from .explorers.policy_study import PolicyStudy
 from .explorers.reported_error import ReportedError
@@ -28,6 +29,7 @@ from .predict import Predict
 EXPLORERS: dict[str, type[Explorer[Any]]] = {
     explorer.__name__: explorer
     for explorer in (
+        OneTown,
         SmallSamples,
         MseCurve,
         Weights,
@@ -57,6 +59,7 @@ __all__ = [
     "Intervals",
     "MiniSimulation",
     "MseCurve",
+    "OneTown",
     "Policy",
     "PolicyStudy",
     "Predict",

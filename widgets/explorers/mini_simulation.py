@@ -12,10 +12,11 @@ from matplotlib.lines import Line2D
 import saekit as sk
 
 from ..controls import menu, slider, switch
-from ..explorer import Explorer, Settings
+from ..explorer import Explorer, Settings, Stage
 from ..marks import key, label, line, retitle, segments, shape, steady_limit
 from ..picture import NotebookFigure
 from ..style import INK, LOOKS, Style
+from ..touch import Marks, Touch
 from ..words import change, figures
 
 CASES = {
@@ -30,6 +31,8 @@ OUTLINES: dict[str, Style] = {
     "ideal": {"linewidth": 1.8, "linestyle": (0, (3, 1.5)), "zorder": 2.5},
     "composite": {"linewidth": 1.8},
 }
+NAMED = {"direct": "direct", "ideal": "ideal composite", "composite": "estimated composite"}
+OFFSETS = {"direct": -0.32, "ideal": -0.05, "composite": 0.22}  # within a district's row
 ROWS = np.arange(5)
 BINS = 70
 SMOOTHING = np.array([1, 4, 6, 4, 1]) / 16
@@ -39,7 +42,12 @@ class MiniSimulation(Explorer[sk.Study]):
     """Survey five districts once or a thousand times, and compare three estimators."""
 
     presets: ClassVar = {name: {"case": case} for name, case in CASES.items()}
-    _height = 3.9
+    _stages: ClassVar = {
+        "estimates": Stage("", ("surveys",)),
+        "errors": Stage("Add the errors and the ideal", ("case",)),
+        "scales": Stage("Change the country", ("spread", "within", "sample")),
+    }
+    _height = 4.2
     _is_random = True
 
     def _make_controls(self) -> dict[str, widgets.ValueWidget]:
@@ -54,8 +62,8 @@ class MiniSimulation(Explorer[sk.Study]):
     def _build(self, figure: NotebookFigure) -> None:
         self._cases = {case: sk.datasets.five_districts(case) for case in CASES.values()}
         limits: Style = {"ylim": (4.5, -0.55), "yticks": []}
-        self._left = left = figure.add_axes((0.115, 0.135, 0.515, 0.715), **limits)
-        self._right = right = figure.add_axes((0.67, 0.135, 0.31, 0.715), **limits)
+        self._left = left = figure.add_axes((0.115, 0.125, 0.515, 0.735), **limits)
+        self._right = right = figure.add_axes((0.67, 0.125, 0.31, 0.735), **limits)
         left.spines["left"].set_visible(False)
         for row in ROWS:
             left.axhline(row + 0.38, color="#e3e7eb", linewidth=1)
@@ -71,12 +79,24 @@ class MiniSimulation(Explorer[sk.Study]):
             self._points[name] = line(left, f"{name} estimates", **look.points(5.5, zorder=4))
             self._bars[name] = line(right, color=look.colour, linewidth=2.5, solid_capstyle="butt")
             self._tips[name] = line(right, f"{name} mse", **look.points(5.5, clip_on=False))
-        looks = [
-            LOOKS["direct"],
-            replace(LOOKS["ideal"], label="ideal composite"),
-            replace(LOOKS["composite"], label="estimated composite"),
-        ]
-        key(figure, looks, Line2D([], [], color=INK, lw=1.2, linestyle=(0, (2, 1)), label="truth"))
+        self._numbers = {
+            name: [label(right, color=LOOKS[name].colour, fontsize=10) for _ in ROWS]
+            for name in ESTIMATORS
+        }
+
+    @staticmethod
+    def _on_show(at: Settings) -> list[str]:
+        return [name for name in ESTIMATORS if name != "ideal" or "errors" in at.shown]
+
+    def _arrange(self, at: Settings) -> None:
+        scored = "errors" in at.shown
+        self._left.set_position((0.115, 0.125, 0.515 if scored else 0.865, 0.735))
+        self._right.set_visible(scored)
+        self._points["ideal"].set_visible(scored)
+        looks = [replace(LOOKS[name], label=NAMED[name]) for name in self._on_show(at)]
+        truth = Line2D([], [], color=INK, lw=1.2, linestyle=(0, (2, 1)), label="truth")
+        self.figure.legends.clear()
+        key(self.figure, looks, truth)
 
     def _country(self, at: Settings) -> tuple[list[float], list[float], list[int]]:
         """True means, within-area variances and sample sizes: the case's, scaled."""
@@ -110,7 +130,8 @@ class MiniSimulation(Explorer[sk.Study]):
         heights = {name: outline(result.estimates[name], edges) for name in ESTIMATORS}
         tallest = np.max(list(heights.values()), axis=(0, 2))[:, None].clip(min=1e-9)
         centres = (edges[1:] + edges[:-1]) / 2
-        for offset, name in zip((-0.26, -0.02, 0.22), ESTIMATORS, strict=True):
+        widest = self._right.get_xlim()[1]
+        for name, offset in OFFSETS.items():
             y = ROWS[:, None] + 0.38 - 0.8 * heights[name] / tallest
             if name == "direct":
                 for shade, row in zip(self._shades, ROWS, strict=True):
@@ -118,13 +139,35 @@ class MiniSimulation(Explorer[sk.Study]):
                     shade.set(xy=np.column_stack(corners), visible=at.surveys > 1)
             y = np.where(heights[name] > 0, y, np.nan)
             y[:, -1] = np.nan  # lifts the pen between districts
-            self._outlines[name].set(data=(np.tile(centres, 5), y.ravel()), visible=at.surveys > 1)
+            self._outlines[name].set_data(np.tile(centres, 5), y.ravel())
+            self._outlines[name].set_visible(at.surveys > 1 and name in self._on_show(at))
             if at.surveys == 1:
                 self._points[name].set_data(result.estimates[name][0], ROWS + offset)
             else:
                 self._points[name].set_data(result.estimates[name].mean(axis=0), ROWS + 0.38)
             self._bars[name].set_data(*segments((0, ROWS + offset), (mse[name], ROWS + offset)))
             self._tips[name].set_data(mse[name].to_numpy(), ROWS + offset)
+            for row, text, value in zip(ROWS, self._numbers[name], mse[name], strict=True):
+                text.set_text(brief(value, widest))
+                text.set_position((value + 0.045 * widest, row + offset))
+
+    def _touches(self, at: Settings, result: sk.Study) -> list[Touch]:
+        names, mse, many = self._on_show(at), result.mse, at.surveys > 1
+        texts = [
+            f"District {district}\nTruth {figures(truth)}, from a sample of {n:.0f}"
+            for district, truth, n in zip("ABCDE", result.truth, result.n, strict=True)
+        ]
+        for name in names:
+            for row, mean in enumerate(result.estimates[name].mean(axis=0)):
+                error = f"{'MSE' if many else 'squared error'} {figures(mse[name].iloc[row])}"
+                texts[row] += f"\n{NAMED[name]}: {'average ' * many}{figures(mean)}, {error}"
+        points = [self._points[name].get_data() for name in names] + [(result.truth, ROWS)]
+        x, y = np.swapaxes(points, 0, 1)
+        touches: list[Touch] = [Marks(self._left, x, y, texts)]
+        if "errors" in at.shown:
+            x, y = np.swapaxes([self._tips[name].get_data() for name in names], 0, 1)
+            touches.append(Marks(self._right, x, y, texts))
+        return touches
 
     def _fit_axes(self, at: Settings, study: sk.Study, largest_mse: float) -> None:
         case = self._cases[at.case]
@@ -136,7 +179,8 @@ class MiniSimulation(Explorer[sk.Study]):
         reach = steady_limit(needed, usual=3.5 * np.sqrt(noisiest), factor=2)
         self._left.set_xlim(centre - reach, centre + reach)
         many = at.surveys > 1
-        self._right.set_xlim(0, steady_limit(largest_mse, usual=(1.3 if many else 4) * noisiest))
+        usual = (1.6 if many else 4) * noisiest
+        self._right.set_xlim(0, steady_limit(1.35 * largest_mse, usual))  # room for its number
         if many:
             retitle(self._left, "Sampling distributions", "Estimate (simulated)")
             retitle(self._right, "MSE", "Average squared error")
@@ -148,12 +192,21 @@ class MiniSimulation(Explorer[sk.Study]):
         mse = result.mse
         direct, ideal, composite = mse.mean()
         better = int((mse["composite"] < mse["direct"]).sum())
+        scored = "errors" in at.shown
         if at.surveys == 1:
+            errors = (
+                f"Squared errors average {figures(direct)} (direct), {figures(ideal)} (ideal) and "
+                f"{figures(composite)} (estimated). "
+            )
             return (
                 f"In this one survey the estimated composite is closer to the truth than the "
-                f"direct estimate in {better} of 5 districts. Squared errors average "
-                f"{figures(direct)} (direct), {figures(ideal)} (ideal) and {figures(composite)} "
-                f"(estimated). Press New draw to see how much of that is luck."
+                f"direct estimate in {better} of 5 districts. {errors if scored else ''}"
+                f"Press New draw to see how much of that is luck."
+            )
+        if not scored:
+            return (
+                f"The curves show where the estimates fell in 1,000 surveys, and the markers show "
+                f"their averages. The composite has the lower MSE in {better} of 5 districts."
             )
         return (
             f"Over 1,000 surveys the direct MSE averages {figures(direct)}. With the ideal weight "
@@ -185,6 +238,11 @@ class MiniSimulation(Explorer[sk.Study]):
             )
             print(study.mse)
         """
+
+
+def brief(value: float, widest: float) -> str:
+    """A bar's number, to as many decimals as its axis calls for."""
+    return f"{value:,.{max(0, 2 - int(np.floor(np.log10(widest / 3))))}f}"
 
 
 def outline(estimates: np.ndarray, edges: np.ndarray) -> np.ndarray:

@@ -9,8 +9,8 @@ import numpy as np
 import saekit as sk
 
 from ..controls import slider
-from ..explorer import Explorer, Settings
-from ..marks import clearest, label, line, shape, spread_out
+from ..explorer import Explorer, Settings, Stage
+from ..marks import label, line, shape, spread_out
 from ..picture import NotebookFigure
 from ..style import HARM, INK, LOOKS, SQUARED_BIAS, VARIANCE, Style
 from ..touch import Drag, Touch
@@ -18,6 +18,8 @@ from ..words import change
 
 GRID = np.linspace(0, 1, 101)
 TOP = 5.0
+HARM_REACH = 0.052  # half the width of the word "harm"
+HARM_LEVELS = np.arange(TOP - 0.25, 0, -0.5)
 MARKS = {"b†": LOOKS["supplied"], "b*": LOOKS["ideal"]}
 CAPTIONS = {"b*": "best here", "b†": "best on average"}
 
@@ -26,6 +28,7 @@ CAPTIONS = {"b*": "best here", "b†": "best on average"}
 class Numbers:
     curve: sk.Curve
     mse: float  # at the chosen b
+    variance: float  # its part that is not squared bias
     weights: dict[str, float]  # b* and b†
     mse_at: dict[str, float]
     harm_beyond: float
@@ -40,7 +43,12 @@ class MseCurve(Explorer[Numbers]):
         "Typical area": {"deviation": 1, "b": 0.5},
         "Outlier": {"deviation": 3, "b": 0.5},
     }
-
+    _stages: ClassVar = {
+        "parts": Stage("", ("b",)),
+        "curve": Stage("Draw the whole curve"),
+        "best": Stage("Show the best weight", ("variance", "deviation")),
+        "average": Stage("Show the best on average", ("between_variance", "share")),
+    }
     _height = 3.3
 
     def _make_controls(self) -> dict[str, widgets.ValueWidget]:
@@ -83,6 +91,31 @@ class MseCurve(Explorer[Numbers]):
             )
         ring = {"marker": "o", "markersize": 17, "markerfacecolor": "none", "markeredgewidth": 2.2}
         self._chosen = line(axes, "b", color=LOOKS["composite"].colour, clip_on=False, **ring)
+        self._parts = {
+            name: (
+                line(axes, f"{name} bar", color=colour, linewidth=16, solid_capstyle="butt"),
+                label(axes, color=colour, fontsize=12),
+            )
+            for name, colour in (("variance", VARIANCE), ("squared bias", SQUARED_BIAS))
+        }
+        for bar, text in self._parts.values():
+            bar.set(zorder=1, visible=False)
+            text.set_visible(False)
+
+    def _arrange(self, at: Settings) -> None:
+        whole = "curve" in at.shown
+        self._axes.set_position((0.075, 0.19, 0.745, 0.67 if "best" in at.shown else 0.77))
+        for (name, drawn), text in zip(self._lines.items(), self._names, strict=True):
+            drawn.set_visible(whole or name == "direct MSE")
+            text.set_visible(whole or name == "direct MSE")
+        for bar, text in self._parts.values():
+            bar.set_visible(not whole)
+            text.set_visible(not whole)
+        for name, stage in (("b*", "best"), ("b†", "average")):
+            for artist in self._marks[name]:
+                artist.set_visible(stage in at.shown)
+        self._harm.set_visible("best" in at.shown)
+        self._harm_label.set_visible(False)
 
     def _compute(self, at: Settings) -> Numbers:
         # With units equally variable everywhere, v and c_d both come to u_d v_d.
@@ -90,10 +123,12 @@ class MseCurve(Explorer[Numbers]):
         survey = {"variance": at.variance, "national_variance": overlap, "covariance": overlap}
         biases = [at.deviation**2, at.between_variance]
         ideal, average = sk.optimal_weight(squared_bias=biases, **survey)
-        mse, *marked = sk.mse_curve([at.b, ideal, average], squared_bias=biases[0], **survey).mse
+        chosen = sk.mse_curve([at.b, ideal, average], squared_bias=biases[0], **survey)
+        mse, *marked = chosen.mse
         return Numbers(
             curve=sk.mse_curve(GRID, squared_bias=biases[0], **survey),
             mse=mse,
+            variance=chosen.variance[0],
             weights={"b*": ideal, "b†": average},
             mse_at=dict(zip(("b*", "b†"), marked, strict=True)),
             harm_beyond=2 * ideal,  # a parabola is symmetric about its lowest point
@@ -108,6 +143,27 @@ class MseCurve(Explorer[Numbers]):
         for text, end in zip(self._names, ends, strict=True):
             text.set_position((1.035, end))
 
+        self._chosen.set_data([at.b], [min(result.mse, TOP)])
+        self._chosen.set_marker("o" if result.mse <= TOP else "^")
+        if "curve" not in at.shown:
+            self._names[2].set_y(at.variance)
+            self._draw_parts(at, result)
+        if "best" in at.shown:
+            self._draw_best(result)
+
+    def _draw_parts(self, at: Settings, result: Numbers) -> None:
+        """One bar: the MSE at this b, with the squared bias stacked on the variance."""
+        levels = np.array([0, result.variance, result.mse])
+        middles = spread_out((levels[1:] + levels[:-1]) / 2, gap=0.45, low=0.25, high=TOP - 0.2)
+        # Keep the words off the dotted line.
+        middles[np.abs(middles - at.variance) < 0.25] = at.variance + 0.25
+        side, align = (-0.04, "right") if at.b > 0.6 else (0.04, "left")
+        for row, (name, (bar, text)) in enumerate(self._parts.items()):
+            low, high = levels[row : row + 2]
+            bar.set_data([at.b, at.b], [low, high])
+            text.set(text=f"{name} {high - low:.2f}", x=at.b + side, y=middles[row], ha=align)
+
+    def _draw_best(self, result: Numbers) -> None:
         start = min(result.harm_beyond, 1)
         self._harm.set_xy([(start, 0), (1, 0), (1, TOP), (start, TOP)])
 
@@ -117,19 +173,29 @@ class MseCurve(Explorer[Numbers]):
         for name, level in zip(front_first, (TOP + 0.3, TOP + 0.74), strict=True):
             point, stem, text = self._marks[name]
             b, height = result.weights[name], min(result.mse_at[name], TOP)
-            point.set(data=([b], [height]), marker=MARKS[name].marker if height < TOP else "^")
+            point.set_data([b], [height])
+            point.set_marker(MARKS[name].marker if height < TOP else "^")
             stem.set_data([b, b], [height, level + 0.12])
             flies_left = b > 0.75 or (leftward and b > 0.38)
-            text.set(text=f"{name} = {b:.2f}, {CAPTIONS[name]}", y=level)
-            text.set(x=b + (-0.01 if flies_left else 0.01), ha="right" if flies_left else "left")
-        self._chosen.set_data([at.b], [min(result.mse, TOP)])
-        self._chosen.set_marker("o" if result.mse <= TOP else "^")
+            text.set_text(f"{name} = {b:.2f}, {CAPTIONS[name]}")
+            text.set_position((b + (-0.01 if flies_left else 0.01), level))
+            text.set_horizontalalignment("right" if flies_left else "left")
 
         self._harm_label.set_visible(start < 0.9)
         if start < 0.9:
-            places = [(start + 0.052, y) for y in np.arange(TOP - 0.25, 0, -0.5)]
-            lines = [*self._lines.values(), self._marks["b†"][1]]
-            self._harm_label.set_position(clearest(self._harm_label, places, lines))
+            self._harm_label.set_position(self._room_for_harm(start, result))
+
+    def _room_for_harm(self, start: float, result: Numbers) -> tuple[float, float]:
+        """The highest place near the zone's edge that no curve or stem passes through."""
+        stem, x = result.weights["b†"], start + HARM_REACH
+        if abs(stem - x) < HARM_REACH and stem < 1 - 2 * HARM_REACH:
+            x = stem + HARM_REACH
+        near = np.abs(GRID - x) <= HARM_REACH
+        ink = np.concatenate([np.asarray(each.get_ydata())[near] for each in self._lines.values()])
+        room = np.abs(HARM_LEVELS[:, None] - ink).min(axis=1)
+        if abs(stem - x) < 0.99 * HARM_REACH:
+            room[result.mse_at["b†"] < HARM_LEVELS] = 0
+        return x, HARM_LEVELS[np.minimum(room, 0.25).argmax()]
 
     def _touches(self, at: Settings, result: Numbers) -> list[Touch]:
         return [Drag(self._axes, "b", at.b, result.mse, anywhere=True)]
@@ -140,12 +206,17 @@ class MseCurve(Explorer[Numbers]):
             if result.harm_beyond < 1
             else "No weight up to 1 does harm."
         )
-        return (
+        ring = (
             f"At the blue ring this area borrows {at.b:.0%} from the nation, and its MSE "
-            f"{change(result.mse, at.variance)}, from {at.variance:.2f} to {result.mse:.2f}. "
-            f"The best weight, b* = {result.weights['b*']:.2f}, gives {result.mse_at['b*']:.2f}; "
-            f"b† = {result.weights['b†']:.2f} gives {result.mse_at['b†']:.2f}. {harm}"
+            f"{change(result.mse, at.variance)}, from {at.variance:.2f} to {result.mse:.2f}."
         )
+        if "best" not in at.shown:
+            bias = result.mse - result.variance
+            return f"{ring} Of that, {result.variance:.2f} is variance and {bias:.2f} squared bias."
+        best = f"The best weight, b* = {result.weights['b*']:.2f}, gives {result.mse_at['b*']:.2f}"
+        if "average" in at.shown:
+            best += f"; b† = {result.weights['b†']:.2f} gives {result.mse_at['b†']:.2f}"
+        return f"{ring} {best}. {harm}"
 
     def _write_code(self, at: Settings) -> str:
         return f"""

@@ -11,10 +11,11 @@ import numpy as np
 import saekit as sk
 
 from ..controls import count_slider, slider, switch
-from ..explorer import Explorer, Settings
+from ..explorer import Explorer, Settings, Stage
 from ..marks import label, line, shape, steady_limit
 from ..picture import NotebookFigure
 from ..style import HARM, INK, LOOKS, MUTED
+from ..touch import Drag, Touch
 from ..words import figures, percent
 
 REPLICATIONS = 1000
@@ -44,6 +45,11 @@ class SquaredBias(Explorer[Numbers]):
         "Sixty areas": {"areas": 60},
         "Areas differ": {"between_variance": 3},
         "Stale census": {"drift": 4},
+    }
+    _stages: ClassVar = {
+        "estimate": Stage("", ("areas", "between_variance")),
+        "methods": Stage("Compare the methods", ("variance", "on_negative")),
+        "census": Stage("Add a census", ("drift",)),
     }
     _is_random = True
     _keeps_up = False
@@ -84,10 +90,26 @@ class SquaredBias(Explorer[Numbers]):
                 label(right, fontsize=10),
             )
 
+    @staticmethod
+    def _on_show(at: Settings) -> list[str]:
+        return [name for name in METHODS if name != "census" or "census" in at.shown]
+
+    def _arrange(self, at: Settings) -> None:
+        compared, names = "methods" in at.shown, self._on_show(at)
+        self._left.set_position((0.03, 0.15, 0.47 if compared else 0.94, 0.74))
+        self._right.set_visible(compared)
+        self._right.set_yticks(np.linspace(0, 4, len(names)), names)
+        for artist in self._rows["census"]:
+            artist.set_visible("census" in names)
+
     def _compute(self, at: Settings) -> Numbers:
         truth = sk.random_country(at.areas, between_variance=at.between_variance, rng=COUNTRY)
         census = truth + sk.random_country(at.areas, between_variance=at.drift, rng=CENSUS)
         country = sk.NormalPopulation(truth, at.variance)
+        draws = {"replications": REPLICATIONS, "rng": at.seed}
+        estimates = sk.between_variance(country.draw(1, **draws))
+        if "methods" not in at.shown:
+            return Numbers(estimates, {})
         estimators: dict[str, Callable[..., Any]] = {
             "direct": sk.direct_only,
             **{
@@ -97,10 +119,9 @@ class SquaredBias(Explorer[Numbers]):
             "census": partial(sk.composite, squared_bias=(census - census.mean()) ** 2),
             "ideal": partial(sk.ideal_composite, truth=truth),
         }
-        draws = {"replications": REPLICATIONS, "rng": at.seed}
         study = sk.simulate(country, 1, estimators=estimators, **draws)
         return Numbers(
-            between_variance=sk.between_variance(country.draw(1, **draws)),
+            between_variance=estimates,
             relative_mse={str(k): v for k, v in study.summary()["relative_mse"].items()},
         )
 
@@ -116,27 +137,40 @@ class SquaredBias(Explorer[Numbers]):
         self._negative_label.set_text(f"{percent(np.mean(estimates < 0))} negative")
         self._truth.set_data([at.between_variance] * 2, [0, 1.05])
         self._truth_label.set_position((at.between_variance, 1.11))
+        if "methods" in at.shown:
+            self._draw_bars({name: result.relative_mse[name] for name in self._on_show(at)})
 
-        limit = steady_limit(max(result.relative_mse.values()) * 1.25, usual=1.4, factor=2)
+    def _draw_bars(self, mse: dict[str, float]) -> None:
+        limit = steady_limit(max(mse.values()) * 1.25, usual=1.4, factor=2)
         self._right.set_xlim(0, limit)
-        for row, (name, (bar, tip, text)) in enumerate(self._rows.items()):
-            value = result.relative_mse[name]
+        for row, (name, value) in zip(np.linspace(0, 4, len(mse)), mse.items(), strict=True):
+            bar, tip, text = self._rows[name]
             bar.set_data([0, value], [row, row])
             tip.set_data([value], [row])
             # A number that would sit on the dotted line steps past it.
             end = 1 if 0 < 1 - value < 0.21 * limit else value
             text.set(text=f"{value:.2f}", x=end + 0.05 * limit, y=row)
 
+    def _touches(self, at: Settings, result: Numbers) -> list[Touch]:
+        return [Drag(self._left, "between_variance", at.between_variance)]
+
     def _describe(self, at: Settings, result: Numbers) -> str:
         mse, estimates = result.relative_mse, result.between_variance
         negative = percent(np.mean(estimates < 0))
         low, high = np.quantile(estimates, [0.05, 0.95])
-        return (
+        spread = (
             f"With {at.areas} areas σ̂₀² is negative in {negative} of surveys, "
-            f"and nine times in ten lies between {figures(low, 2)} and {figures(high, 2)}. "
-            f"Relative to direct, the MSE is {mse['moments']:.2f} with moment matching, "
-            f"{mse['naive']:.2f} naive, {mse['unbiased']:.2f} unbiased and {mse['census']:.2f} "
-            f"from the census; the ideal is {mse['ideal']:.2f}."
+            f"and nine times in ten lies between {figures(low, 2)} and {figures(high, 2)}."
+        )
+        if "methods" not in at.shown:
+            return spread
+        naive, unbiased = f"{mse['naive']:.2f} naive", f"{mse['unbiased']:.2f} unbiased"
+        rivals = f"{naive} and {unbiased}"
+        if "census" in at.shown:
+            rivals = f"{naive}, {unbiased} and {mse['census']:.2f} from the census"
+        return (
+            f"{spread} Relative to direct, the MSE is {mse['moments']:.2f} with moment matching, "
+            f"{rivals}; the ideal is {mse['ideal']:.2f}."
         )
 
     def _write_code(self, at: Settings) -> str:
