@@ -1,5 +1,6 @@
 """Text that is cheap to move. Rasterising letters would otherwise be most of a frame's work."""
 
+import re
 from functools import lru_cache
 
 import numpy as np
@@ -14,6 +15,8 @@ Colour = tuple[float, float, float, float]
 ALIGNMENT = {"left": 0, "center": 0.5, "right": 1}
 MARGIN = 2  # pixels of room for letters that overhang
 SPACE, BELOW_BASELINE, CENTRE = 0.3, 0.4, 0.72  # in units of the font size
+DECIMAL = re.compile(r"\d+\.\d+,?")
+DIGIT, POINT = 0.636, 0.318  # their widths, in the same units
 
 
 class Label(Text):
@@ -39,6 +42,21 @@ class Label(Text):
 
 @lru_cache(maxsize=512)
 def _pixels(word: str, font: FontProperties, colour: Colour, dpi: float) -> NDArray[np.uint8]:
+    if not DECIMAL.fullmatch(word):
+        return _rasterised(word, font, colour, dpi)
+    # A slider seldom gives the same number twice, so a number is put together from its digits.
+    em = font.get_size_in_points() * dpi / 72
+    starts = np.cumsum([0] + [em * (DIGIT if c.isdigit() else POINT) for c in word]).round()
+    glyphs = [_pixels(character, font, colour, dpi) for character in word]
+    number = np.zeros((len(glyphs[0]), int(starts[-1]) + 2 * MARGIN, 4), np.uint8)
+    number[..., :3] = np.round(255 * np.array(colour[:3]))
+    for start, glyph in zip(starts.astype(int), glyphs, strict=False):
+        ink = number[:, start : start + glyph.shape[1], 3]
+        np.maximum(ink, glyph[:, : ink.shape[1], 3], out=ink)
+    return number
+
+
+def _rasterised(word: str, font: FontProperties, colour: Colour, dpi: float) -> NDArray[np.uint8]:
     em = font.get_size_in_points() * dpi / 72
     width = RendererAgg(1, 1, dpi).get_text_width_height_descent(word, font, ismath=False)[0]
     height = round(1.6 * em)
