@@ -17,5 +17,13 @@ with (
     page.locator(".jp-CodeCell .cm-content").first.press("Control+Enter")
     page.locator(".saekit img").wait_for()
     lab.wait_until_idle(page)
+    page.get_by_role("button", name="50 more").click()
+    page.wait_for_timeout(500)
+    lab.wait_until_idle(page)
+    pile = page.locator(".saekit-field").first
+    box = pile.bounding_box()
+    pile.click(position={"x": 0.58 * box["width"], "y": 0.5 * box["height"]})
+    page.get_by_text("The town borrows 40%").wait_for()
+    page.mouse.move(0, 0)
     page.wait_for_timeout(500)
     page.screenshot(path=Path(__file__).with_name("start_here.png"))

@@ -142,7 +142,7 @@ def zero_is_not_exact(numbers):
 
 # Each row of the misconceptions: its moves, then any that it compares them with.
 CLAIMS = {
-    ("MseCurve(b=0)",): lambda x: x.mse == x.curve.variance[0] == 2,
+    ("OneTown(b=0)",): lambda x: x.curve.mse[0] == 4 and x.surveys.centre == 20,
     ('SmallSamples("State figure only")',): lambda x: helps(x)[0],
     ('SmallSamples("Half and half")',): lambda x: helps(x)[0] and not helps(x)[2],
     ("MseCurve(b=0.5, variance=4, deviation=2, share=0)",): lambda x: np.allclose(

@@ -14,6 +14,7 @@ from saekit.widgets import (
     Intervals,
     MiniSimulation,
     MseCurve,
+    OneTown,
     Policy,
     PolicyStudy,
     ReportedError,
@@ -25,6 +26,13 @@ from saekit.widgets import (
     Workbench,
 )
 from tests.widgets.looking import plotted, run_code
+
+
+def test_lesson_0_a_smaller_sample_borrows_more_and_the_outlier_has_the_exercises_weight():
+    assert "b* = 0.37" in OneTown().summary  # 4 / (4 + 2.6²)
+    assert "b* = 0.54" in OneTown("Tiny sample").summary
+    assert "b* = 0.17" in OneTown("Outlier").summary
+    assert "b* = 0.17" in MseCurve("Outlier").summary  # which saved copies of the lesson use
 
 
 def test_lesson_1_noisy_counties_want_a_larger_weight():
@@ -56,6 +64,16 @@ def test_lesson_2_the_average_weight_harms_the_outlier_alone():
 def test_lesson_3_half_is_borrowed_where_the_variances_are_equal():
     for estimate in (5, 15):
         assert "borrows 49%" in Weights(variance=2, estimate=estimate).summary
+
+
+def test_lesson_3_the_others_answer_an_area_by_its_share_of_the_interviews():
+    def area_h(**values):
+        return plotted(Weights(**values), "composite")[0, -1]
+
+    # Precisions add up to 20.85, of which A has 10 and yours 0.25. H borrows 83%.
+    assert area_h(largest=15) - area_h(largest=5) == pytest.approx(8.3 * 10 / 20.85, abs=0.02)
+    assert area_h(estimate=15) - area_h(estimate=5) == pytest.approx(8.3 * 0.25 / 20.85, abs=0.01)
+    assert "borrows 25%" in Weights(variance=0.7).summary
 
 
 def test_lesson_4_where_the_gain_is_smallest_and_where_it_turns_to_loss():

@@ -69,7 +69,7 @@ class MseCurve(Explorer[Numbers]):
         axes.set_xlabel("Weight $b$ on the national estimate", labelpad=-6)
         axes.set_ylabel("Mean squared error")
 
-        self._harm = shape(axes, "harm", color=HARM, alpha=0.1, zorder=0)
+        self._harm = shape(axes, "harm", color="#f7e9e8", antialiased=False, zorder=0)
         self._harm_label = label(axes, "harm", color=HARM, ha="center")
         styles: dict[str, Style] = {
             "variance": {"color": VARIANCE, "linestyle": "--"},
@@ -165,7 +165,7 @@ class MseCurve(Explorer[Numbers]):
 
     def _draw_best(self, result: Numbers) -> None:
         start = min(result.harm_beyond, 1)
-        self._harm.set_xy([(start, 0), (1, 0), (1, TOP), (start, TOP)])
+        self._harm.set_xy([(start, 0.02), (1, 0.02), (1, TOP), (start, TOP)])  # clear of the axis
 
         # Flags fly toward the open side, the rear one higher, so no stem crosses a caption.
         leftward = sum(result.weights.values()) > 1.1

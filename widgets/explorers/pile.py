@@ -15,7 +15,7 @@ from ..touch import Marks, Touch
 
 TRUTH = 20.0
 LOW, HIGH = 13.5, 26.5
-MOST_SURVEYS = 200
+MOST_SURVEYS, MOST_NAMED = 200, 100
 COLUMN = 0.2  # standard errors wide
 TALLEST_POINTS = 145  # the room that a column of dots has
 BIAS_LEVEL = 1.1  # the tallest column ends at 1
@@ -106,11 +106,12 @@ class Pile:
     def touches(self, surveys: Surveys) -> list[Touch]:
         gap = surveys.national - TRUTH
         ends = (LOW - TRUTH) / gap, (HIGH - TRUTH) / gap
+        # In a full pile the dots are too close to point at, and only slow the drag down.
+        drag = ScaledDrag(self.axes, "b", surveys.centre, anywhere=True, ends=ends)
+        if len(surveys.rows) > MOST_NAMED:
+            return [drag]
         texts = [
             f"Survey {number}\nDirect {direct:.1f}, mixed {mixed:.1f}"
             for number, (direct, mixed) in enumerate(surveys.estimates.T.tolist(), 1)
         ]
-        return [
-            ScaledDrag(self.axes, "b", surveys.centre, anywhere=True, ends=ends),
-            Marks(self.axes, surveys.columns[1], self._heights(surveys), texts),
-        ]
+        return [drag, Marks(self.axes, surveys.columns[1], self._heights(surveys), texts)]

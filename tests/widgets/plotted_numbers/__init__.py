@@ -6,6 +6,7 @@ test_tour.py makes it in every state on the tour.
 from . import intervals, own_data, policy, similarity, survey, two_way
 
 CHECKS = {
+    "OneTown": two_way.one_town,
     "MseCurve": two_way.mse_curve,
     "Weights": two_way.weights,
     "MiniSimulation": two_way.mini_simulation,

@@ -8,6 +8,22 @@ import saekit as sk
 from ..looking import artist, plotted, run_code
 
 
+def one_town(explorer):
+    at, code = explorer.values, run_code(explorer)
+    half_a_column = 0.1 * at["variance"] ** 0.5
+    for name, kept in (("direct", 1), ("mixed", 1 - at["b"])):
+        assert_allclose(plotted(explorer, name)[0], code[name], atol=kept * half_a_column + 1e-9)
+    assert len(np.unique(plotted(explorer, "direct"), axis=1).T) == at["surveys"]
+    assert_allclose(plotted(explorer, "national")[0], 20 + at["gap"])
+    assert_allclose(plotted(explorer, "centre")[0], 20 + at["b"] * at["gap"])
+
+    b, mse = plotted(explorer, "MSE")
+    assert_allclose(mse, (1 - b) ** 2 * at["variance"] + (b * at["gap"]) ** 2)
+    assert_allclose(plotted(explorer, "b*")[0], code["b_star"])
+    assert_allclose(plotted(explorer, "b")[1], np.minimum(code["curve"].mse, 9))
+    assert f"{code['curve'].mse[0]:.2f}" in explorer.summary
+
+
 def mse_curve(explorer):
     at, code = explorer.values, run_code(explorer)
     overlap = at["share"] * at["variance"]
