@@ -71,6 +71,21 @@ def border(geography: sk.Geography, place: int) -> NDArray[np.float64]:
     return np.concatenate([part for loop in geography.outlines[place] for part in (loop, gap)]).T
 
 
+def rim(geography: sk.Geography, inside: ArrayLike) -> NDArray[np.float64]:
+    """The outline of the areas marked as `inside`, without the borders that they share."""
+    x, y = np.concatenate([border(geography, place) for place in np.flatnonzero(inside)], axis=1)
+    points = x + 1j * y
+    strokes = np.column_stack([points[:-1], points[1:]])
+    # A shared border is drawn twice, so its strokes' middles come up twice.
+    _, which, times = np.unique(strokes.sum(axis=1), return_inverse=True, return_counts=True)
+    kept = times[which] == 1
+    broken = np.insert(points, np.flatnonzero(~kept) + 1, complex(np.nan, np.nan))
+    known = np.isfinite(broken)
+    known &= np.roll(known, 1) | np.roll(known, -1)
+    broken = np.where(known, broken, complex(np.nan, np.nan))[known | np.roll(known, 1)]
+    return np.array([broken.real, broken.imag])
+
+
 def centres(geography: sk.Geography) -> NDArray[np.float64]:
     """The centre of gravity of each area's largest piece, ``(D, 2)``."""
 

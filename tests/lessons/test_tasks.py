@@ -136,6 +136,7 @@ def test_lesson_9_coverage():
     def study(*preset):
         return run_code(ReportedError(*preset))["study"]
 
+    assert "%" not in ReportedError(stage="reported").summary  # it would answer the prediction
     fixed = study()
     coverage, distance = fixed.coverage.composite.to_numpy(), abs(fixed.truth)
     assert coverage.mean() == pytest.approx(0.94, abs=0.005)
@@ -211,6 +212,7 @@ def test_lesson_10_synthetic_bias_stays_and_data_reduce_it():
 
     assert (bias(), bias("Half of all schools")) == pytest.approx((58, 58), abs=0.5)
     assert bias() > bias("County data") > bias("School data")
+    assert "On the right" not in DirectAndSynthetic(stage="errors").summary
 
 
 def test_lesson_11_the_rules():

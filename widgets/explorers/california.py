@@ -1,14 +1,19 @@
 """California's schools, and the estimators that lessons 10 and 11 try on them."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 import ipywidgets as widgets
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 import saekit as sk
 
 from ..controls import menu
+from ..touch import Marks
 
 
 @dataclass(frozen=True)
@@ -45,3 +50,14 @@ def california(x: str | None) -> sk.FinitePopulation:
     return sk.FinitePopulation(
         sk.datasets.california_schools(), area="area", y="api_2000", x=x or ()
     )
+
+
+def told(value: float, digits: int = 0) -> str:
+    """A county's number, for a tip. One with no sample has none."""
+    return f"{value:z,.{digits}f}".replace("-", "−") if np.isfinite(value) else "unknown"
+
+
+def on_lines(axes: Axes, lines: Iterable[Line2D], texts: Sequence[str]) -> Marks:
+    """The counties' marks just where they are drawn, which may be on an edge."""
+    x, y = np.array([np.asarray(each.get_xydata()).T for each in lines]).swapaxes(0, 1)
+    return Marks(axes, x, y, texts)

@@ -10,12 +10,12 @@ import numpy as np
 import saekit as sk
 
 from ..controls import menu, slider, switch
-from ..explorer import Explorer, Settings
-from ..marks import line, segments
+from ..explorer import Explorer, Settings, Stage
 from ..picture import NotebookFigure
-from ..style import FAINT, HARM, INK, LOOKS, MUTED
+from ..touch import Touch
 from ..words import figures
 from .california import PAIRINGS, california, data_menu
+from .composite_rules_panels import Contest, Reports, RuleWeights
 
 SCHOOLS, REPLICATIONS, REPLICATES = 600, 100, 30
 RULES = ["plug-in", "Purcell–Kish", "sample size, δ set", "sample size, δ chosen", "self-adapting"]
@@ -24,7 +24,6 @@ REPORTS = {
     "Unbiased (mse u)": "unbiased",
     "Marker's average": "marker",
 }
-LONGEST_BAR = 2.2
 
 
 class CompositeRules(Explorer[sk.Study]):
@@ -35,7 +34,12 @@ class CompositeRules(Explorer[sk.Study]):
         "Self-adapting": {"rule": "self-adapting"},
         "School data": {"data": "unit"},
     }
-    _height = 3.5
+    _stages: ClassVar = {
+        "weights": Stage("", ("rule", "delta")),
+        "contest": Stage("Compare the rules", ("data", "benchmark")),
+        "reports": Stage("Show the reported errors", ("report",)),
+    }
+    _height = 4.3
     _is_random = True
     _keeps_up = False
     _last_sample: sk.Sample | None = None
@@ -50,35 +54,15 @@ class CompositeRules(Explorer[sk.Study]):
         }
 
     def _build(self, figure: NotebookFigure) -> None:
-        left = figure.add_axes((0.08, 0.15, 0.255, 0.74), xlim=(-0.05, 1.1), ylim=(-0.05, 1.1))
-        left.set(
-            title="Weights b",
-            xlabel="Ideal",
-            ylabel="The rule's, on average",
-            xticks=[0, 0.5, 1],
-            yticks=[0, 0.5, 1],
-        )
-        self._middle = middle = figure.add_axes((0.435, 0.15, 0.255, 0.74))
-        middle.set(title="Root-MSE", xlabel="True")
-        middle.set_ylabel("Reported", labelpad=0)
-        look = LOOKS["composite"].points(4.5, alpha=0.7, clip_on=False)
-        for axes in (left, middle):
-            axes.axline((0, 0), slope=1, color=FAINT, linewidth=1.2)
-        self._weights, self._errors = line(left, "weights", **look), line(middle, "errors", **look)
-        self._negative = line(middle, "negative", **(look | {"color": HARM, "marker": "v"}))
+        self._weights, self._reports = RuleWeights(figure), Reports(figure)
+        self._contest = Contest(figure, RULES)
 
-        right = figure.add_axes(
-            (0.725, 0.15, 0.26, 0.74), xlim=(0, LONGEST_BAR), ylim=(5.45, -0.65), yticks=[]
-        )
-        right.set(title="MSE ÷ direct", xlabel="Average of counties", xticks=[0, 1, 2])
-        for row, name in enumerate([*RULES, "synthetic alone"]):
-            right.text(0.04, row - 0.22, name, fontsize=9.5, va="center")
-            right.plot([1, 1], [row - 0.02, row + 0.4], color=INK, linewidth=1, zorder=3)
-        self._bars = line(right, color="#a9b2bc", linewidth=5, solid_capstyle="butt")
-        self._chosen = line(
-            right, color=LOOKS["composite"].colour, linewidth=5, solid_capstyle="butt"
-        )
-        self._tips = line(right, "relative", color=MUTED, marker="|", linestyle="none")
+    def _arrange(self, at: Settings) -> None:
+        bottom = 0.52 if "contest" in at.shown else 0.12
+        width = 0.385 if "reports" in at.shown else 0.89
+        self._weights.axes.set_position((0.09, bottom, width, 0.935 - bottom))
+        self._contest.axes.set_visible("contest" in at.shown)
+        self._reports.axes.set_visible("reports" in at.shown)
 
     def _compute(self, at: Settings) -> sk.Study:
         pairing = PAIRINGS[at.data]
@@ -125,38 +109,28 @@ class CompositeRules(Explorer[sk.Study]):
         return last
 
     def _draw(self, at: Settings, result: sk.Study) -> None:
-        ideal = result.best_weight("direct", "synthetic").clip(-0.05, 1.1)
-        self._weights.set_data(ideal.to_numpy(), result.weight[at.rule].to_numpy())
+        self._weights.show(result, at.rule)
+        self._contest.show(result, at.rule)
+        self._reports.show(result, at.rule, reach=80 if at.data == "unit" else 160)
 
-        reach = 80 if at.data == "unit" else 160
-        self._middle.set(xlim=(0, reach), ylim=(0, reach))
-        true, reported = (
-            result.rmse[at.rule].clip(upper=reach).to_numpy(),
-            result.reported_mse[at.rule].to_numpy(),
-        )
-        self._errors.set_data(
-            true, np.sqrt(np.where(reported < 0, np.nan, reported)).clip(max=reach)
-        )
-        self._negative.set_data(true[reported < 0], 0 * true[reported < 0])
-
-        relative = result.summary()["relative_mse"].to_numpy()[1:].clip(max=LONGEST_BAR)
-        rows, chosen = np.arange(len(relative)) + 0.19, RULES.index(at.rule)
-        self._bars.set_data(*segments((0, rows), (relative, rows)))
-        self._chosen.set_data([0, relative[chosen]], [rows[chosen]] * 2)
-        self._tips.set_data(relative, rows)
+    def _touches(self, at: Settings, result: sk.Study) -> list[Touch]:
+        panels = self._weights, self._contest, self._reports
+        return [panel.marks for panel in panels if panel.axes.get_visible()]
 
     def _describe(self, at: Settings, result: sk.Study) -> str:
-        row, reported = result.summary().loc[at.rule], result.reported_mse[at.rule]
+        row, reported = self._contest.table.loc[at.rule], result.reported_mse[at.rule]
         negative = f" The {np.sum(reported < 0)} red counties report less than zero." * bool(
             (reported < 0).any()
         )
-        return (
-            f"The rule “{at.rule}” borrows {result.weight[at.rule].mean():.0%} on average, where "
-            f"the ideal is {result.best_weight('direct', 'synthetic').mean():.0%}. Its MSE is "
-            f"{row['relative_mse']:.2f} of the direct one, and {row['areas_better']:.0f} of 57 "
-            f"counties gain. It reports an average MSE of {figures(reported.mean(), 2)}, "
-            f"and the true one is {figures(float(result.mse[at.rule].mean()), 2)}.{negative}"
-        )
+        sentences = {
+            "weights": f"The rule “{at.rule}” borrows {result.weight[at.rule].mean():.0%} on "
+            f"average, where the ideal is {self._weights.ideal.mean():.0%}.",
+            "contest": f"Its MSE is {row['relative_mse']:.2f} of the direct one, and "
+            f"{row['areas_better']:.0f} of 57 counties gain.",
+            "reports": f"It reports an average MSE of {figures(reported.mean(), 2)}, and the true "
+            f"one is {figures(float(result.mse[at.rule].mean()), 2)}.{negative}",
+        }
+        return " ".join(sentences[stage] for stage in at.shown)
 
     def _write_code(self, at: Settings) -> str:
         reported = "result.mse" if at.report == "b" else f"result.mse_estimates.{at.report}"

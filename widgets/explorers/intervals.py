@@ -7,15 +7,17 @@ from typing import ClassVar
 import ipywidgets as widgets
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.transforms import ScaledTranslation
 from numpy.typing import NDArray
 
 import saekit as sk
 
 from ..controls import count_slider, slider
-from ..explorer import Explorer, Settings
+from ..explorer import Explorer, Settings, Stage
 from ..marks import label, line, segments
 from ..picture import NotebookFigure
 from ..style import HARM, INK, LOOKS, MUTED, Style
+from ..touch import Drag, Marks, Touch
 
 SURVEYS = 100
 OTHER_TOWNS = 19  # few enough to fit every survey afresh while the town is dragged
@@ -25,6 +27,11 @@ KINDS = {
     "direct": ("Direct", LOOKS["direct"].colour),
     "average": ("Average kind", LOOKS["composite"].colour),
     "each": ("Each-area kind", "#6f42c1"),
+}
+MISSING = {
+    "direct": "the direct interval misses the truth",
+    "average": "the average kind",
+    "each": "the each-area kind",
 }
 
 
@@ -62,12 +69,16 @@ def _piles(distance: float, seed: int) -> dict[str, Pile]:
     return {kind: Pile(low[:, 0], high[:, 0], distance) for kind, (low, high) in ends.items()}
 
 
+def _listed(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
 class _Column:
     """One kind of interval: its pile, the truth that it aims at, and its score."""
 
     def __init__(self, axes: Axes, kind: str) -> None:
         title, colour = KINDS[kind]
-        self._colour = colour
+        self.axes, self._colour = axes, colour
         axes.set(xlim=(LEFT, RIGHT), ylim=(-1, TOP), xticks=[-4, 0, 4, 8], yticks=[])
         axes.spines["left"].set_visible(False)
         axes.set_title(title, color=colour, fontsize=13, pad=40)
@@ -85,14 +96,15 @@ class _Column:
         self._name = label(axes, "truth")
         self._count = label(axes, gid=f"{kind} count", color=HARM, fontsize=13.5, fontweight="bold")
         self._width = label(axes, gid=f"{kind} width", fontsize=11)
-        scores = (self._count, "Missed", 6, 12.5), (self._width, "Mean width", 7.2, 4.5)
+        scores = (self._count, "Missed", 0.8, 12.5), (self._width, "Mean width", 0.96, 4.5)
         for number, words, indent, height in scores:
             look: Style = {
                 "color": number.get_color(),
                 "fontproperties": number.get_fontproperties(),
             }
             axes.text(LEFT, TOP + height, words, va="center", **look)
-            number.set_position((LEFT + indent, TOP + height))
+            inches = ScaledTranslation(indent, 0, axes.figure.dpi_scale_trans)
+            number.set(position=(LEFT, TOP + height), transform=axes.transData + inches)
 
     def show(self, pile: Pile) -> None:
         missed, row = pile.missed, np.arange(1, len(pile.low) + 1)
@@ -108,6 +120,18 @@ class _Column:
         self._count.set_text(f"{missed.sum()} of {len(row)}")
         self._width.set_text(f"{pile.width:.1f}")
 
+    def touches(self, pile: Pile) -> list[Touch]:
+        ends = zip(pile.low.tolist(), pile.high.tolist(), pile.missed, strict=True)
+        texts = [
+            f"Survey {row}\n{low:z.1f} to {high:z.1f}: {'misses' if missed else 'holds'} the truth"
+            for row, (low, high, missed) in enumerate(ends, 1)
+        ]
+        rows = np.arange(1, len(texts) + 1)
+        return [
+            Drag(self.axes, "distance", x=pile.truth, anywhere=True),
+            Marks(self.axes, [pile.low, pile.high], rows, [t.replace("-", "−") for t in texts]),
+        ]
+
 
 class Intervals(Explorer[dict[str, Pile]]):
     """One town's 95% intervals of three kinds, survey after survey, with the misses counted."""
@@ -116,6 +140,11 @@ class Intervals(Explorer[dict[str, Pile]]):
         "One survey": {"surveys": 1},
         "Ordinary town": {"distance": 1},
         "Unusual town": {"distance": 3},
+    }
+    _stages: ClassVar = {
+        "direct": Stage("", ("distance", "surveys")),
+        "average": Stage("Add the average kind"),
+        "each": Stage("Add the each-area kind"),
     }
     _height = 4.3
     _is_random = True
@@ -130,23 +159,33 @@ class Intervals(Explorer[dict[str, Pile]]):
         row = [figure.add_axes((0.085 + 0.305 * i, 0.115, 0.285, 0.69)) for i in range(len(KINDS))]
         self._columns = {kind: _Column(axes, kind) for kind, axes in zip(KINDS, row, strict=True)}
         row[0].set(yticks=[1, 25, 50, 75, 100], ylabel="Survey")
-        row[1].set_xlabel("The town's value, in σ₀ from the nation")
+        figure.supxlabel("The town's value, in σ₀ from the nation", x=0.53, y=0.015, fontsize=10.5)
+
+    def _arrange(self, at: Settings) -> None:
+        step = 0.915 / len(at.shown)
+        for place, (kind, column) in enumerate(self._columns.items()):
+            box = 0.085 + step * place, 0.115, step - 0.02, 0.69
+            column.axes.set(position=box, visible=kind in at.shown)
 
     def _compute(self, at: Settings) -> dict[str, Pile]:
-        return {kind: pile.first(at.surveys) for kind, pile in _piles(at.distance, at.seed).items()}
+        piles = _piles(at.distance, at.seed)
+        return {kind: piles[kind].first(at.surveys) for kind in at.shown}
 
     def _draw(self, at: Settings, result: dict[str, Pile]) -> None:
         for kind, pile in result.items():
             self._columns[kind].show(pile)
 
+    def _touches(self, at: Settings, result: dict[str, Pile]) -> list[Touch]:
+        return [one for kind, pile in result.items() for one in self._columns[kind].touches(pile)]
+
     def _describe(self, at: Settings, result: dict[str, Pile]) -> str:
-        direct, average, each = (result[kind] for kind in KINDS)
+        misses = [f"{MISSING[kind]} in {pile.missed.sum()}" for kind, pile in result.items()]
+        widths = [f"{pile.width:.1f}" for pile in result.values()]
+        whose = "Their mean widths are" if len(result) > 1 else "Its mean width is"
         return (
-            f"In {at.surveys} survey{'s' * (at.surveys > 1)}, the direct interval misses the truth "
-            f"in {direct.missed.sum()}, the average kind in {average.missed.sum()} and the "
-            f"each-area kind in {each.missed.sum()}. Their mean widths are {direct.width:.1f}, "
-            f"{average.width:.1f} and {each.width:.1f}. By chance alone, a true 95% interval "
-            "holds in about 95 ± 4 of 100 surveys."
+            f"In {at.surveys} survey{'s' * (at.surveys > 1)}, {_listed(misses)}. {whose} "
+            f"{_listed(widths)}. By chance alone, a true 95% interval holds in about 95 ± 4 of "
+            "100 surveys."
         )
 
     def _write_code(self, at: Settings) -> str:

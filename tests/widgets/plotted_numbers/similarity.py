@@ -21,8 +21,12 @@ def rings(explorer):
     weights = result.weights_by_ring().loc[at["county"]]
     assert_allclose(colours(explorer, "shares"), result.shares_in(at["county"]))
     for ring, weight in weights.items():
-        assert_allclose(np.interp(at["similarity"], *plotted(explorer, ring)), weight)
+        x, y = artist(explorer.figure, ring).get_xy().T
+        assert_allclose(np.ptp(y[x == at["similarity"]]), weight)
         assert f"{weight:.0%}" in explorer.summary
+    shares = result.shares_in(at["county"])
+    for rank, name in enumerate([at["county"], *shares.drop(at["county"]).nlargest(2).index]):
+        assert artist(explorer.figure, f"name {rank}").get_text() == f"{name} {shares[name]:.0%}"
 
     borrowed = weights.to_numpy()[1:]
     least = result.mse_at(at["county"], borrowed)
@@ -50,6 +54,9 @@ def spatial_study(explorer):
     assert_allclose(
         colours(explorer, "ratio"), study.rmse.rings / study.rmse[explorer.values["rival"]]
     )
+    county = explorer.values["county"]
+    truth = study.to_frame().truth.xs(county, level="area").iloc[0]
+    assert artist(explorer.figure, "truth value").get_text() == f"{county}: {truth:.2f}"
     assert f"win in {(study.mse.rings < study.mse.direct).sum()} of 41" in explorer.summary
 
 

@@ -32,6 +32,8 @@ def composite_rules(explorer):
     up_to_the_edge(explorer, "errors", reported.where(reported >= 0) ** 0.5, axis=1)
     assert plotted(explorer, "negative").shape[1] == (reported < 0).sum()
     up_to_the_edge(explorer, "relative", study.summary().relative_mse[1:], axis=0)
+    for row, ratio in enumerate(study.summary().relative_mse[1:]):
+        assert artist(explorer.figure, f"number {row}").get_text() == f"{ratio:.2f}"
     assert f"{study.summary().relative_mse[rule]:.2f} of the direct" in explorer.summary
 
 
