@@ -8,7 +8,7 @@ AS_ROOT := $(if $(filter 0,$(shell id -u)),--allow-root)
 
 .PHONY: lab test quick lint site bench refresh
 
-lab: .venv/has-kit
+lab: .venv/has-formats
 	$(BIN)/saekit lab -- $(AS_ROOT) $(ARGS)
 
 test: .venv/has-test
@@ -18,7 +18,7 @@ quick: .venv/has-test
 	$(PYTEST) tests/core -m 'not slow' $(ARGS)
 
 # mypy cannot follow package-dir, so it checks a copy laid out as the wheel is.
-lint: .venv/has-lint .venv/has-site
+lint: .venv/has-lint .venv/has-formats .venv/has-site
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build/typed && mkdir -p build/typed/docs
@@ -42,6 +42,6 @@ refresh: .venv/has-kit
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-.venv/has-test .venv/has-lint .venv/has-site .venv/has-bench: .venv/has-%: .venv/has-kit
+.venv/has-formats .venv/has-test .venv/has-lint .venv/has-site .venv/has-bench: .venv/has-%: .venv/has-kit
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'
 	touch $@

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
+from types import MappingProxyType
 from typing import Any, TypeAlias
 from unicodedata import normalize
 
@@ -21,6 +22,8 @@ class CheckedNames(tuple[str, ...]):
     """Names already known to be distinct text, so a simulation need not check them again."""
 
     rows: "pd.Index[Any] | None" = None  # of the frame that they came from, if it is known
+    # A table's columns that tell its areas apart, by header. A map may know them by any of these.
+    aliases: Mapping[str, tuple[str, ...]] = MappingProxyType({})
 
 
 def as_text(name: Any) -> str:
