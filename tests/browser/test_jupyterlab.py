@@ -81,6 +81,15 @@ def test_the_own_data_lesson_runs_and_its_workbench_uploads_and_downloads(run_no
     sentence = "$a$ <i>b</i> goes from 2 (standard error 1) to 2.5."
     expect(bench.get_by_role("status")).to_contain_text(sentence)
 
+    # The arrow keys find the second area's mark, for the mouse to click.
+    bench.get_by_role("application").focus()
+    page.keyboard.press("ArrowRight")
+    expect(bench.locator(".saekit-name")).to_have_text("$a$ <i>b</i>")
+    page.keyboard.press("ArrowRight")
+    mark = bench.locator(".saekit-halo").bounding_box()
+    page.mouse.click(mark["x"] + mark["width"] / 2, mark["y"] + mark["height"] / 2)
+    expect(bench.get_by_role("status")).to_contain_text("Ribagorça goes from 4")
+
     saved = {}
     for what in ("table", "code"):
         with page.expect_download() as download:

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from saekit.tools.methods import METHODS
 from saekit.widgets import Workbench
 
-from .looking import on_page, plotted, run_code
+from .looking import artist, on_page, plotted, run_code
 
 TABLE = (
     "place;rate;error;past\n<b>A</b>;2;1;1\n$x^{$;4;1;5\n=C;6;1;5,5\nD;9;1;8\nE;1;1;3\nF;7;1;4\n"
@@ -138,3 +138,65 @@ def test_an_unsampled_area_is_said_to_have_no_interval_of_its_own():
     upload(bench, "table", "gap.csv", f"area,estimate,se\nnone,NA,NA\n{rows}")
     assert "none has no sample" in bench.summary
     assert bench.summary.endswith("it has none for itself alone.")
+
+
+def click(bench, group, area):
+    bench._panel.pointer.request = {"control": group["control"], "value": group["values"][area]}
+
+
+@pytest.mark.parametrize("view", ["shrinkage", "intervals", "diagnostics"])
+def test_a_click_follows_exactly_that_one_of_3000_areas(view, monkeypatch):
+    errors = np.random.default_rng(1).uniform(1, 2, 3000)
+    rows = "".join(f"$a$ <i>{d}</i>,{d},{error}\n" for d, error in enumerate(errors))
+    bench = Workbench(view=view)
+    upload(bench, "table", "many.csv", "area,estimate,se\n" + rows)
+    monkeypatch.setattr("saekit.widgets.touch.Marks.described", lambda _: pytest.fail("again"))
+    for group in bench._panel.pointer.scene["marks"]:
+        for *_, area in group["points"][:: len(group["points"]) // 7]:
+            name, direct, *_ = group["texts"][int(area)].split("\n")
+            d = int(re.search(r"\d+", name)[0])
+            assert direct == f"Direct {d:,}, standard error {errors[d]:.2g}"
+            click(bench, group, int(area))
+            assert f"$a$ <i>{d}</i> goes from {d:,} " in bench.summary
+            assert artist(bench.figure, "name").get_text().startswith(name)
+    assert "<i>" not in on_page(bench.widget)
+    assert bench.controls["follow"].step == pytest.approx(100 / 2999)
+
+
+def test_hovering_gives_the_textbook_numbers_of_the_mark_under_the_pointer(bench):
+    bench.set(method="fay-herriot")
+    (group,) = bench._panel.pointer.scene["marks"]
+    y = np.array([2, 4, 6, 9, 1, 7])
+    b = 1 / y.var(ddof=1)
+    highest = group["texts"][int(min(group["points"], key=lambda point: point[1])[2])]
+    assert highest.startswith(
+        f"D\nDirect 9, standard error 1\nEstimate {9 - b * (9 - y.mean()):.4g}"
+    )
+    assert_allclose(plotted(bench, "fitted mean")[1], y.mean())
+
+
+def test_a_click_on_either_map_follows_that_county():
+    bench = Workbench(view="map")
+    pointer = bench._panel.pointer
+    for group, paths in zip(pointer.scene["maps"], pointer.outlines, strict=True):
+        corners = [np.array(re.findall(r"\d+", path), int).reshape(-1, 2) for path in paths]
+        north_west = np.argmin([corner.sum(axis=1).min() for corner in corners])
+        bench.reset()
+        assert group["texts"][north_west].startswith("Del Norte\n")
+        click(bench, group, north_west)
+        assert "Del Norte goes from" in bench.summary
+
+
+def test_an_outlier_sits_on_the_edge_of_the_diagnostics_and_is_named():
+    bench = Workbench(method="classic", view="diagnostics")
+    calaveras = bench.result.to_frame().loc["Calaveras"]
+    move = (calaveras.direct - calaveras.estimate) / calaveras.direct_se
+    assert move > 100
+    assert np.ptp(artist(bench.figure, "move").axes.get_ylim()) < 20
+    assert bench.figure.get_supxlabel() == f"Off the scale: Calaveras moves by −{move:.0f}"
+
+
+def test_an_upload_brings_in_the_menu_of_tables():
+    bench = Workbench(stage="methods")
+    upload(bench, "table", "mine.csv", "area,estimate,se\nA,1,1\nB,2,1\nC,4,1\n")
+    assert (bench.stage, bench.values["data"]) == ("tables", "upload")

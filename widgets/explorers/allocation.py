@@ -1,31 +1,26 @@
 """Lesson 12's explorer."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar
 
 import ipywidgets as widgets
-import numpy as np
 import pandas as pd
-from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator
 
 import saekit as sk
 
 from ..controls import count_slider, slider, switch
-from ..explorer import Explorer, Settings
-from ..marks import clearest, key, label, line, segments
+from ..explorer import Explorer, Settings, Stage
+from ..panel import set_shown
 from ..picture import NotebookFigure
-from ..style import INK, LOOKS
+from ..touch import Marks
 from ..words import figures
+from .allocation_plots import RANGES, Frontiers, SampleSizes
 
 REPLICATIONS = 200
 STEPS = 50  # the smaller sample is found to the nearest fiftieth of the one chosen
 COMPOSITES = {"alternative": sk.alternative_composite, "classic": sk.classic_composite}
-# What the axes show at n = 8,200. They halve or double with it, in jumps.
-NATIONAL_RANGE = (0.3, 12)
-BESIDE = np.array([(0, 25), (-18, 18), (18, 18), (-25, 0), (25, 0), (-18, -18)])  # pixels
-RANGES = {"median": (1, 11), "mean": (1.2, 45), "max": (3, 1500)}
 
 
 @dataclass(frozen=True)
@@ -43,6 +38,11 @@ class Allocation(Explorer[Numbers]):
         "Proportional": {"k": 1},
         "Small budget": {"total": 2050},
         "Worst county": {"summary": "max"},
+    }
+    _stages: ClassVar = {
+        "sizes": Stage("", ("k",)),
+        "frontier": Stage("Show the MSEs", ("total", "summary")),
+        "composites": Stage("Add the composites", ("composite",)),
     }
     _height = 3.8
     _is_random = True
@@ -62,38 +62,18 @@ class Allocation(Explorer[Numbers]):
             counties["mean"], counties["variance"], size=counties["size"]
         )
         self._drawn_with: int | None = None
-        self._rank = counties["size"].rank(method="first").to_numpy()
+        self._frontier_for: object = None
+        self._size = counties["size"]
+        self._frontiers, self._sizes = Frontiers(figure), SampleSizes(figure, self._size)
 
-        self._left = left = figure.add_axes((0.11, 0.135, 0.505, 0.71), xscale="log", yscale="log")
-        left.set(title="From k = 1 (left) to k = 0 (right)", xlabel="MSE for Catalonia")
-        right = figure.add_axes(
-            (0.72, 0.135, 0.265, 0.71), yscale="log", xlim=(0, 42), ylim=(0.7, 8000)
-        )
-        right.set(title="Sample sizes $n_d$", xlabel="Counties, small to large", xticks=[])
-        for axes, margin in ((left, -0.14), (right, 0)):
-            # Left to place its own words, matplotlib would slow each change of scale.
-            axes.set_title(axes.get_title("left"), y=1)
-            axes.xaxis.set_label_coords(0.5, -0.1)
-            axes.yaxis.set_label_coords(margin, 0.5)
-        for axis in (left.xaxis, left.yaxis, right.yaxis):
-            axis.set_major_locator(LogLocator(subs=(1,) if axis is right.yaxis else (1, 2, 5)))
-            axis.set_major_formatter("{x:g}")
-            axis.set_minor_locator(LogLocator(subs=()))
-
-        names = ["direct", "classic", "alternative"]
-        self._curves = {
-            name: line(
-                left, name, **LOOKS[name].points(4.5, linestyle="-", linewidth=1.4, markevery=5)
-            )
-            for name in names
-        }
-        ring = {"marker": "o", "markersize": 10, "markerfacecolor": "none", "markeredgewidth": 1.5}
-        self._points = line(left, "points", color=INK, linestyle="none", **ring)
-        self._letters = [label(left, letter, ha="center", fontweight="bold") for letter in "ABC"]
-        self._sizes = line(
-            right, "sizes", color=LOOKS["direct"].colour, linewidth=2.2, solid_capstyle="butt"
-        )
-        key(figure, [LOOKS[name] for name in names], loc="upper left", bbox_to_anchor=(0.07, 1))
+    def _arrange(self, at: Settings) -> None:
+        composites = "composites" in at.shown
+        self._sizes.arrange(alone="frontier" not in at.shown)
+        self._frontiers.axes.set_visible("frontier" in at.shown)
+        self._frontiers.arrange(composites=composites)
+        # Until the composites come, nothing on show is simulated and k needs no search.
+        set_shown(self.buttons["New draw"], composites)
+        self.controls["k"].continuous_update = not composites
 
     def _settings(self) -> Settings:
         # A typed value can fall between the sliders' steps, where the search would never look.
@@ -114,16 +94,18 @@ class Allocation(Explorer[Numbers]):
                 rng=at.seed,
             )
             self._drawn_with = at.seed
-        frontier = sk.frontier(
-            self._country,
-            total=at.total,
-            summary=at.summary,
-            replace=True,
-            replications=REPLICATIONS,
-            rng=at.seed,
-        )
-        n = sk.allocate(self._country.to_frame()["size"], total=at.total, k=at.k, replace=True)
-        return Numbers(frontier, frontier.points(at.k, estimator=at.composite), n)
+        if self._frontier_for != (design := (at.total, at.summary, at.seed)):
+            self._frontier = sk.frontier(
+                self._country,
+                total=at.total,
+                summary=at.summary,
+                replace=True,
+                replications=REPLICATIONS,
+                rng=at.seed,
+            )
+            self._frontier_for = design
+        n = sk.allocate(self._size, total=at.total, k=at.k, replace=True)
+        return Numbers(self._frontier, self._frontier.points(at.k, estimator=at.composite), n)
 
     def _smallest_sample(self, at: Settings, national_mse: float, area_mse: float) -> sk.Plan:
         """Only the sentence needs this search, so the picture does not wait for it."""
@@ -141,39 +123,30 @@ class Allocation(Explorer[Numbers]):
         )
 
     def _draw(self, at: Settings, result: Numbers) -> None:
-        scale = 2.0 ** np.round(np.log2(8200 / at.total))
-        low, high = scale * np.array(RANGES[at.summary]) * (1 if scale < 2 else 0.7, 1)
-        self._left.set(xlim=scale * np.array(NATIONAL_RANGE), ylim=(low, high))
-        self._left.yaxis.label.set_text(f"{at.summary.capitalize()} MSE of the counties")
-        for name, curve in self._curves.items():
-            curve.set_data(result.frontier.national_mse, result.frontier.area_mse[name])
-        x, y = result.points["national_mse"].to_numpy(), result.points["area_mse"].to_numpy()
-        self._points.set_data(x, y)
-        margin = (high / low) ** 0.1  # keeps a letter in sight
-        self._place_letters(x, y.clip(low * margin, high / margin))
-        self._sizes.set_data(*segments((self._rank, 0.7), (self._rank, result.n.to_numpy())))
+        self._frontiers.draw(result.frontier, result.points, at.total, at.summary)
+        self._sizes.draw(result.n)
 
-    def _place_letters(self, x: np.ndarray, y: np.ndarray) -> None:
-        """Put each letter beside its point: A and B on their outer sides, if there is room."""
-        scale, outward = self._left.transData, 1 if y[1] <= y[0] else -1
-        taken = [*self._curves.values(), self._points]
-        for letter, point, up in zip(
-            self._letters, np.transpose([x, y]), (outward, -outward, -1), strict=True
-        ):
-            letter.set_visible(bool(np.isfinite(point).all()))
-            if letter.get_visible():
-                around = scale.transform(point) + BESIDE * (1, up)
-                place = clearest(letter, scale.inverted().transform(around), taken)
-                letter.set_position(place)
-                taken.append(Line2D(place[:1], place[1:]))
+    def _touches(self, at: Settings, result: Numbers) -> Iterator[Marks]:
+        if "frontier" in at.shown:
+            yield self._frontiers.designs(result.frontier, at.summary)
+        yield self._sizes.counties(result.n)
 
     def _describe(self, at: Settings, result: Numbers) -> str:
+        if "frontier" not in at.shown:
+            large, small, size = self._size.idxmax(), self._size.idxmin(), self._size
+            return (
+                f"{large} has {size[large] / size.sum():.0%} of the enterprises, and gets "
+                f"{result.n[large]:,} of the {at.total:,} interviews. The smallest county, "
+                f"{small}, gets {result.n[small]:,}."
+            )
         (_, national, direct), (_, _, composite), (k, better, _) = result.points.to_numpy()
         start = (
             f"A: direct estimates give an MSE of {figures(national)} for Catalonia and a "
-            f"{at.summary} of {figures(direct)} for the counties. B: the {at.composite} composite "
-            f"makes that {figures(composite)}"
+            f"{at.summary} of {figures(direct)} for the counties."
         )
+        if "composites" not in at.shown:
+            return start
+        start += f" B: the {at.composite} composite makes that {figures(composite)}"
         if composite >= direct:
             return f"{start}, which is no gain. So there is no point C, and no sample to save."
         saving = " No smaller sample matches A on both counts."
@@ -187,6 +160,14 @@ class Allocation(Explorer[Numbers]):
         return f"{start}. C: or go to k = {k:.2f}, for {figures(better)} in Catalonia.{saving}"
 
     def _write_code(self, at: Settings) -> str:
+        if "frontier" not in at.shown:
+            return f"""
+                import saekit as sk
+
+                size = sk.datasets.catalonia_enterprises().set_index("area")["size"]
+                n = sk.allocate(size, total={at.total}, k={at.k}, replace=True)
+                print(n)
+            """
         return f"""
             from functools import partial
 

@@ -1,6 +1,6 @@
 """Lesson 13's second explorer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -10,15 +10,18 @@ import numpy as np
 import saekit as sk
 
 from ..controls import menu, slider, switch
-from ..explorer import Explorer, Settings
+from ..explorer import Explorer, Settings, Stage
 from ..marks import key, label, line
 from ..picture import NotebookFigure
 from ..style import INK, LOOKS
-from ..words import figures
-from .policy import KERNELS, ROWS
+from ..touch import Marks
+from ..words import figures, percent
+from .policy import KERNELS
+from .policy_plots import ROWS
 
 THRESHOLD, REPLICATIONS = 20, 1000
 COUNTRY = 1  # a seed: New draw repeats the surveys, not the country
+ALONE, BESIDE_BARS = (0.12, 0.14, 0.86, 0.69), (0.12, 0.14, 0.44, 0.69)
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,11 @@ class PolicyStudy(Explorer[Numbers]):
         "Dear misses": {"penalty": 50},
         "With last year": {"last_year": True},
     }
+    _stages: ClassVar = {
+        "funding": Stage("", ("penalty",)),
+        "totals": Stage("Add up MSE and loss", ("kernel",)),
+        "last_year": Stage("Offer last year's survey", ("last_year",)),
+    }
     _is_random = True
     _keeps_up = False
 
@@ -47,13 +55,14 @@ class PolicyStudy(Explorer[Numbers]):
 
     def _build(self, figure: NotebookFigure) -> None:
         self._districts = sk.datasets.sixty_districts(rng=COUNTRY)
-        left = figure.add_axes((0.12, 0.14, 0.44, 0.69), xlim=(7, 27), ylim=(-0.03, 1.03))
+        self._left = left = figure.add_axes(BESIDE_BARS, xlim=(7, 27), ylim=(-0.03, 1.03))
         left.set(
             title="Who gets the money",
             xlabel="True rate of unemployment, % (simulated)",
             ylabel="Surveys in which it is funded",
         )
         left.yaxis.set_major_formatter("{x:.0%}")
+        left.set_xticks(range(10, 26, 5))
         left.axvspan(THRESHOLD, 27, color="#eaf2f9", linewidth=0)
         left.text(26.7, 0.04, "deserving", ha="right", color=INK, fontsize=10)
         self._funded = {
@@ -77,6 +86,11 @@ class PolicyStudy(Explorer[Numbers]):
                     label(axes, fontsize=10),
                 )
         key(figure, [LOOKS[name] for name in ROWS])
+
+    def _arrange(self, at: Settings) -> None:
+        self._left.set_position(BESIDE_BARS if "totals" in at.shown else ALONE)
+        for axes in self.figure.axes[1:]:
+            axes.set_visible("totals" in at.shown)
 
     def _compute(self, at: Settings) -> Numbers:
         districts = self._districts
@@ -118,13 +132,29 @@ class PolicyStudy(Explorer[Numbers]):
             bar.set_data([0, length], [row, row])
             text.set(text=figures(totals[name]), position=(length + 0.02, row))
 
+    def _touches(self, at: Settings, result: Numbers) -> Iterator[Marks]:
+        funded = result.losses.acted[ROWS].to_numpy()
+        texts = [
+            f"District {number}\nTrue rate {rate:.2f}%, so "
+            f"{'deserving' if rate > THRESHOLD else 'not deserving'}\n"
+            "Funded in {} of surveys (direct),\n{} (composite) and {} (policy)".format(
+                *map(percent, shares)
+            )
+            for number, (rate, shares) in enumerate(zip(result.truth, funded, strict=True), 1)
+        ]
+        yield Marks(self._left, result.truth, funded.T, texts)
+
     def _describe(self, at: Settings, result: Numbers) -> str:
         totals, deserving = result.losses.totals, result.truth > THRESHOLD
         missed = (1 - result.losses.acted[deserving]).sum()
         needless = result.losses.acted[~deserving].sum()
-        return (
+        ranking = (
             f"Lowest MSE: {totals['mse'].idxmin()}. Lowest loss: {totals['total'].idxmin()}; "
-            f"highest: {totals['total'].idxmax()}. Of {deserving.sum()} deserving districts, the "
+            f"highest: {totals['total'].idxmax()}. "
+        )
+        return (
+            (ranking if "totals" in at.shown else "")
+            + f"Of {deserving.sum()} deserving districts, the "
             + "three pass over {:.1f} (direct), {:.1f} (composite) and {:.1f} (policy) ".format(
                 *missed
             )

@@ -2,28 +2,28 @@
 
 from __future__ import annotations
 
-from base64 import b64encode
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from html import escape
 from typing import Any, ClassVar
 
 import ipywidgets as widgets
 import numpy as np
-import pandas as pd
 
 import saekit as sk
-from saekit.tools import FAR, METHODS, SEED, Analysis, map_for, table_in
+from saekit.tools import METHODS, SEED, Analysis, map_for, table_in
 
-from ..controls import count_slider, menu
-from ..explorer import Explorer, Settings
+from ..controls import menu, slider
+from ..explorer import Explorer, Settings, Stage
+from ..own_data.areas import View, by_precision
 from ..own_data.form import File, Form
+from ..own_data.prose import bullets, link, sentence_on
 from ..own_data.script import script
-from ..own_data.views import VIEWS, Follow, by_precision
+from ..own_data.views import VIEWS
 from ..panel import Panel, styled
 from ..picture import NotebookFigure
 from ..style import MUTED, kit_style
-from ..words import as_html, figures
+from ..touch import Touch
 
 DATA = {
     "California schools": "california",
@@ -49,6 +49,11 @@ class Workbench(Explorer[Outcome]):
         "Neighbours": {"method": "rings", "view": "map"},
         "Few areas": {"data": "salt_lake", "view": "intervals"},
         "Rehearse": {"view": "rehearsal"},
+    }
+    _stages: ClassVar = {
+        "methods": Stage("", ("method", "follow")),
+        "views": Stage("Add other views", ("view",)),
+        "tables": Stage("Add other tables", ("data",)),
     }
     _height = 3.9
     _keeps_up = False
@@ -98,8 +103,8 @@ class Workbench(Explorer[Outcome]):
             "data": menu("Table", DATA),
             "method": menu("Method", {name: name for name in METHODS}),
             "view": menu("View", {name: name for name in VIEWS}),
-            "follow": count_slider(
-                "Follow an area: from least precise, 0, to most, 100", 0, 0, 100
+            "follow": slider(
+                "Follow an area: from least precise, 0, to most, 100", 0, 0, 100, 1, ".1f"
             ),
         }
 
@@ -116,11 +121,17 @@ class Workbench(Explorer[Outcome]):
     def _build(self, figure: NotebookFigure) -> None:
         figure.set_layout_engine("constrained")
         self._drawn_for: object = None
-        self._follow: Follow | None = None
+        self._view = View()
+        self._touchable: Sequence[Touch] | None = None
+
+    def _arrange(self, at: Settings) -> None:
+        self._drawn_for = None  # drawing it again may shift the layout under the touches
 
     def _take_upload(self, kind: str, file: File) -> None:
         self._uploaded[kind] = file
-        self.set(data="upload")
+        with self._lock:
+            self._assign({"data": "upload"})
+            self.stage = self.stages[-1]  # with the menu that leads back to the examples
 
     def _files(self, data: str) -> tuple[File | None, File | None]:
         if data == "upload":
@@ -172,6 +183,9 @@ class Workbench(Explorer[Outcome]):
         self._outcome.analysis = Analysis.of(
             direct, method, geography, self._extras["rings"].value, self._loss(method)
         )
+        self._order = by_precision(self._outcome.analysis)
+        # A step is one area, so that the keyboard or a click can reach every one.
+        self.controls["follow"].step = 100 / (len(self._order) - 1)
 
     def _suggest_threshold(self, direct: sk.DirectEstimates) -> None:
         self._setting_several = True
@@ -184,31 +198,40 @@ class Workbench(Explorer[Outcome]):
 
     def _show_notes(self) -> None:
         analysis, remarks = self._outcome.analysis, self._outcome.remarks
-        self._notes.value, self._downloads.value = _bullets(remarks), ""
+        self._notes.value, self._downloads.value = bullets(remarks), ""
         if analysis is not None:
             self._notes.value = (
-                f"{_bullets([*remarks, *analysis.warnings])}<details><summary>Cautions</summary>"
-                f"{_bullets(analysis.cautions)}</details>"
+                f"{bullets([*remarks, *analysis.warnings])}<details><summary>Cautions</summary>"
+                f"{bullets(analysis.cautions)}</details>"
             )
-            self._downloads.value = _link(
+            self._downloads.value = link(
                 "Download the table", "estimates.csv", "text/csv", analysis.csv
-            ) + _link("Download the code", "estimates.py", "text/x-python", self._script(True))
+            ) + link("Download the code", "estimates.py", "text/x-python", self._script(True))
 
     def _draw(self, at: Settings, result: Outcome) -> None:
         if self._drawn_for != (drawn := (self._outcome_for, at.view)):
             self._draw_view(at.view, result)
             self._drawn_for = drawn
-        if self._follow is not None and result.analysis is not None:
-            self._follow(_followed(result.analysis, at))
+        if result.analysis is not None:
+            self._view.follow(self._followed(at))
+
+    def _followed(self, at: Settings) -> int:
+        return int(self._order[round(at.follow / 100 * (len(self._order) - 1))])
+
+    def _touches(self, at: Settings, result: Outcome) -> Sequence[Touch]:
+        if self._touchable is None:
+            self._touchable = self._view.touches()
+        return self._touchable
 
     def _draw_view(self, view: str, result: Outcome) -> None:
         self._picture.forget()
-        self._obstacle, self._follow, self._drawn_for = result.problem, None, None
+        self._obstacle, self._view, self._drawn_for = result.problem, View(), None
+        self._touchable = None
         with kit_style():
             self.figure.clear()
             if result.analysis is not None:
                 try:
-                    self._follow = VIEWS[view](self.figure, result.analysis)
+                    self._view = VIEWS[view](self.figure, result.analysis)
                 except sk.InputError as error:
                     self._obstacle = str(error)
             if self._obstacle:
@@ -221,19 +244,7 @@ class Workbench(Explorer[Outcome]):
             return self._obstacle
         if at.view == "rehearsal":
             return analysis.rehearsal.verdict
-        place = _followed(analysis, at)
-        name, row = analysis.table.index[place], analysis.table.iloc[place]
-        start = "has no sample, and gets"
-        if not np.isnan(row["direct"]):
-            error = figures(analysis.direct_errors[place], 2)
-            start = f"goes from {figures(row['direct'], 4)} (standard error {error}) to"
-        sentence = f"{analysis.headline} {name} {start} {figures(row['estimate'], 4)}."
-        if analysis.has_intervals:
-            sentence += f" {_intervals_of(row)}"
-        if at.view == "diagnostics":
-            far = np.sum(np.abs(analysis.moves) > FAR)
-            sentence += f" Areas that move by over {FAR:g} standard errors: {far:,}."
-        return sentence
+        return sentence_on(analysis, self._followed(at), at.view)
 
     def _write_code(self, at: Settings) -> str:
         return self._script(at.view == "rehearsal")
@@ -251,27 +262,3 @@ class Workbench(Explorer[Outcome]):
 def _example(name: str) -> File:
     path = sk.datasets.example_file(name)
     return File(path.name, path.read_bytes(), f'sk.datasets.example_file("{name}")')
-
-
-def _followed(analysis: Analysis, at: Settings) -> int:
-    order = by_precision(analysis)
-    return int(order[round(at.follow / 100 * (len(order) - 1))])
-
-
-def _intervals_of(row: pd.Series[Any]) -> str:
-    def span(low: str, high: str) -> str:
-        return f"{figures(row[low], 4)} to {figures(row[high], 4)}"
-
-    average = f"Its 95% interval is {span('low', 'high')} on average over areas"
-    if np.isnan(row["each_low"]):
-        return f"{average}, and it has none for itself alone."
-    return f"{average}, and {span('each_low', 'each_high')} for this area by itself."
-
-
-def _bullets(sentences: list[str]) -> str:
-    return f"<ul>{''.join(f'<li>{as_html(sentence)}</li>' for sentence in sentences)}</ul>"
-
-
-def _link(words: str, name: str, kind: str, text: str) -> str:
-    address = f"data:{kind};charset=utf-8;base64,{b64encode(text.encode()).decode()}"
-    return f'<a class="saekit-download" download="{escape(name)}" href="{address}">{words}</a>'

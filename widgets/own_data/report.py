@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from html import escape
 from importlib.resources import files
 
+import numpy as np
 import pandas as pd
 
 import saekit as sk
@@ -80,8 +81,12 @@ def _list(items: Iterable[str]) -> str:
 def _picture(analysis: Analysis, view: str) -> str:
     with kit_style():
         figure = NotebookFigure(3.9, layout="constrained")
-        VIEWS[view](figure, analysis)
+        drawn = VIEWS[view](figure, analysis)
+    drawn.follow(
+        int(np.nan_to_num(np.abs(analysis.result.estimate - analysis.direct.estimate)).argmax())
+    )
     words = TWO_KINDS if view == "intervals" and analysis.has_intervals else CAPTIONS[view]
+    words += "" if view == "rehearsal" else " The area named above the plot changes most."
     png, caption = b64encode(Picture(figure).frame()).decode(), escape(words)
     return (
         f'<figure><img alt="Plot: {view}. {caption}" src="data:image/png;base64,{png}">'

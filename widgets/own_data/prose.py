@@ -1,0 +1,49 @@
+"""The Workbench's sentence, notes and links."""
+
+from __future__ import annotations
+
+from base64 import b64encode
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from saekit.tools import FAR, Analysis
+
+from ..words import as_html, figures
+
+
+def sentence_on(analysis: Analysis, place: int, view: str) -> str:
+    """What the method did, and what became of the area in this place."""
+    name, row = analysis.table.index[place], analysis.table.iloc[place]
+    start = "has no sample, and gets"
+    if not np.isnan(row["direct"]):
+        error = figures(analysis.direct_errors[place], 2)
+        start = f"goes from {figures(row['direct'], 4)} (standard error {error}) to"
+    sentence = f"{analysis.headline} {name} {start} {figures(row['estimate'], 4)}."
+    if analysis.has_intervals:
+        sentence += f" {_intervals_of(row)}"
+    if view == "diagnostics":
+        far = np.sum(np.abs(analysis.moves) > FAR)
+        sentence += f" Areas that move by over {FAR:g} standard errors: {far:,}."
+    return sentence
+
+
+def _intervals_of(row: pd.Series[Any]) -> str:
+    def span(low: str, high: str) -> str:
+        return f"{figures(row[low], 4)} to {figures(row[high], 4)}"
+
+    average = f"Its 95% interval is {span('low', 'high')} on average over areas"
+    if np.isnan(row["each_low"]):
+        return f"{average}, and it has none for itself alone."
+    return f"{average}, and {span('each_low', 'each_high')} for this area by itself."
+
+
+def bullets(sentences: list[str]) -> str:
+    return f"<ul>{''.join(f'<li>{as_html(sentence)}</li>' for sentence in sentences)}</ul>"
+
+
+def link(words: str, name: str, kind: str, text: str) -> str:
+    address = f"data:{kind};charset=utf-8;base64,{b64encode(text.encode()).decode()}"
+    return f'<a class="saekit-download" download="{escape(name)}" href="{address}">{words}</a>'
