@@ -141,7 +141,9 @@ def test_an_unsampled_area_is_said_to_have_no_interval_of_its_own():
 
 
 def click(bench, group, area):
-    bench._panel.pointer.request = {"control": group["control"], "value": group["values"][area]}
+    pointer = bench._panel.pointer
+    count = pointer.request.get("count", 0) + 1
+    pointer.request = {"control": group["control"], "value": group["values"][area], "count": count}
 
 
 @pytest.mark.parametrize("view", ["shrinkage", "intervals", "diagnostics"])

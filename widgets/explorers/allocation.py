@@ -133,7 +133,7 @@ class Allocation(Explorer[Numbers]):
 
     def _describe(self, at: Settings, result: Numbers) -> str:
         if "frontier" not in at.shown:
-            large, small, size = self._size.idxmax(), self._size.idxmin(), self._size
+            large, small, size = str(self._size.idxmax()), str(self._size.idxmin()), self._size
             return (
                 f"{large} has {size[large] / size.sum():.0%} of the enterprises, and gets "
                 f"{result.n[large]:,} of the {at.total:,} interviews. The smallest county, "

@@ -117,7 +117,7 @@ class SampleSizes:
         self._bars.set_data(*segments((self._rank, FLOOR), (self._rank, counts)))
         tops = np.log([counts[self._under_name].max(), counts.max()]) + 0.4
         heights = np.exp(spread_out(tops, 0.6 if self._under_name.mean() > 0.5 else 0, 0, 99))
-        places = self._rank.argmin(), self._rank.argmax()
+        places = int(self._rank.argmin()), int(self._rank.argmax())
         for text, d, x, y in zip(self._ends, places, (0.8, len(n) + 0.4), heights, strict=True):
             text.set(text=f"{n.index[d]} {counts[d]:,}", position=(x, y))
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import ipywidgets as widgets
 import numpy as np
@@ -152,7 +152,7 @@ class Policy(Explorer[Numbers]):
 
 
 @lru_cache(maxsize=256)
-def _loss(penalty: float, kernel: str) -> sk.Loss:
+def _loss(penalty: float, kernel: Any) -> sk.Loss:
     return sk.Loss(threshold=0, penalty=penalty, kernel=kernel)
 
 

@@ -103,9 +103,7 @@ class Workbench(Explorer[Outcome]):
             "data": menu("Table", DATA),
             "method": menu("Method", {name: name for name in METHODS}),
             "view": menu("View", {name: name for name in VIEWS}),
-            "follow": slider(
-                "Follow an area: from least precise, 0, to most, 100", 0, 0, 100, 1, ".1f"
-            ),
+            "follow": slider("Follow an area: from least precise, 0, to most, 100", 0, 0, 100, 1),
         }
 
     def _make_panel(self) -> Panel:

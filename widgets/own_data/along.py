@@ -14,9 +14,20 @@ from saekit.tools import Analysis
 from ..marks import key, label, line, segments, spread_out
 from ..style import FAINT, INK, LOOKS, MUTED, Style
 from ..words import figures
-from .areas import RING, Places, View, by_precision, dots_for, look_of, marks, name_of, quantity
+from .areas import (
+    RING,
+    Places,
+    View,
+    by_precision,
+    dots_for,
+    look_of,
+    marks,
+    name_of,
+    quantity,
+    shortened,
+)
 
-MOST_BARS = 200
+MOST_BARS, MOST_NAMED = 200, 20
 LETTERS_ACROSS = 60  # how many fit along the axis, at a size that can be read
 
 
@@ -120,6 +131,9 @@ def _along_areas(
     axes.set_xticks([])
     if len(names) * (max(map(len, names)) + 1) <= LETTERS_ACROSS:
         axes.set_xticks(x, names, parse_math=False)
+    elif len(names) <= MOST_NAMED:
+        short = [shortened(name, 18) for name in names]
+        axes.set_xticks(x, short, parse_math=False, rotation=40, ha="right", rotation_mode="anchor")
     margin = max(0.8, 0.015 * len(shown))
     axes.set(xlim=(-margin, len(shown) - 1 + margin), xlabel=title)
     axes.set_ylabel(quantity(analysis), parse_math=False)
