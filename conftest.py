@@ -12,7 +12,7 @@ for library in ("OMP", "OPENBLAS", "MKL"):
 # order, so the longest are at the top and the short ones fill the gaps at the end.
 SLOW = (
     "tests/browser/",
-    "tests/test_site.py",
+    "tests/site/",
     "tests/lessons/test_exercises.py::test_an_exercise_opens",
     "tests/released/test_saved_lessons.py::test_a_saved_lesson_runs",
     "tests/test_wheel.py",

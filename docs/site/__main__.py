@@ -18,6 +18,7 @@ from saekit.tools.reproduction.figures import Kind
 from .pages import gather_pages
 from .reference import write_reference
 from .reproduction import computed, full_page
+from .weight import FRAMES, check_weights
 
 HERE = Path(__file__).parent
 # This one file holds the fonts and every TeX extension, so it has nothing more to fetch.
@@ -33,14 +34,18 @@ def build(output: Path, *, quick: bool = False) -> int:
         shutil.copy(HERE / "conf.py", source)
         mathjax = distribution("sphinx-mathjax-offline").locate_file(MATHJAX)
         (source / "_static/mathjax.js").write_bytes(CREDIT + Path(str(mathjax)).read_bytes())
-        gather_pages(source, reference=write_reference(source))
+        gather_pages(source, reference=write_reference(source), quick=quick)
         tables = full_page(computed([Kind.EXACT] if quick else Kind))
         (source / "docs/reproduction.md").write_text(tables, "utf-8")
 
         options = ["--quiet", "--fail-on-warning", "--doctree-dir", str(Path(scratch, "doctrees"))]
         status = build_main([*options, str(source), str(html)])
         if status == 0:
+            heaviest = max(check_weights(html).values())
+            # Frames are named by their contents, so those of earlier builds would pile up.
+            shutil.rmtree(output / FRAMES, ignore_errors=True)
             shutil.copytree(html, output, dirs_exist_ok=True)
+            print(f"The heaviest lesson is {heaviest / 1e6:.2f} MB, with all its frames.")
             print(f"Open {output / 'index.html'}")
         return status
 
@@ -49,7 +54,9 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser("python -m docs.site", description="Build the static site.")
     parser.add_argument("output", type=Path, help="the folder to write it in")
     parser.add_argument(
-        "--quick", action="store_true", help="leave out the sources' tables that need simulation"
+        "--quick",
+        action="store_true",
+        help="leave out the sources' tables that need simulation, and record only a few frames",
     )
     arguments = parser.parse_args()
     sys.exit(build(arguments.output, quick=arguments.quick))

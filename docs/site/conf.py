@@ -43,8 +43,8 @@ napoleon_custom_sections = [("Attributes", "params_style")]
 
 html_theme = "furo"
 html_static_path = ["_static"]
-html_css_files = ["site.css"]
-html_js_files = ["access.js"]
+html_css_files = ["site.css", "recording.css"]
+html_js_files = ["access.js", "recording.js"]
 html_copy_source = html_show_copyright = html_domain_indices = False
 html_show_search_summary = False  # a browser will not fetch the excerpts from a file:// address
 pygments_style = "a11y-high-contrast-light"

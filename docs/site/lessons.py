@@ -1,7 +1,9 @@
-"""A lesson as it reads with no kernel: its stored outputs, and no answers on show."""
+"""A lesson as it reads with no kernel: stored outputs, recorded explorers, and no answers."""
 
+import json
 from base64 import b64decode
 from collections.abc import Callable
+from dataclasses import asdict, replace
 from html import escape
 from pathlib import Path
 
@@ -10,18 +12,27 @@ from nbformat import NotebookNode
 
 from saekit.widgets.words import as_html
 
+from .recording import Take, call_in, record
+from .weight import FRAMES, ROOM_FOR_PICTURES
+
 NOTE = """
 :::{note}
-The pictures on this page are stills, and its cells do not run. For the sliders, and to have your
-answers checked, [install saekit](../docs/explorers.md#installing), run `saekit lab`
-and open `NOTEBOOK`.
+The explorers on this page are recordings, each along one slider, and the cells do not run. For
+every control, and to have your answers checked, [install saekit](../docs/explorers.md#installing),
+run `saekit lab` and open `NOTEBOOK`.
 :::
 """
+NO_SCRIPT = (
+    '<noscript><p class="aside">This is a still. Its recording needs JavaScript.</p></noscript>'
+)
 
 
-def still_lesson(path: Path, source: Path, relink: Callable[[str], str]) -> NotebookNode:
+def web_lesson(
+    path: Path, source: Path, relink: Callable[[str], str], *, quick: bool = False
+) -> NotebookNode:
     """Read a lesson and ready it for Sphinx. Its pictures are written under `source`."""
     notebook: NotebookNode = nbformat.read(path, as_version=4)
+    stills: dict[str, NotebookNode] = {}
     for number, cell in enumerate(notebook.cells):
         if cell.cell_type == "markdown":
             cell.source = relink(cell.source)
@@ -30,23 +41,43 @@ def still_lesson(path: Path, source: Path, relink: Callable[[str], str]) -> Note
         for index, output in enumerate(cell.get("outputs", [])):
             data = output.get("data", {})
             if "image/png" in data:
-                file = f"_static/{path.stem}_{number}_{index}.png"
-                (source / file).write_bytes(b64decode(data["image/png"]))
-                output.data = {"text/html": _figure(output, f"../{file}", path.name)}
+                stills[f"_static/{path.stem}_{number}_{index}.png"] = output
             elif "text/html" in data:
                 data["text/html"] = f'<div class="stored">{data["text/html"]}</div>'
+    _show_pictures(stills, path, source, quick=quick)
 
     title, _, rest = notebook.cells[0].source.partition("\n")
     notebook.cells[0].source = f"{title}\n{NOTE.replace('NOTEBOOK', path.name)}{rest}"
     return notebook
 
 
-def _figure(output: NotebookNode, address: str, lesson: str) -> str:
-    """MyST-NB would drop the stored alt text, and an explorer's summary sentence."""
-    alt = output.metadata.get("image/png", {}).get("alt")
-    if not alt:
-        raise SystemExit(f"A picture in {lesson} has no alt text. Set its figure's `alt`.")
-    _, _, summary = output.data.get("text/plain", "").partition("\n")
-    caption = f"<figcaption>{as_html(summary)}</figcaption>" if summary else ""
-    picture = f'<a href="{address}"><img src="{address}" alt="{escape(alt)}"></a>'
-    return f'<figure class="still">{picture}{caption}</figure>'
+def _show_pictures(
+    stills: dict[str, NotebookNode], lesson: Path, source: Path, *, quick: bool
+) -> None:
+    """Write each picture as HTML, since MyST-NB would drop its alt text and its sentence."""
+    room = ROOM_FOR_PICTURES
+    for file, output in stills.items():
+        if not output.metadata.get("image/png", {}).get("alt"):
+            raise SystemExit(f"A picture in {lesson.name} has no alt text. Set its figure's `alt`.")
+        room -= (source / file).write_bytes(b64decode(output.data["image/png"]))
+
+    calls = {file: call_in(output.data.get("text/plain", "")) for file, output in stills.items()}
+    explorers, folder = sum(map(bool, calls.values())), f"{FRAMES}/{lesson.stem}"
+    for file, output in stills.items():
+        address, alt = f"../{file}", output.metadata["image/png"]["alt"]
+        sentence = as_html(output.data.get("text/plain", "").partition("\n")[2])
+        parts = f'<a href="{address}"><img src="{address}" alt="{escape(alt)}"></a>'
+        if call := calls[file]:
+            takes = record(call, source / folder, room=room // explorers, quick=quick)
+            takes[0].opening = replace(takes[0].opening, alt=alt, sentence=sentence)
+            parts += NO_SCRIPT + _script(takes, f"../{folder}/", lesson.name)
+        if sentence:
+            parts += f"<figcaption><div>{sentence}</div></figcaption>"
+        output.data = {"text/html": f'<figure class="still">{parts}</figure>'}
+
+
+def _script(takes: list[Take], folder: str, lesson: str) -> str:
+    """The recording goes in the page, as a browser will not fetch data from a file:// address."""
+    recording = {"folder": folder, "lesson": lesson, "takes": [asdict(take) for take in takes]}
+    text = json.dumps(recording, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+    return f'<script type="application/json" class="takes">{text}</script>'

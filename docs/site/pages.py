@@ -8,7 +8,7 @@ from pathlib import Path
 
 import nbformat
 
-from .lessons import still_lesson
+from .lessons import web_lesson
 
 ROOT = Path(__file__).resolve().parents[2]
 # Sphinx warns of any page that is left out of these, and a warning fails the build.
@@ -25,7 +25,7 @@ RENAMED = {ROOT / "README.md": ROOT / "index.md", ROOT / "LICENSE": ROOT / "lice
 LINK = re.compile(r"(?<=\]\()([^\s()#:]*)(#[^\s()]*)?(?=\))")
 
 
-def gather_pages(source: Path, *, reference: list[str]) -> None:
+def gather_pages(source: Path, *, reference: list[str], quick: bool = False) -> None:
     """Copy every page into `source`. `reference` names the API pages that are already there."""
     for page in (page for pattern in MARKDOWN for page in ROOT.glob(pattern)):
         text = _relinked(page.read_text("utf-8"), page, source)
@@ -37,8 +37,8 @@ def gather_pages(source: Path, *, reference: list[str]) -> None:
     _place(licence, source).write_text(f"# {licence.read_text('utf-8')}", "utf-8")
 
     for page in ROOT.glob("lessons/*.ipynb"):
-        lesson = still_lesson(page, source, partial(_relinked, page=page, source=source))
-        nbformat.write(lesson, _place(page, source))
+        relink = partial(_relinked, page=page, source=source)
+        nbformat.write(web_lesson(page, source, relink, quick=quick), _place(page, source))
 
 
 def _contents(groups: dict[str, list[str]]) -> str:

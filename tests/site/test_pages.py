@@ -2,7 +2,6 @@
 
 import inspect
 import re
-import subprocess
 import sys
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -14,20 +13,11 @@ from bs4 import BeautifulSoup
 import saekit
 import saekit.lessons
 import saekit.widgets
-from docs.site.lessons import still_lesson
+from docs.site.lessons import web_lesson
 
-ROOT = Path(__file__).parents[1]
-LESSONS = sorted(ROOT.glob("lessons/*.ipynb"))
+from . import LESSONS, ROOT, TOGETHER
 
-
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("site").resolve()
-    # tests/core/test_reproduce.py computes the slow tables, and checks how they are shown.
-    command = [sys.executable, "-m", "docs.site", "--quick", folder]
-    build = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
-    assert build.returncode == 0, build.stderr
-    return folder
+pytestmark = TOGETHER
 
 
 @pytest.fixture(scope="module")
@@ -99,7 +89,7 @@ def test_a_picture_without_alt_text_stops_the_build(tmp_path):
     nbformat.write(notebook, tmp_path / "bare.ipynb")
     (tmp_path / "_static").mkdir()
     with pytest.raises(SystemExit, match=r"bare\.ipynb has no alt text"):
-        still_lesson(tmp_path / "bare.ipynb", tmp_path, str)
+        web_lesson(tmp_path / "bare.ipynb", tmp_path, str)
 
 
 def test_a_lesson_shows_its_stills(lesson):
