@@ -73,7 +73,8 @@ def border(geography: sk.Geography, place: int) -> NDArray[np.float64]:
 
 def rim(geography: sk.Geography, inside: ArrayLike) -> NDArray[np.float64]:
     """The outline of the areas marked as `inside`, without the borders that they share."""
-    x, y = np.concatenate([border(geography, place) for place in np.flatnonzero(inside)], axis=1)
+    places = np.flatnonzero(inside).tolist()
+    x, y = np.concatenate([border(geography, place) for place in places], axis=1)
     points = x + 1j * y
     strokes = np.column_stack([points[:-1], points[1:]])
     # A shared border is drawn twice, so its strokes' middles come up twice.

@@ -17,7 +17,7 @@ _CSS, _SCRIPT = (
 )
 
 
-class _Accessible(anywidget.AnyWidget):  # type: ignore[misc]
+class _Accessible(anywidget.AnyWidget):
     _esm = _SCRIPT
 
 

@@ -103,13 +103,14 @@ class Outlines:
 Touch = Drag | Marks | Outlines
 
 
-class Pointer(anywidget.AnyWidget):  # type: ignore[misc]
+class Pointer(anywidget.AnyWidget):
     """A clear layer over the picture. It answers a hover or a drag with no help from the kernel."""
 
     _esm = (files("saekit.widgets") / "pointer.js").read_text(encoding="utf-8")
 
     scene = Dict().tag(sync=True)
-    outlines = List().tag(sync=True)  # apart from the scene, as they are large and seldom change
+    # Apart from the scene, as they are large and seldom change.
+    outlines: List[list[str]] = List().tag(sync=True)
     request = Dict().tag(sync=True, echo_update=False)  # from the browser: a control and its value
 
     def show(self, size: Sequence[float], touches: Sequence[Touch], controls: Any) -> None:

@@ -83,7 +83,12 @@ class _Column:
         axes.spines["left"].set_visible(False)
         axes.set_title(title, color=colour, fontsize=13, pad=40)
         axes.plot([0, 0], [-1, SURVEYS + 2], color=MUTED, linewidth=1.2, linestyle=":")
-        axes.text(-0.3, TOP - 4, "nation", color=MUTED, ha="right", va="center")
+        # The two words stand clear of the grip that the browser draws between them.
+        left, right = (
+            axes.transData + ScaledTranslation(inches, 0, axes.figure.dpi_scale_trans)
+            for inches in (-0.14, 0.14)
+        )
+        axes.text(0, TOP - 4, "nation", color=MUTED, ha="right", va="center", transform=left)
         stroke = {"solid_capstyle": "butt"}
         self._held = line(axes, f"{kind} held", color=colour, alpha=0.7, **stroke)
         self._missed = line(axes, f"{kind} missed", color=HARM, **stroke)
@@ -93,7 +98,7 @@ class _Column:
         self._crosses.set_markersize(5)
         self._latest = line(axes, f"{kind} latest", linewidth=3.5, **stroke)
         self._truth = line(axes, f"{kind} truth", color=INK, linewidth=1.6)
-        self._name = label(axes, "truth")
+        self._name = label(axes, "truth", transform=right)
         self._count = label(axes, gid=f"{kind} count", color=HARM, fontsize=13.5, fontweight="bold")
         self._width = label(axes, gid=f"{kind} width", fontsize=11)
         scores = (self._count, "Missed", 0.8, 12.5), (self._width, "Mean width", 0.96, 4.5)
@@ -116,7 +121,7 @@ class _Column:
         self._latest.set_data([pile.low[-1], pile.high[-1]], [row[-1]] * 2)
         self._latest.set_color(HARM if missed[-1] else self._colour)
         self._truth.set_data([pile.truth] * 2, [-1, SURVEYS + 2])
-        self._name.set_position((pile.truth + 0.3, TOP - 4))
+        self._name.set_position((pile.truth, TOP - 4))
         self._count.set_text(f"{missed.sum()} of {len(row)}")
         self._width.set_text(f"{pile.width:.1f}")
 

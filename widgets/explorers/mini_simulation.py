@@ -162,7 +162,7 @@ class MiniSimulation(Explorer[sk.Study]):
                 error = f"{'MSE' if many else 'squared error'} {figures(mse[name].iloc[row])}"
                 texts[row] += f"\n{NAMED[name]}: {'average ' * many}{figures(mean)}, {error}"
         points = [self._points[name].get_data() for name in names] + [(result.truth, ROWS)]
-        x, y = np.swapaxes(points, 0, 1)
+        x, y = np.array(points).swapaxes(0, 1)
         touches: list[Touch] = [Marks(self._left, x, y, texts)]
         if "errors" in at.shown:
             x, y = np.swapaxes([self._tips[name].get_data() for name in names], 0, 1)

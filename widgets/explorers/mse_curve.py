@@ -210,6 +210,8 @@ class MseCurve(Explorer[Numbers]):
             f"At the blue ring this area borrows {at.b:.0%} from the nation, and its MSE "
             f"{change(result.mse, at.variance)}, from {at.variance:.2f} to {result.mse:.2f}."
         )
+        if at.b == 0:
+            ring = f"At the blue ring this area borrows nothing, and its MSE is {at.variance:.2f}."
         if "best" not in at.shown:
             bias = result.mse - result.variance
             return f"{ring} Of that, {result.variance:.2f} is variance and {bias:.2f} squared bias."

@@ -101,7 +101,7 @@ class Pile:
         return max(int(surveys.rows.max()) + 1, 11 if self._is_wide else 16)
 
     def _heights(self, surveys: Surveys) -> np.ndarray:
-        return (surveys.rows + 0.55) / self._room(surveys)
+        return np.asarray((surveys.rows + 0.55) / self._room(surveys))
 
     def touches(self, surveys: Surveys) -> list[Touch]:
         gap = surveys.national - TRUTH

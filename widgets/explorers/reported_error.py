@@ -83,10 +83,10 @@ class ReportedError(Explorer[sk.Study]):
             text: label(left, text, ha="right", color=LOOKS["composite"].colour, fontweight="bold")
             for text in ("true", "reported")
         }
-        handles = [
-            Line2D([], [], label=name, **(marks | {"linestyle": DASHES[name]}))
-            for name, marks in MARKS.items()
+        looks: list[Style] = [
+            {**MARKS[name], "linestyle": DASHES[name], "label": name} for name in MARKS
         ]
+        handles = [Line2D([], [], **look) for look in looks]
         key(figure, [], *handles, handlelength=3.5)
 
     def _arrange(self, at: Settings) -> None:

@@ -36,7 +36,8 @@ def _centres() -> NDArray[np.float64]:
 
 @cache
 def ring_numbers(place: int, rings: int) -> NDArray[np.int64]:
-    return counties().rings_around((counties().names or ())[place], rings=rings).to_numpy()
+    around = counties().rings_around((counties().names or ())[place], rings=rings)
+    return np.asarray(around, np.int64)
 
 
 @cache

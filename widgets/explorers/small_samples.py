@@ -131,7 +131,7 @@ class SmallSamples(Explorer[Numbers]):
         self._estimates.set(data=(x, estimates), **LOOKS[shown].points(4))
         truth = self._state.truth
         for text, county, lift in zip(
-            self._extremes, (truth.argmin(), truth.argmax()), (-34, 26), strict=True
+            self._extremes, (int(truth.argmin()), int(truth.argmax())), (-34, 26), strict=True
         ):
             text.set_text(f"{result.study.mse.index[county]}, {truth[county]:.0f}")
             text.set_position((np.clip(x[county], 4, 52), truth[county] + lift))
@@ -147,7 +147,7 @@ class SmallSamples(Explorer[Numbers]):
         texts = [
             f"{name}\nTruth {mean:.0f}; {n:.0f} of {size:,.0f} schools sampled"
             for name, mean, n, size in zip(
-                study.mse.index, truth, study.n, self._state.size, strict=True
+                study.mse.index, truth, study.n, np.asarray(self._state.size), strict=True
             )
         ]
         if "survey" not in at.shown:
