@@ -4,6 +4,7 @@ from statistics import NormalDist
 
 import numpy as np
 
+from .functions import FunctionKey
 from .marking import Key
 
 
@@ -40,19 +41,24 @@ def shrunk_variance() -> Key:
     )
 
 
-def worst_coverage() -> Key:
+def worst_coverage() -> FunctionKey:
     held = np.array([[1, 1, 0], [1, 1, 1], [0, 1, 0], [1, 1, 0], [1, 1, 1]], dtype=bool)
-    by_area = held.mean(axis=0)
-    return Key(
-        argument=held,
-        right=by_area.min(),
+    return FunctionKey(
+        cases={"five surveys of three areas": (held,), "four surveys of two": (held[:4, :2],)},
+        right=lambda held: held.mean(axis=0).min(),
         tolerance=0.005,
         praise="Ask this of any method: a good average can hide an area that is badly served.",
-        mistakes=[
-            (held.mean(), "That is the average over all areas, which hides the worst one."),
-            (held.mean(axis=1).min(), "That is the worst survey. Average over surveys: axis=0."),
-            (by_area, "That is every area's coverage. Return the lowest."),
-            (held.sum(axis=0).min(), "That is a count of surveys. Return their share."),
+        slips=[
+            (np.mean, "That is the average over all areas, which hides the worst one."),
+            (
+                lambda held: held.mean(axis=1).min(),
+                "That is the worst survey. Average over surveys: axis=0.",
+            ),
+            (lambda held: held.mean(axis=0), "That is every area's coverage. Return the lowest."),
+            (
+                lambda held: held.sum(axis=0).min(),
+                "That is a count of surveys. Return their share.",
+            ),
         ],
         hint="Take the mean over surveys for each area, and then the least of those means.",
     )

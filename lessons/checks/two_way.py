@@ -4,6 +4,7 @@ import numpy as np
 
 import saekit as sk
 
+from .functions import FunctionKey
 from .marking import Key
 
 WEIGHT_ON_DIRECT = "That is the weight on the direct estimate. b is the weight on what is borrowed."
@@ -136,24 +137,25 @@ def interviews_needed() -> Key:
     )
 
 
-def halfway_estimator() -> Key:
+def halfway_estimator() -> FunctionKey:
     surveys = np.array([[1.0, 2, 9], [10, 40, 70], [-3, 5, 1]])
-    return Key(
-        argument=sk.DirectEstimates(surveys, 1, n=[10, 20, 70]),
-        right=(surveys + surveys.mean(axis=1, keepdims=True)) / 2,
-        tolerance=1e-6,
+    return FunctionKey(
+        cases={
+            "three surveys of three districts": (sk.DirectEstimates(surveys, 1, n=[10, 20, 70]),)
+        },
+        right=lambda d: (d.estimate + d.estimate.mean(axis=-1, keepdims=True)) / 2,
         praise="Now pass it to `sk.simulate` beside the others.",
-        mistakes=[
+        slips=[
             (
-                (surveys + surveys.mean()) / 2,
+                lambda d: (d.estimate + d.estimate.mean()) / 2,
                 "That averages over all the surveys at once. Use `axis=-1, keepdims=True`.",
             ),
             (
-                (surveys + surveys.mean(axis=0)) / 2,
+                lambda d: (d.estimate + d.estimate.mean(axis=0)) / 2,
                 "That averages over the surveys. Districts are the last axis: `axis=-1`.",
             ),
             (
-                (surveys + surveys.mean(axis=1)) / 2,
+                lambda d: (d.estimate + d.estimate.mean(axis=1)) / 2,
                 "The averages line up with districts, not surveys. Add `keepdims=True`.",
             ),
         ],

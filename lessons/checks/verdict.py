@@ -29,3 +29,6 @@ class Verdict:
         style = f"border-left: 4px solid {_COLOURS[self.status]}; padding: 4px 12px"
         heading = _HEADINGS[self.status]
         return f'<div role="status" style="{style}"><b>{heading}</b> {as_html(self.message)}</div>'
+
+
+UNANSWERED = Verdict("unanswered", "Replace the three dots with your answer, and run the cell.")

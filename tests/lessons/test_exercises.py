@@ -10,6 +10,7 @@ import pytest
 import saekit as sk
 from saekit.lessons import check, question
 from saekit.lessons.checks import KEYS
+from saekit.lessons.checks.functions import FunctionKey
 from saekit.lessons.questions import QUESTIONS
 
 from .reading import LESSONS, cells
@@ -91,6 +92,10 @@ def test_a_typical_slip_is_named(exercise):
 @pytest.mark.parametrize("exercise", KEYS)
 def test_no_listed_mistake_hides_another_answer(exercise):
     key = KEYS[exercise]()
+    if isinstance(key, FunctionKey):
+        assert check(exercise, key.right)
+        assert [check(exercise, slip).message for slip, _ in key.slips] == [m for _, m in key.slips]
+        return
     answers = [key.right, *(wrong for wrong, _ in key.mistakes)]
     for one, other in itertools.combinations(answers, 2):
         assert np.max(np.abs(np.subtract(one, other))) > 2 * key.tolerance
@@ -106,6 +111,12 @@ def test_no_listed_mistake_hides_another_answer(exercise):
         ("halfway_estimator", 3, "Pass the function itself"),
         ("halfway_estimator", lambda direct: None, "returns nothing"),
         ("halfway_estimator", lambda direct: direct.mean, "raised AttributeError"),
+        ("halfway_estimator", lambda direct: "half", "returns a str"),
+        ("halfway_estimator", lambda direct: direct.estimate[0], "shape (3,), and shape (3, 3)"),
+        ("halfway_estimator", lambda direct: direct.estimate * ..., "Replace the three dots"),
+        ("worst_coverage", lambda held: 0.4, "1 of 2 trials passed. For four surveys of two, you"),
+        ("worst_coverage", lambda held: np.nan, "get nan where the kit has 0.4"),
+        ("worst_coverage", lambda held: np.invert(held, out=held), "changed an array"),
     ],
 )
 def test_any_other_answer_gets_help_and_no_traceback(exercise, answer, words):
