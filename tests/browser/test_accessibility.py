@@ -37,7 +37,7 @@ def test_every_explorer_passes_axe_and_fits_the_screen(server, run_notebook):
 
     weights = explorers.nth(list(EXPLORERS).index("Weights"))
     weights.get_by_role("slider", name="Between-area variance").press("End")
-    spoken = weights.locator("[aria-live=polite]")
+    spoken = weights.locator("[aria-live=polite]:has([role=status])")
     expect(spoken).to_contain_text("σ₀² = 8")
     option = weights.get_by_role("group", name="Plot b against").get_by_text("sample size")
     expect(option).to_have_attribute("aria-pressed", "false")

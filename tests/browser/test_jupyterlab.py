@@ -34,6 +34,12 @@ def check_a_slider_moves_the_picture(page):
     explorer = page.locator(".saekit-explorer").first
     picture, sentence = explorer.locator("img"), explorer.get_by_role("status")
     expect(sentence).not_to_be_empty()
+    more = explorer.locator(".saekit-more")
+    while more.is_visible():
+        invitation = more.text_content()
+        more.click()
+        expect(more).not_to_have_text(invitation)
+    lab.wait_until_idle(page)
     before = picture.screenshot(), sentence.inner_text()
 
     explorer.get_by_role("slider").first.press("PageUp")

@@ -53,7 +53,7 @@ def test_a_click_or_a_drag_in_the_plot_moves_the_slider(show):
     expect(sentence).to_contain_text("borrows 40%")  # before letting go
     page.mouse.move(*across(field, -0.05))
     page.mouse.up()
-    expect(sentence).to_contain_text("borrows 0%")
+    expect(sentence).to_contain_text("borrows nothing")
 
 
 def test_a_handle_and_a_tip_answer_while_the_kernel_is_busy(show):
