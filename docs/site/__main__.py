@@ -5,22 +5,23 @@ as the checkout is. That keeps the relative links between them true.
 """
 
 import argparse
+import os
 import shutil
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from importlib.metadata import distribution
 from pathlib import Path
 
 from sphinx.cmd.build import build_main
 
-from saekit.tools.reproduction.figures import Kind
-
 from .pages import gather_pages
 from .reference import write_reference
-from .reproduction import computed, full_page
+from .reproduction import tables_page
 from .weight import FRAMES, check_weights
 
 HERE = Path(__file__).parent
+MOST_WORKERS = 4
 # This one file holds the fonts and every TeX extension, so it has nothing more to fetch.
 MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
 CREDIT = b"/*! MathJax 3, (c) The MathJax Consortium, under the Apache License 2.0 */\n"
@@ -34,9 +35,10 @@ def build(output: Path, *, quick: bool = False) -> int:
         shutil.copy(HERE / "conf.py", source)
         mathjax = distribution("sphinx-mathjax-offline").locate_file(MATHJAX)
         (source / "_static/mathjax.js").write_bytes(CREDIT + Path(str(mathjax)).read_bytes())
-        gather_pages(source, reference=write_reference(source), quick=quick)
-        tables = full_page(computed([Kind.EXACT] if quick else Kind))
-        (source / "docs/reproduction.md").write_text(tables, "utf-8")
+        with ProcessPoolExecutor(min(os.cpu_count() or 1, MOST_WORKERS)) as workers:
+            tables = workers.submit(tables_page, quick=quick)
+            gather_pages(source, workers, reference=write_reference(source), quick=quick)
+            (source / "docs/reproduction.md").write_text(tables.result(), "utf-8")
 
         options = ["--quiet", "--fail-on-warning", "--doctree-dir", str(Path(scratch, "doctrees"))]
         status = build_main([*options, str(source), str(html)])

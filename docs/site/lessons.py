@@ -17,8 +17,9 @@ from .weight import FRAMES, ROOM_FOR_PICTURES
 
 NOTE = """
 :::{note}
-The explorers on this page are recordings, each along one slider, and the cells do not run. For
-every control, and to have your answers checked, [install saekit](../docs/explorers.md#installing),
+The explorers on this page are recordings, which move one control at a time, and the cells do not
+run. To combine controls, to point at the things in a picture, and to have your answers checked,
+[install saekit](../docs/explorers.md#installing),
 run `saekit lab` and open `NOTEBOOK`.
 :::
 """
@@ -62,13 +63,15 @@ def _show_pictures(
         room -= (source / file).write_bytes(b64decode(output.data["image/png"]))
 
     calls = {file: call_in(output.data.get("text/plain", "")) for file, output in stills.items()}
-    explorers, folder = sum(map(bool, calls.values())), f"{FRAMES}/{lesson.stem}"
+    controls = sum(len(call.values) for call in calls.values() if call)
+    folder = f"{FRAMES}/{lesson.stem}"
     for file, output in stills.items():
         address, alt = f"../{file}", output.metadata["image/png"]["alt"]
         sentence = as_html(output.data.get("text/plain", "").partition("\n")[2])
         parts = f'<a href="{address}"><img src="{address}" alt="{escape(alt)}"></a>'
         if call := calls[file]:
-            takes = record(call, source / folder, room=room // explorers, quick=quick)
+            share = room * len(call.values) // controls
+            takes = record(call, source / folder, room=share, quick=quick)
             takes[0].opening = replace(takes[0].opening, alt=alt, sentence=sentence)
             parts += NO_SCRIPT + _script(takes, f"../{folder}/", lesson.name)
         if sentence:

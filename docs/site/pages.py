@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+from concurrent.futures import Executor
 from functools import partial
 from pathlib import Path
 
@@ -25,7 +26,7 @@ RENAMED = {ROOT / "README.md": ROOT / "index.md", ROOT / "LICENSE": ROOT / "lice
 LINK = re.compile(r"(?<=\]\()([^\s()#:]*)(#[^\s()]*)?(?=\))")
 
 
-def gather_pages(source: Path, *, reference: list[str], quick: bool = False) -> None:
+def gather_pages(source: Path, workers: Executor, *, reference: list[str], quick: bool) -> None:
     """Copy every page into `source`. `reference` names the API pages that are already there."""
     for page in (page for pattern in MARKDOWN for page in ROOT.glob(pattern)):
         text = _relinked(page.read_text("utf-8"), page, source)
@@ -36,9 +37,13 @@ def gather_pages(source: Path, *, reference: list[str], quick: bool = False) -> 
     licence = ROOT / "LICENSE"
     _place(licence, source).write_text(f"# {licence.read_text('utf-8')}", "utf-8")
 
-    for page in ROOT.glob("lessons/*.ipynb"):
-        relink = partial(_relinked, page=page, source=source)
-        nbformat.write(web_lesson(page, source, relink, quick=quick), _place(page, source))
+    gather = partial(_gather_lesson, source=source, quick=quick)
+    list(workers.map(gather, sorted(ROOT.glob("lessons/*.ipynb"))))
+
+
+def _gather_lesson(page: Path, source: Path, quick: bool) -> None:
+    relink = partial(_relinked, page=page, source=source)
+    nbformat.write(web_lesson(page, source, relink, quick=quick), _place(page, source))
 
 
 def _contents(groups: dict[str, list[str]]) -> str:

@@ -28,6 +28,11 @@ def computed(kinds: Iterable[Kind] = Kind) -> list[Result]:
     return [result for kind in kinds for result in reproduce(chosen([]), kind)]
 
 
+def tables_page(*, quick: bool) -> str:
+    """The site's page, freshly computed. A `quick` one has only the exact tables."""
+    return full_page(computed([Kind.EXACT] if quick else Kind))
+
+
 def full_page(results: Sequence[Result]) -> str:
     """The site's page, as Markdown."""
     kinds = list(dict.fromkeys(result.kind for result in results))

@@ -3,23 +3,25 @@
 from typing import ClassVar
 
 from saekit.widgets import Explorer
-from saekit.widgets.controls import count_slider, menu, slider
+from saekit.widgets.controls import count_slider, menu, slider, switch
 from saekit.widgets.explorer import Stage
 from saekit.widgets.marks import line
 
 
 class Staged(Explorer):
-    """A line that rises with x and with its lift."""
+    """A line that rises with x, with its lift, and by 10 at each new draw."""
 
     presets: ClassVar = {"Far": {"x": 0.9}, "Lifted": {"lift": 3}}
-    _stages: ClassVar = {"plain": Stage(""), "lifted": Stage("Lift it", ("lift",))}
+    _stages: ClassVar = {"plain": Stage(""), "lifted": Stage("Lift it", ("lift", "sign"))}
     _height = 1.5
+    _is_random = True
 
     def _make_controls(self):
         return {
             "name": menu("Name", {"A <b> & </script>": "</script><b>"}),
             "x": slider("Place x_d", 0.5, 0, 1, 0.01),
             "lift": count_slider("Lift", 0, 0, 5),
+            "sign": switch("Sign", {"plus": 1, "minus": -1}),
         }
 
     def _build(self, figure):
@@ -28,7 +30,7 @@ class Staged(Explorer):
 
     def _compute(self, at):
         self.tried.append(at.x)
-        return at.x + at.lift
+        return at.sign * (at.x + at.lift + 10 * (at.seed - 1))
 
     def _draw(self, at, result):
         self._line.set_data([0, at.x], [len(at.shown), result])

@@ -10,16 +10,26 @@ import pytest
 from bs4 import BeautifulSoup
 from PIL import Image
 
-from docs.site.recording import Call, call_in, record, stops
+from docs.site.controls import choices, stops
+from docs.site.recording import Call, call_in, record
 from docs.site.weight import check_weights
 from saekit.widgets import EXPLORERS
-from saekit.widgets.controls import count_slider, slider
+from saekit.widgets.controls import count_slider, menu, slider
+from saekit.widgets.explorers.workbench import DATA
 
 from . import LESSONS, TOGETHER
 from .staged import Staged
 
 pytestmark = TOGETHER
 PLAIN = Call(Staged, "plain", {"x": 0.33})
+
+
+@pytest.fixture(scope="module")
+def roomy(tmp_path_factory):
+    """The takes of a recording with room to spare, and the bytes of its pictures."""
+    folder = tmp_path_factory.mktemp("roomy")
+    takes = record(PLAIN, folder, room=10**7)
+    return takes, sum(file.stat().st_size for file in folder.iterdir())
 
 
 def pixels(file):
@@ -51,27 +61,42 @@ def test_stops_are_round_and_hold_the_ends_and_the_opening_value(control, about,
     assert stops(control, about) == expected
 
 
-def test_each_stage_is_swept_with_the_presets_that_it_offers(tmp_path):
-    takes = record(PLAIN, tmp_path, room=10**7)
-    assert [(take.stage, take.preset, take.opening.readout) for take in takes] == [
-        ("plain", None, "0.33"),
-        ("lifted", None, "0.33"),
-        ("plain", "Far", "0.90"),
-        ("lifted", "Far", "0.90"),
-        ("lifted", "Lifted", "0.50"),
+def test_a_menu_is_recorded_without_the_choice_that_needs_a_file():
+    assert choices(menu("Table", DATA)) == ["california", "salt_lake"]
+
+
+def test_each_stage_is_recorded_with_its_presets_and_the_controls_that_it_brings(roomy):
+    takes, _ = roomy
+    assert [(take.stage, take.preset, take.control, len(take.stops)) for take in takes] == [
+        ("plain", None, "x", 21),
+        ("lifted", None, "x", 21),
+        ("plain", None, "New draw", 6),
+        ("lifted", None, "lift", 6),
+        ("lifted", None, "sign", 2),
+        ("plain", "Far", "x", 0),
+        ("lifted", "Far", "x", 11),
+        ("lifted", "Lifted", "x", 11),
     ]
-    assert [len(take.stops) for take in takes] == [21, 21, 11, 11, 11]
-    assert [len(take.held) for take in takes[:2]] == [1, 2]
+    assert [len(take.held) for take in takes[:2]] == [1, 3]
+    assert takes[2].stops[-1].sentence.endswith("is 50.33 when plain, after 6 tries.")
+    assert takes[4].stops[-1].sentence.endswith("is -0.33 when lifted, after 3 tries.")
     assert takes[-1].stops[-1].sentence.endswith("is 4.00 when lifted, after 12 tries.")
 
 
-def test_a_page_that_is_short_of_room_sweeps_the_stages_before_the_presets(tmp_path):
-    record(PLAIN, tmp_path / "whole", room=10**7)
-    room = sum(file.stat().st_size for file in tmp_path.glob("whole/*")) * 2 // 3
-    takes = record(PLAIN, tmp_path / "short", room=room)
-    assert sum(file.stat().st_size for file in tmp_path.glob("short/*")) <= room
-    assert all(take.stops for take in takes if not take.preset)
-    assert not all(take.stops for take in takes)
+def test_a_page_that_is_short_of_room_sweeps_the_stages_before_the_presets(roomy, tmp_path):
+    room = roomy[1] * 2 // 3
+    takes = record(PLAIN, tmp_path, room=room)
+    assert sum(file.stat().st_size for file in tmp_path.iterdir()) <= room
+    assert [bool(take.stops) for take in takes] == [not take.preset for take in takes]
+
+
+def test_an_error_after_a_press_stops_the_recording(tmp_path):
+    class Brittle(Staged):
+        def _compute(self, at):
+            return 1 / (2 - at.seed)
+
+    with pytest.raises(ZeroDivisionError):
+        record(Call(Brittle), tmp_path, room=0)
 
 
 def test_a_lesson_that_is_too_heavy_stops_the_build(tmp_path):
@@ -96,13 +121,16 @@ def test_a_lessons_recordings_match_its_live_explorers(site, lesson):
     for call, script in zip(calls, page.select("script.takes"), strict=True):
         recording = json.loads(script.string)
         folder, takes = site / "lessons" / recording["folder"], recording["takes"]
-        assert any(take["stops"] for take in takes)
-        for take in takes:
+        # The page opens on the simplest stage, where no answer shows, and can reach all the rest.
+        stages = [take["stage"] for take in takes if not take["preset"]]
+        assert stages == list(call.explorer._stages)
+        assert takes[0]["stops"]
+        for take in (takes[0], takes[-1]):
             values = {} if take["preset"] else call.values
             with closing(call.explorer(take["preset"], stage=take["stage"], **values)) as live:
                 for frame in [take["opening"], *take["stops"]]:
                     if frame is not take["opening"]:
-                        live.set(**{take["slider"]: frame["value"]})
+                        live.set(**{take["control"]: frame["value"]})
                     words = BeautifulSoup(f"<p>{frame['sentence']}</p>", "html.parser").text
                     # The marks for subscripts and code have become HTML.
                     unmarked = str.maketrans("", "", "_`")

@@ -124,7 +124,7 @@ def test_the_keyboard_scrubs_and_frames_load_only_then(visit, first_lesson):
     assert loaded == {stop["picture"] for stop in take["stops"]}
 
 
-@pytest.mark.parametrize("handle", ["img", "input"])
+@pytest.mark.parametrize("handle", ["img", "[type=range]"])
 def test_the_mouse_scrubs(visit, first_lesson, handle):
     page, _ = visit(first_lesson)
     figure, take = first_recording(page)
@@ -186,7 +186,7 @@ def test_stages_and_presets_follow_the_live_explorers_buttons(visit, staged_less
     page, _ = visit(staged_lesson)
     status = page.get_by_role("status")
     slider = page.get_by_role("slider", name="Place x")
-    expect(page.get_by_role("button")).to_have_text(["Lift it ▸", "Far", "Reset"])
+    expect(page.get_by_role("button")).to_have_text(["Lift it ▸", "Far", "New draw", "Reset"])
     expect(page.locator(".held")).to_have_text("Held fixed: Name: A <b> & </script>.")
     slider.press("ArrowRight")
     expect(status).to_contain_text("</script><b> is 0.55 when plain")
@@ -208,6 +208,29 @@ def test_stages_and_presets_follow_the_live_explorers_buttons(visit, staged_less
     page.get_by_role("button", name="Start again").click()
     expect(status).to_contain_text("is 0.50 when plain, after 1 tries")
     expect(page.locator("img")).to_have_attribute("src", re.compile(r"\.png$"))
+
+
+def test_other_controls_and_buttons_move_one_at_a_time(visit, staged_lesson):
+    page, _ = visit(staged_lesson)
+    status, draw = page.get_by_role("status"), page.get_by_role("button", name="New draw")
+    for value in ("10.50", "20.50", "30.50", "40.50", "50.50", "0.50"):
+        draw.click()
+        expect(status).to_contain_text(f"is {value} when plain")
+    expect(page.get_by_role("radio", checked=True)).to_have_accessible_name("Presses of “New draw”")
+
+    page.get_by_role("button", name="Lift it").click()
+    page.get_by_role("radio", checked=True).press("ArrowDown")
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("slider", name="Lift")).to_be_focused()
+    page.keyboard.press("End")
+    expect(status).to_contain_text("is 5.50 when lifted")
+
+    page.get_by_role("radio", name="Sign").check()
+    page.get_by_role("slider", name="Sign").press("End")
+    expect(status).to_contain_text("is -0.50 when lifted")
+    expect(page.locator(".readout")).to_have_text("minus")
+    expect(page.locator(".held")).to_contain_text("Lift: 0")
+    assert not Axe().run(page, context=".recording").response["violations"]
 
 
 def test_a_missing_frame_is_not_passed_off_as_another(visit, staged_lesson, tmp_path):

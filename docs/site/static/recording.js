@@ -3,7 +3,7 @@
 class Recording {
   constructor(figure, { folder, lesson, takes }, id) {
     Object.assign(this, { figure, folder, takes });
-    this.stages = takes.filter((take) => !take.preset);
+    this.stages = takes.filter((take) => take === this.find(take.stage, null));
     this.picture = figure.querySelector("img");
     this.sentence = figure.querySelector("figcaption div");
     this.still = this.picture.getAttribute("src");
@@ -29,6 +29,7 @@ class Recording {
         <button type="button" class="again">Start again</button>
       </div>`);
     this.picture.insertAdjacentHTML("afterend", `
+      <div class="choices" role="radiogroup" aria-label="What the slider moves"></div>
       <div class="scrubber">
         <label for="${id}"></label>
         <span class="readout"></span>
@@ -37,20 +38,28 @@ class Recording {
       <p class="aside"><span class="hint"></span> <span class="held"></span>
         <a class="enlarge">Enlarge the picture.</a></p>`);
     const part = (selector) => this.figure.querySelector(selector);
-    for (const name of ["more", "reset", "again", "scrubber", "readout", "hint", "held", "enlarge"]) {
+    for (const name of ["more", "reset", "again", "choices", "readout", "hint", "held", "enlarge"]) {
       this[name] = part(`.${name}`);
     }
     this.label = part("label");
-    this.slider = part("input");
+    this.slider = part("input[type=range]");
     part(".lesson").textContent = lesson;
 
-    this.presets = new Map();
-    for (const name of new Set(this.takes.map((take) => take.preset).filter(Boolean))) {
-      const button = Object.assign(document.createElement("button"), { type: "button" });
-      button.textContent = name;
-      this.reset.before(button);
-      this.presets.set(name, button);
-    }
+    const button = (textContent) => {
+      const made = Object.assign(document.createElement("button"), { type: "button", textContent });
+      return this.reset.insertAdjacentElement("beforebegin", made);
+    };
+    const radio = (take) => {
+      const label = this.choices.appendChild(document.createElement("label"));
+      label.innerHTML = `<input type="radio" name="${id}"><span>${take.label}</span>`;
+      return label.firstChild;
+    };
+    const names = [...new Set(this.takes.map((take) => take.preset).filter(Boolean))];
+    const plain = this.takes.filter((take) => !take.preset);
+    const pressed = plain.filter((take) => take.is_button);
+    this.presets = new Map(names.map((name) => [name, button(name)]));
+    this.pressers = new Map(pressed.map((take) => [take, button(take.control)]));
+    this.radios = new Map(plain.map((take) => [take, radio(take)]));
   }
 
   listen() {
@@ -61,6 +70,14 @@ class Recording {
         this.open(this.find(this.take.stage, release ? null : name));
       });
     }
+    for (const [take, button] of this.pressers) {
+      // After its last recorded press, a button comes round to the opening picture.
+      button.addEventListener("click", () => {
+        const presses = this.take === take ? this.frame.value + 1 : 1;
+        this.open(take, take.stops[presses % take.stops.length]);
+      });
+    }
+    for (const [take, radio] of this.radios) radio.addEventListener("change", () => this.open(take));
     this.more.addEventListener("click", () => this.advance());
     this.reset.addEventListener("click", () => this.open(this.find(this.take.stage, null)));
     this.again.addEventListener("click", () => {
@@ -101,7 +118,7 @@ class Recording {
   // As in the live explorer, the next stage keeps the settings, so far as they were recorded.
   advance() {
     const take = this.find(this.nextStage.stage, this.take.preset) ?? this.nextStage;
-    const kept = take.slider === this.take.slider && this.frame !== this.take.opening;
+    const kept = take.control === this.take.control && this.frame !== this.take.opening;
     this.open(take, take.stops.find((stop) => kept && stop.value === this.frame.value));
     if (this.more.hidden) (this.slider.disabled ? this.reset : this.slider).focus();
   }
@@ -115,9 +132,14 @@ class Recording {
       button.hidden = !this.find(take.stage, name);
       button.setAttribute("aria-pressed", name === take.preset);
     }
+    for (const [each, button] of this.pressers) button.hidden = each.stage !== take.stage;
+    for (const [each, radio] of this.radios) {
+      radio.parentElement.hidden = each.stage !== take.stage;
+      radio.checked = each.stage === take.stage && each.control === take.control;
+    }
+    this.choices.hidden = this.choices.querySelectorAll("label:not([hidden])").length < 2;
     const swept = take.stops.length > 1;
     this.figure.classList.toggle("swept", swept);
-    this.scrubber.hidden = !take.slider;
     this.label.innerHTML = take.label;
     this.slider.disabled = !swept;
     this.slider.max = Math.max(take.stops.length - 1, 0);
@@ -143,7 +165,7 @@ class Recording {
     if (this.frame !== frame) return;
     this.figure.classList.toggle("missing", !loaded);
     this.hint.textContent = this.slider.disabled
-      ? "Only this one picture was recorded here."
+      ? "This is a single picture. Press Reset to move the slider again."
       : "Move the slider, or drag across the picture.";
     if (loaded) this.picture.src = this.enlarge.href = address;
     this.picture.alt = loaded ? frame.alt : "";

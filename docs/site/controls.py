@@ -1,0 +1,68 @@
+"""What a recording needs to know of an explorer's controls: their values and their words."""
+
+from itertools import count
+from typing import Any
+
+import ipywidgets as widgets
+
+from saekit.widgets import Explorer
+from saekit.widgets.words import as_html
+
+MOST_CHOICES = 8  # a longer menu, such as that of the counties, is left to the presets
+NEEDS_A_FILE = "upload"
+UNRECORDED_BUTTONS = {"Reset", "Show code"}
+
+
+def movable(explorer: Explorer[Any]) -> list[str]:
+    """The names of the controls and buttons on show that can be recorded, with sliders first."""
+    shown = {name: control for name, control in explorer.controls.items() if is_shown(control)}
+    sliders = [name for name, control in shown.items() if is_slider(control)]
+    menus = [name for name in shown if name not in sliders]
+    menus = [name for name in menus if 1 < len(choices(shown[name])) <= MOST_CHOICES]
+    others = {*explorer.presets, *UNRECORDED_BUTTONS}
+    buttons = [name for name, button in explorer.buttons.items() if is_shown(button)]
+    return sliders + menus + [name for name in buttons if name not in others]
+
+
+def is_slider(control: widgets.Widget | None) -> bool:
+    return isinstance(control, widgets.FloatSlider | widgets.IntSlider)
+
+
+def choices(menu: widgets.ValueWidget) -> list[Any]:
+    return [value for _, value in menu.options if value != NEEDS_A_FILE]
+
+
+def stops(slider: widgets.ValueWidget, about: int) -> list[Any]:
+    """Round values that a slider can take, from low to high, with its ends and its own value."""
+    steps = int((slider.max - slider.min) / slider.step + 1e-9)
+    values = [round(slider.min + k * slider.step, 10) for k in range(steps + 1)]
+    values = sorted({*values, slider.max})
+    origin = round(slider.min / slider.step)
+    last = len(values) - 1
+    strides = (round(n * 10**power) for power in count() for n in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8))
+    stride = next(each for each in strides if each * (about - 1) >= last)
+
+    own = round(slider.value, 10) if isinstance(slider.value, float) else slider.value
+    place = values.index(own) if own in values else (own - slider.min) / slider.step
+    kept = {0: values[0], last: values[last], place: own}
+    grid = range(-origin % stride, last, stride)
+    clear = {k: values[k] for k in grid if all(abs(k - other) >= stride / 2 for other in kept)}
+    return [value for _, value in sorted((kept | clear).items())]
+
+
+def is_shown(widget: widgets.DOMWidget) -> bool:
+    return bool(widget.layout.display != "none")
+
+
+def label_of(control: widgets.ValueWidget) -> str:
+    label: str = control.description
+    return label if control.description_allow_html else as_html(label)
+
+
+def readout_of(control: widgets.ValueWidget) -> str:
+    """A control's value, as the control itself shows it."""
+    if hasattr(control, "options"):
+        return str(control.label)
+    # The browser's formats are Python's, but for a ~ that trims zeros.
+    style = getattr(control, "readout_format", "").replace("~", "")
+    return format(control.value, style).replace("-", "−")
