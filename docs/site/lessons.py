@@ -12,14 +12,13 @@ from nbformat import NotebookNode
 
 from saekit.widgets.words import as_html
 
-from .recording import Take, call_in, record
+from .recording import Take, call_in, record, sketch
 from .weight import FRAMES, ROOM_FOR_PICTURES
 
 NOTE = """
 :::{note}
-The explorers on this page are recordings, which move one control at a time, and the cells do not
-run. To combine controls, to point at the things in a picture, and to have your answers checked,
-[install saekit](../docs/explorers.md#installing),
+Here the cells do not run, and the explorers are recordings that move one control at a time. To do
+all that the text asks, [install saekit](../docs/explorers.md#installing),
 run `saekit lab` and open `NOTEBOOK`.
 :::
 """
@@ -71,7 +70,8 @@ def _show_pictures(
         parts = f'<a href="{address}"><img src="{address}" alt="{escape(alt)}"></a>'
         if call := calls[file]:
             share = room * len(call.values) // controls
-            takes = record(call, source / folder, room=share, quick=quick)
+            album = source / folder
+            takes = sketch(call, album) if quick else record(call, album, room=share)
             takes[0].opening = replace(takes[0].opening, alt=alt, sentence=sentence)
             parts += NO_SCRIPT + _script(takes, f"../{folder}/", lesson.name)
         if sentence:

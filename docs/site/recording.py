@@ -1,13 +1,14 @@
 """Record an explorer, so that a page can move it with no kernel.
 
-A recording is a list of takes. A take is the explorer at one stage, opened on the lesson's values
-or on a preset, while one control is moved or one button is pressed again and again.
+A recording is a list of takes. A take is the explorer at one stage: a picture of a preset, or
+a sweep from the lesson's values in which one control is moved or one button is pressed repeatedly.
 """
 
 import ast
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from .album import Album
 from .controls import choices, is_shown, is_slider, label_of, movable, readout_of, stops
 
 MAIN_STOPS, OTHER_STOPS, FEWEST_STOPS, QUICK_STOPS = 21, 11, 6, 3
-PRESSES = 5
+PRESSES = 10
 GROWTH = 1.15  # an allowance for pictures that grow busier along a sweep
 
 
@@ -45,19 +46,19 @@ class Frame:
 
 @dataclass
 class Take:
-    """One stage, preset and moved control. `held` has the others' labels and values, as HTML.
+    """`control` is what the page's slider stands for; `held` has the others' labels and values.
 
     `opening` is kept apart from `stops`, since a picture may show the values tried before it.
     """
 
     stage: str
     invitation: str
-    preset: str | None
     control: str
-    is_button: bool
     label: str
     held: list[tuple[str, str]]
     opening: Frame
+    button: str | None = None
+    preset: str | None = None
     stops: list[Frame] = field(default_factory=list)
 
 
@@ -80,73 +81,80 @@ def call_in(text: str) -> Call | None:
     return Call(EXPLORERS[name], values.pop("stage", None), values)
 
 
-def record(call: Call, folder: Path, *, room: int, quick: bool = False) -> list[Take]:
-    """Write about `room` bytes of pictures at most to `folder`. The lesson's own take is first.
-
-    A `quick` recording has one preset, no control but the main one, and stops in one take only.
-    """
+def record(call: Call, folder: Path, *, room: int) -> list[Take]:
+    """Write about `room` bytes of pictures at most to `folder`. The lesson's own take is first."""
     album = Album(folder)
     with ExitStack() as stack:
 
-        def pose(stage: str | None, preset: str | None = None, control: str = "") -> Posed:
-            # Each take has an explorer of its own, so that none shows the traces of another.
-            values = {} if preset else call.values
-            explorer = stack.enter_context(closing(call.explorer(preset, stage=stage, **values)))
-            return _take(explorer, preset, control or movable(explorer)[0], album), explorer
+        def pose(stage: str | None, moved: str | None = None) -> Posed:
+            # Each sweep has an explorer of its own, so that none shows the traces of another.
+            explorer = stack.enter_context(closing(call.explorer(stage=stage, **call.values)))
+            return _take(explorer, album, moved), explorer
 
-        _, first = opening = pose(call.stage)
-        main = [opening, *map(pose, first.stages[first.stages.index(first.stage) + 1 :])]
-        offered = [
-            (take.stage, preset)
-            for take, explorer in main
-            for preset in explorer.presets
-            if is_shown(explorer.buttons[preset])
-        ]
-        presets = [pose(*each) for each in (offered[:1] if quick else offered)]
-        if quick:
-            _sweep([opening], QUICK_STOPS, album)
-            return [take for take, _ in main + presets]
+        _, guide = pose(call.stage)
+        main, presets = [], list[Take]()
+        for stage in _stages_ahead(guide):
+            main.append(pose(stage))
+            guide.stage = stage
+            presets += _presets(guide, album)
 
         # A lesson talks about a control at the stage that brings it in.
-        others, met = [], set[str]()
+        others, met = list[Posed](), set[str]()
         for take, explorer in main:
             new = [name for name in movable(explorer) if name not in {*met, take.control}]
-            others += [pose(take.stage, control=name) for name in new]
+            others += [pose(take.stage, name) for name in new]
             met |= {*new, take.control}
-        _sweep_within(room, main, others, presets, album)
-        return [take for take, _ in main + others + presets]
+        _sweep_within(room, main, others, album)
+        return [take for take, _ in main + others] + presets
 
 
-def _sweep_within(
-    room: int, main: list[Posed], others: list[Posed], presets: list[Posed], album: Album
-) -> None:
+def sketch(call: Call, folder: Path) -> list[Take]:
+    """A quick recording: a few stops, a picture of each later stage, and one of a preset."""
+    album = Album(folder)
+    with closing(call.explorer(stage=call.stage, **call.values)) as explorer:
+        takes = [_take(explorer, album)]
+        _sweep([(takes[0], explorer)], QUICK_STOPS, album)
+        explorer.reset()
+        for stage in _stages_ahead(explorer)[1:]:
+            explorer.stage = stage
+            takes.append(_take(explorer, album))
+        return [*takes, *islice(_presets(explorer, album), 1)]
+
+
+def _stages_ahead(explorer: Explorer[Any]) -> tuple[str, ...]:
+    return explorer.stages[explorer.stages.index(explorer.stage) :]
+
+
+def _presets(explorer: Explorer[Any], album: Album) -> Iterator[Take]:
+    for preset in explorer.presets:
+        if is_shown(explorer.buttons[preset]):
+            explorer.use_preset(preset)
+            yield replace(_take(explorer, album), preset=preset)
+
+
+def _sweep_within(room: int, main: list[Posed], others: list[Posed], album: Album) -> None:
     """Share out the room, favouring the take that a reader meets first, and then the stages."""
 
-    def affordable(group: Sequence[Posed]) -> int:
-        per_stop = GROWTH * sum(album.sizes[take.opening.picture] for take, _ in group)
-        return int((room - sum(album.sizes.values())) / per_stop) if group else 0
+    def sweep(group: list[Posed], rivals: list[Posed], favour: float, most: int) -> None:
+        if group:
+            per_stop = GROWTH * sum(album.sizes[take.opening.picture] for take, _ in group + rivals)
+            share = int(favour * (room - sum(album.sizes.values())) / per_stop)
+            _sweep(group, min(max(share, FEWEST_STOPS), most), album)
 
-    def sweep(group: Sequence[Posed], wanted: int, most: int) -> None:
-        _sweep(group, min(max(wanted, FEWEST_STOPS), most), album)
-
-    sliders = [each for each in others if is_slider(each[1].controls.get(each[0].control))]
-    _sweep([each for each in others if each not in sliders], 0, album)
-    sweep(main[:1], 3 * affordable(main + sliders), MAIN_STOPS)
-    sweep(main[1:], 4 * affordable(main[1:] + sliders) // 3, MAIN_STOPS)
-    sweep(sliders, affordable(sliders), OTHER_STOPS)
-    fullest = [each for each in presets if each[0].stage == main[-1][0].stage]
-    if affordable(fullest) >= FEWEST_STOPS:
-        sweep(fullest, affordable(fullest), OTHER_STOPS)
+    sliders = [(t, e) for t, e in others if not t.button and is_slider(e.controls[t.control])]
+    _sweep([each for each in others if each not in sliders], FEWEST_STOPS, album)
+    sweep(main[:1], main[1:] + sliders, min(3, len(main + sliders)), MAIN_STOPS)
+    sweep(main[1:], sliders, 1.3 if sliders else 1, MAIN_STOPS)
+    sweep(sliders, [], 1, OTHER_STOPS)
 
 
 def _sweep(takes: Sequence[Posed], about: int, album: Album) -> None:
-    """Record `about` stops of a slider, every choice of a menu, or a few presses of a button."""
+    """Record `about` stops of a slider, every choice of a menu, or some presses of a button."""
     for take, explorer in takes:
-        if take.is_button:
-            take.stops.append(take.opening)
-            while len(take.stops) <= PRESSES and not explorer.buttons[take.control].disabled:
-                explorer.buttons[take.control].click()
-                take.stops.append(_frame(explorer, take.control, album, presses=len(take.stops)))
+        if take.button:
+            while len(take.stops) < PRESSES and not explorer.buttons[take.button].disabled:
+                explorer.buttons[take.button].click()
+                take.stops.append(_frame(explorer, take.control, album))
         else:
             control = explorer.controls[take.control]
             for value in stops(control, about) if is_slider(control) else choices(control):
@@ -154,30 +162,28 @@ def _sweep(takes: Sequence[Posed], about: int, album: Album) -> None:
                 take.stops.append(_frame(explorer, take.control, album))
 
 
-def _take(explorer: Explorer[Any], preset: str | None, name: str, album: Album) -> Take:
-    shown = {each: control for each, control in explorer.controls.items() if is_shown(control)}
-    moved = shown.pop(name, None)
+def _take(explorer: Explorer[Any], album: Album, moved: str | None = None) -> Take:
+    """Begin a take of a control or a button, by default of the main control."""
+    shown = {name: control for name, control in explorer.controls.items() if is_shown(control)}
+    name = moved if moved in shown else movable(explorer)[0]
     return Take(
         stage=explorer.stage,
         invitation=explorer._stages[explorer.stage].invitation,
-        preset=preset,
         control=name,
-        is_button=moved is None,
-        label=as_html(f"Presses of “{name}”") if moved is None else label_of(moved),
-        # A button may move a control, as one that adds surveys does.
-        held=[(label_of(each), as_html(readout_of(each))) for each in shown.values() if moved],
+        label=label_of(shown.pop(name)),
+        held=[(label_of(control), as_html(readout_of(control))) for control in shown.values()],
         opening=_frame(explorer, name, album),
+        button=moved if moved in explorer.buttons else None,
     )
 
 
-def _frame(explorer: Explorer[Any], name: str, album: Album, *, presses: int = 0) -> Frame:
+def _frame(explorer: Explorer[Any], control: str, album: Album) -> Frame:
     if explorer.error:  # ipywidgets swallows an error that follows a click
         raise explorer.error
-    control = explorer.controls.get(name)
     return Frame(
         picture=album.add(bytes(explorer.image.value)),
         alt=f"{purpose(type(explorer))} {explorer.summary}",
         sentence=as_html(explorer.summary),
-        value=presses if control is None else explorer.values[name],
-        readout=str(presses) if control is None else readout_of(control),
+        value=explorer.values[control],
+        readout=readout_of(explorer.controls[control]),
     )

@@ -67,27 +67,27 @@ def test_a_menu_is_recorded_without_the_choice_that_needs_a_file():
 
 def test_each_stage_is_recorded_with_its_presets_and_the_controls_that_it_brings(roomy):
     takes, _ = roomy
-    assert [(take.stage, take.preset, take.control, len(take.stops)) for take in takes] == [
-        ("plain", None, "x", 21),
-        ("lifted", None, "x", 21),
-        ("plain", None, "New draw", 6),
-        ("lifted", None, "lift", 6),
-        ("lifted", None, "sign", 2),
-        ("plain", "Far", "x", 0),
-        ("lifted", "Far", "x", 11),
-        ("lifted", "Lifted", "x", 11),
+    assert [(t.stage, t.preset or t.button or t.control, len(t.stops)) for t in takes] == [
+        ("plain", "x", 21),
+        ("lifted", "x", 21),
+        ("plain", "New draw", 10),
+        ("lifted", "lift", 6),
+        ("lifted", "sign", 2),
+        ("plain", "Far", 0),
+        ("lifted", "Far", 0),
+        ("lifted", "Lifted", 0),
     ]
     assert [len(take.held) for take in takes[:2]] == [1, 3]
-    assert takes[2].stops[-1].sentence.endswith("is 50.33 when plain, after 6 tries.")
+    assert takes[2].stops[-1].sentence.endswith("is 100.33 when plain, after 11 tries.")
     assert takes[4].stops[-1].sentence.endswith("is -0.33 when lifted, after 3 tries.")
-    assert takes[-1].stops[-1].sentence.endswith("is 4.00 when lifted, after 12 tries.")
+    assert "is 3.50 when lifted" in takes[-1].opening.sentence
 
 
-def test_a_page_that_is_short_of_room_sweeps_the_stages_before_the_presets(roomy, tmp_path):
-    room = roomy[1] * 2 // 3
+def test_a_page_that_is_short_of_room_thins_the_later_stages_first(roomy, tmp_path):
+    room = roomy[1] * 5 // 6
     takes = record(PLAIN, tmp_path, room=room)
     assert sum(file.stat().st_size for file in tmp_path.iterdir()) <= room
-    assert [bool(take.stops) for take in takes] == [not take.preset for take in takes]
+    assert len(takes[0].stops) > len(takes[1].stops) > 2
 
 
 def test_an_error_after_a_press_stops_the_recording(tmp_path):
@@ -125,7 +125,7 @@ def test_a_lessons_recordings_match_its_live_explorers(site, lesson):
         stages = [take["stage"] for take in takes if not take["preset"]]
         assert stages == list(call.explorer._stages)
         assert takes[0]["stops"]
-        for take in (takes[0], takes[-1]):
+        for take in (takes[0], takes[len(stages)]):  # the first sweep, and the first preset
             values = {} if take["preset"] else call.values
             with closing(call.explorer(take["preset"], stage=take["stage"], **values)) as live:
                 for frame in [take["opening"], *take["stops"]]:

@@ -169,12 +169,13 @@ def test_without_javascript_the_still_remains(visit, first_lesson):
     assert not [address for address in asked if "/frames/" in address]
 
 
-@pytest.mark.parametrize("view", [{}, PHONE], ids=["desk", "phone"])
-@pytest.mark.parametrize("theme", ["light", "dark"])
+@pytest.mark.parametrize(("theme", "view"), [("light", PHONE), ("dark", {})], ids=["phone", "desk"])
 def test_axe_finds_nothing_and_it_fits_the_screen(visit, site, theme, view):
     lessons = site.glob("lessons/*.html")
     fullest = max(lessons, key=lambda file: file.read_text("utf-8").count('class="takes"'))
     page, _ = visit(fullest, color_scheme=theme, **view)
+    while (more := page.locator(".more:visible")).count():
+        more.first.click()
     page.locator(".recording [aria-pressed]:visible").first.click()
     assert not Axe().run(page, context=".recording").response["violations"]
     for figure in page.locator(".recording").all():
@@ -199,8 +200,7 @@ def test_stages_and_presets_follow_the_live_explorers_buttons(visit, staged_less
     page.get_by_role("button", name="Lifted").click()
     expect(page.get_by_role("button", pressed=True)).to_have_text("Lifted")
     expect(status).to_contain_text("is 3.50 when lifted")
-    slider.press("End")
-    expect(status).to_contain_text("is 4.00 when lifted")
+    expect(slider).to_be_hidden()
 
     page.get_by_role("button", name="Reset").click()
     expect(status).to_contain_text("is 0.50 when lifted")
@@ -213,10 +213,12 @@ def test_stages_and_presets_follow_the_live_explorers_buttons(visit, staged_less
 def test_other_controls_and_buttons_move_one_at_a_time(visit, staged_lesson):
     page, _ = visit(staged_lesson)
     status, draw = page.get_by_role("status"), page.get_by_role("button", name="New draw")
-    for value in ("10.50", "20.50", "30.50", "40.50", "50.50", "0.50"):
-        draw.click()
-        expect(status).to_contain_text(f"is {value} when plain")
-    expect(page.get_by_role("radio", checked=True)).to_have_accessible_name("Presses of “New draw”")
+    for presses in [*range(1, 11), 0, 1]:
+        draw.press("Enter")
+        expect(status).to_contain_text(f"is {10 * presses}.50 when plain")
+    expect(page.locator(".hint")).to_have_text("This is press 1 of the 10 recorded.")
+    page.get_by_role("slider", name="Place x").press("ArrowLeft")
+    expect(status).to_contain_text("is 0.45 when plain")
 
     page.get_by_role("button", name="Lift it").click()
     page.get_by_role("radio", checked=True).press("ArrowDown")

@@ -35,7 +35,7 @@ class Recording {
         <span class="readout"></span>
         <input type="range" id="${id}" min="0" step="1" autocomplete="off">
       </div>
-      <p class="aside"><span class="hint"></span> <span class="held"></span>
+      <p class="aside small-print"><span class="hint"></span> <span class="held"></span>
         <a class="enlarge">Enlarge the picture.</a></p>`);
     const part = (selector) => this.figure.querySelector(selector);
     for (const name of ["more", "reset", "again", "choices", "readout", "hint", "held", "enlarge"]) {
@@ -55,26 +55,23 @@ class Recording {
       return label.firstChild;
     };
     const names = [...new Set(this.takes.map((take) => take.preset).filter(Boolean))];
-    const plain = this.takes.filter((take) => !take.preset);
-    const pressed = plain.filter((take) => take.is_button);
+    const plain = this.takes.filter((take) => !take.preset && !take.button);
+    const pressed = this.takes.filter((take) => take.button);
     this.presets = new Map(names.map((name) => [name, button(name)]));
-    this.pressers = new Map(pressed.map((take) => [take, button(take.control)]));
+    this.pressers = new Map(pressed.map((take) => [take, button(take.button)]));
     this.radios = new Map(plain.map((take) => [take, radio(take)]));
   }
 
   listen() {
     for (const [name, button] of this.presets) {
       button.addEventListener("click", () => {
-        // A second press lets the preset go, unless the slider has since moved away from it.
-        const release = this.take.preset === name && this.frame.value === this.take.opening.value;
-        this.open(this.find(this.take.stage, release ? null : name));
+        this.open(this.find(this.take.stage, this.take.preset === name ? null : name));
       });
     }
     for (const [take, button] of this.pressers) {
-      // After its last recorded press, a button comes round to the opening picture.
+      // After its last recorded press, a button comes round to the stage's opening picture.
       button.addEventListener("click", () => {
-        const presses = this.take === take ? this.frame.value + 1 : 1;
-        this.open(take, take.stops[presses % take.stops.length]);
+        this.open(this.find(take.stage, null), take.stops[take.stops.indexOf(this.frame) + 1]);
       });
     }
     for (const [take, radio] of this.radios) radio.addEventListener("change", () => this.open(take));
@@ -135,7 +132,7 @@ class Recording {
     for (const [each, button] of this.pressers) button.hidden = each.stage !== take.stage;
     for (const [each, radio] of this.radios) {
       radio.parentElement.hidden = each.stage !== take.stage;
-      radio.checked = each.stage === take.stage && each.control === take.control;
+      radio.checked = each === take;
     }
     this.choices.hidden = this.choices.querySelectorAll("label:not([hidden])").length < 2;
     const swept = take.stops.length > 1;
@@ -164,13 +161,18 @@ class Recording {
     const loaded = address === this.still || (await this.load(address));
     if (this.frame !== frame) return;
     this.figure.classList.toggle("missing", !loaded);
-    this.hint.textContent = this.slider.disabled
-      ? "This is a single picture. Press Reset to move the slider again."
-      : "Move the slider, or drag across the picture.";
+    this.hint.textContent = this.advice(frame);
     if (loaded) this.picture.src = this.enlarge.href = address;
     this.picture.alt = loaded ? frame.alt : "";
     const words = loaded ? frame.sentence : `This picture could not be loaded. ${frame.sentence}`;
     if (this.sentence.innerHTML !== words) this.sentence.innerHTML = words;
+  }
+
+  advice(frame) {
+    if (this.slider.disabled) return "This is a single picture. Press Reset to leave it.";
+    const pressed = [...this.pressers.keys()].find((take) => take.stops.includes(frame));
+    if (!pressed) return "Move the slider, or drag across the picture.";
+    return `This is press ${pressed.stops.indexOf(frame) + 1} of the ${pressed.stops.length} recorded.`;
   }
 
   address(frame) {
