@@ -11,6 +11,7 @@ FILES = {
     "california_map": "california_counties.geojson",
     "california_neighbours": "california_neighbours.csv",
     "salt_lake": "salt_lake_2011.csv",
+    "tri_cities": "tri_cities_income.csv",
 }
 
 
@@ -22,6 +23,8 @@ def example_file(name: str = "california") -> Path:
     name
         "california" is a simulated survey of one school in ten, with "california_map" and
         "california_neighbours" to go with it. "salt_lake" is mean household size in 2011.
+        "tri_cities" is median household income in 67 census tracts of Washington State, laid out
+        as data.census.gov gives it.
 
     Returns
     -------

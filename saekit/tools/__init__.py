@@ -9,18 +9,23 @@ from ..records.names import suggestion
 from .analysis.analysis import SEED, Analysis, map_for, table_in
 from .analysis.cautions import FAR
 from .methods import METHODS
-from .reading.estimates import ROLES, table_headers
-from .reading.headers import SPREADS
+from .reading.advice import Unsettled, reworded
+from .reading.headers import LIMITS, ROLES, SPREADS
+from .reading.opening import table_choices, table_headers
 
 __all__ = [  # noqa: RUF022
     # What the command and the Workbench both do with a table.
     "Analysis",
     "FAR",
+    "LIMITS",
     "METHODS",
     "ROLES",
     "SEED",
     "SPREADS",
+    "Unsettled",
     "map_for",
+    "reworded",
+    "table_choices",
     "table_headers",
     "table_in",
     # Checks on arguments, so that every error reads alike.

@@ -224,7 +224,7 @@ def test_a_total_under_another_name_is_pointed_out():
         ("", "holds no table"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not (Unicode )?text"),
         (b"PK\x03\x04 broken", "not a readable xlsx"),
-        (b"\xd0\xcf\x11\xe0", "old or a locked workbook"),
+        (b"\xd0\xcf\x11\xe0", "not a readable xls workbook"),
         (workbook(A=ROWS, B=ROWS), "'A' and 'B'.*`sheet`"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "bytes",

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ... import __version__
 from ...errors import InputError
+from ..reading.advice import Unsettled
 from . import estimate, reproduce
 from .lab import open_lab
 from .lessons import copy_lessons
@@ -39,7 +40,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if options.command == "lab":
             open_lab(folder, for_jupyter)
     except InputError as error:
-        print(f"saekit: {estimate.with_flags(str(error))}", file=sys.stderr)
+        print(f"saekit: {estimate.with_flags(error)}", file=sys.stderr)
+        if isinstance(error, Unsettled) and error.attempt:
+            print(f"Try: {estimate.command_with(ours, error.attempt)}", file=sys.stderr)
         return 2
     return 0
 

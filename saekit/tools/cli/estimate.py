@@ -1,23 +1,36 @@
 """`saekit estimate`: from a table of direct estimates to better ones."""
 
 import argparse
-import re
+import shlex
 import sys
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from ...errors import InputError
 from ...policy.loss import Loss
 from ..analysis.analysis import Analysis, map_for, table_in
 from ..methods import METHODS
-from ..reading.estimates import ROLES
+from ..reading.advice import reworded
+from ..reading.headers import ROLES
 from .output import check_destination, print_table, save
 
 READING = [*ROLES, "auxiliary", "level", "cv_unit", "totals", "decimal", "sheet", "encoding"]
+READING += ["where"]
+
+
+class _Where(argparse.Action):
+    def __call__(self, parser: Any, options: Any, given: Any, flag: str | None = None) -> None:
+        column, equals, value = given.partition("=")
+        if not equals:
+            parser.error(f"--where takes COLUMN=VALUE, such as year=2023, not {given!r}")
+        options.where = options.where or {}
+        options.where.setdefault(column, []).append(value)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="CSV, TSV or xlsx, with a row for each area")
+    add("file", metavar="FILE", help="the table: text, xlsx, xls, ods, Stata or parquet")
     add("--method", choices=METHODS, default="composite", help="default: composite")
     add("--neighbours", metavar="FILE", help="pairs of neighbours, a .gal file, or GeoJSON")
     add("--rings", metavar="H", type=int, help="for the rings method; default: 2")
@@ -42,13 +55,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("if the file leaves them open").add_argument
     for role, meaning in ROLES.items():
         add(f"--{role}", metavar="COLUMN", help=f"the column of the {meaning}")
-    add("--level", type=float, help="the confidence level of the margin of error, such as 90")
+    add(
+        "--where",
+        metavar="COLUMN=VALUE",
+        action=_Where,
+        help="read only these rows, such as year=2023; may be repeated",
+    )
+    add("--level", type=float, help="the confidence level of the margin or limits, such as 90")
     add("--cv-unit", choices=("percent", "fraction"))
     add(
         "--totals",
         choices=("drop", "keep"),
         default="drop",
-        help="rows such as Total; default: drop",
+        help="rows such as Total, regions or the country; default: drop",
     )
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     add("--sheet", help="the workbook's sheet")
@@ -81,10 +100,22 @@ def run(options: argparse.Namespace) -> None:
     print(*remarks, *careful, *rehearsed, sep="\n", file=sys.stderr)
 
 
-def with_flags(message: str) -> str:
+def with_flags(message: str | InputError) -> str:
     """The library's messages name its arguments. Here they are flags."""
-    arguments = "|".join([*READING, "neighbours"])
-    return re.sub(rf"`({arguments})`", lambda m: "--" + m[1].replace("_", "-"), message)
+    return reworded(message, {name: _flag(name) for name in [*READING, "neighbours"]})
+
+
+def command_with(arguments: Sequence[str], attempt: Mapping[str, Any]) -> str:
+    """The command as it was typed, with the options that a refusal proposes."""
+    words = ["saekit", *arguments]
+    for name, given in attempt.items():
+        for value in map("=".join, given.items()) if name == "where" else [str(given)]:
+            words += [f"{_flag(name)}={value}"] if value.startswith("-") else [_flag(name), value]
+    return shlex.join(words)
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 def _loss(options: argparse.Namespace) -> Loss | None:

@@ -30,12 +30,15 @@ class Grid:
     rows: list[Row]
     delimiter: str | None = None
     remarks: list[str] = field(default_factory=list)
+    hides_percent_signs: bool = False  # a cell that is shown as 5% comes as 0.05
 
 
 def as_cell(value: Any) -> Cell:
     if isinstance(value, str):
         plain = value.isascii() and value.isprintable() and "  " not in value
         return (value if plain else _SPACES.sub(" ", _INVISIBLE.sub("", value))).strip()
+    if type(value) is float:
+        return value if value == value else ""
     if pd.isna(value) is True:
         return ""
     if isinstance(value, bool | np.bool_) or not isinstance(value, int | float | np.number):

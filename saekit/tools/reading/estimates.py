@@ -2,36 +2,39 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from ...errors import InputError
 from ...records.arrays import Floats
-from ...records.checks import one_of
-from ...records.direct import DirectEstimates
+from ...records.checks import number, one_of
+from ...records.direct import DirectEstimates, Sampling, no_sample
 from ...records.events import warn
 from ...records.names import areas_where
 from ...records.unit_table import column_names
-from .cells import cell_text
-from .grid import read_grid
-from .headers import SPREADS, TOTAL, assign_columns, role_of
+from .figures import area_notes, decimal_for, read_figures
+from .headers import PRECISION, ROLES
+from .marks import BOTTOM, EXACT, TOP
+from .opening import open_table
+from .refusal import require_roles
+from .roles import Roles
+from .selection import choose_rows, distinct_names, with_aliases
 from .source import Source
 from .spread import read_variance
-from .table import FoundTable, first_text
+from .suspects import suspected_totals
+from .table import FoundTable
+from .totals import drop_totals, labelled_totals, named_totals
 
 MOST_AREAS = 250_000
-LARGEST = 1e60  # squared variances must not overflow
-ROLES = {
-    "area": "area",
-    "estimate": "estimate",
-    **SPREADS,
-    "n": "sample size",
-    "size": "population",
-}
+
+
+class TableSampling(Sampling):
+    def per_unit_variance(self) -> Floats:
+        """An exact figure is like a full count, so no pooled variance stands in for its zero."""
+        return np.where(self.direct.flags.get(EXACT.note, False), 0, super().per_unit_variance())
 
 
 class TableEstimates(DirectEstimates):
@@ -51,6 +54,9 @@ class TableEstimates(DirectEstimates):
     remarks: tuple[str, ...] = ()
     auxiliary: pd.DataFrame | None = None
 
+    def _sampling(self) -> Sampling:
+        return TableSampling(self)
+
     def _caption(self) -> str:
         return " ".join([f"{super()._caption()}.", *self.remarks])
 
@@ -64,9 +70,12 @@ def read_estimates(
     se: str | None = None,
     cv: str | None = None,
     margin: str | None = None,
+    lower: str | None = None,
+    upper: str | None = None,
     n: str | None = None,
     size: str | None = None,
     auxiliary: str | Sequence[str] = (),
+    where: Mapping[str, Any] | None = None,
     level: float | None = None,
     cv_unit: Literal["percent", "fraction"] | None = None,
     totals: Literal["drop", "keep"] = "drop",
@@ -74,21 +83,24 @@ def read_estimates(
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> TableEstimates:
-    """Read direct estimates from a CSV, TSV or xlsx file, or a DataFrame (lesson 14).
+    """Read direct estimates from a text file, workbook, Stata or parquet file (lesson 14).
 
     Parameters
     ----------
     source
         A path, an open file or a DataFrame, with a row for each area.
-    area, estimate, variance, se, cv, margin, n, size
+    area, estimate, variance, se, cv, margin, lower, upper, n, size
         Column names, where the headers are not the usual ones. Name at most one of the variance,
-        standard error, coefficient of variation and margin of error. "" ignores `n` or `size`.
+        standard error, coefficient of variation, margin of error and pair of confidence limits.
+        "" ignores `n` or `size`.
     auxiliary
         Further columns of numbers to keep, as `.auxiliary`.
+    where
+        The rows to read, as ``{"year": 2023}``. A list of values keeps the rows with any of them.
     level, cv_unit
-        The confidence level of a margin of error, and the unit of a coefficient of variation.
+        The confidence level of a margin or of limits, and the unit of a coefficient of variation.
     totals
-        Whether a row called "Total" or the like is dropped, with a warning, or kept as an area.
+        Whether totals, regions and the country are dropped, with a warning, or kept as areas.
     decimal, sheet, encoding
         Needed only where the file leaves them open.
 
@@ -104,107 +116,69 @@ def read_estimates(
     ('007', '008')
     """
     one_of(totals, "`totals`", ("drop", "keep"))
-    given = dict(zip(ROLES, (area, estimate, variance, se, cv, margin, n, size), strict=True))
-    named = {role: title for role, title in given.items() if title is not None}
-    table = FoundTable(
-        read_grid(source, sheet, encoding),
-        lambda title: title != "" and (title in named.values() or role_of(title) is not None),
-    )
-    if len(table.rows) > MOST_AREAS:
-        raise InputError(f"{table.name} is over the limit of {MOST_AREAS:,} areas.")
+    titles = (area, estimate, variance, se, cv, margin, lower, upper, n, size)
+    named = {role: title for role, title in zip(ROLES, titles, strict=True) if title is not None}
+    level = None if level is None else number(level, "`level`")
+    table = open_table(source, sheet, encoding, named.values())
+    choose_rows(table, where)
     extras = [table.place(str(title), "auxiliary") for title in column_names(auxiliary)]
-    places = assign_columns(table, named, set(extras))
-    cautions = _drop_totals(table, places["area"]) if totals == "drop" else []
-    names = _names(table, places["area"])
-
-    numeric = [at for role, at in places.items() if role != "area"] + extras
-    mark = table.decimal(numeric, decimal)
-    parsed = {at: table.numbers(at, mark) for at in numeric}
-    read = {at: column for at, (column, _) in parsed.items()}
-    for at, column in read.items():
-        table.refuse(np.abs(column) > LARGEST, f"{table.titles([at])} is too large", "Rescale it.")
-    values = {role: read[at] for role, at in places.items() if role != "area"}
-    spread, variances = read_variance(table, places, parsed, level, cv_unit)
-    _check_counts(table, values)
-    for at in extras:
-        table.refuse(np.isnan(read[at]), f"{table.titles([at])} is missing", "Every area needs it.")
+    roles = Roles(table, named, set(extras), level)
+    require_roles(roles, level)
+    places, cautions = roles.places, list[str]()
+    numeric = {role: at for role, at in places.items() if role != "area"}
+    taken = {*numeric.values(), *extras}
     if totals == "drop":
-        cautions += _hidden_totals(table, names, values)
+        cautions += drop_totals(
+            table, places["area"], labelled_totals(table, places["area"], taken)
+        )
+    names = distinct_names(table, places, [] if "area" in named else roles.namers)
+    if len(names) > MOST_AREAS:
+        raise InputError(f"{table.name} is over the limit of {MOST_AREAS:,} areas.")
+
+    mark = decimal_for(table, sorted(taken), decimal)
+    figures = {role: read_figures(table, at, mark) for role, at in numeric.items()}
+    flags = area_notes(figures)
+    spreads, variances = read_variance(table, places, figures, level, cv_unit)
+    values = {role: read.values for role, read in figures.items()} | {"variance": variances}
+    if totals == "drop" and (wide := named_totals(table, names, values)).any():
+        cautions += drop_totals(table, places["area"], wide)
+        names = [name for name, dropped in zip(names, wide, strict=True) if not dropped]
+        values = {role: column[~wide] for role, column in values.items()}
+        flags = {note: found[~wide] for note, found in flags.items()}
+    _check_counts(table, values)
+    if totals == "drop":
+        cautions += suspected_totals(table, names, values)
+    auxiliaries = {table.header[at]: read_figures(table, at, mark).values for at in extras}
+    for title, column in auxiliaries.items():
+        table.refuse(np.isnan(column), f"{title!r} is missing", "Every area needs it.")
 
     result = TableEstimates(
-        values["estimate"], variances, values.get("n"), values.get("size"), names
+        *(values[role] for role in ("estimate", "variance")),
+        n=values.get("n"),
+        size=values.get("size"),
+        names=with_aliases(table, names, places["area"], taken),
+        flags={note: found for note, found in flags.items() if found.any()},
     )
-    used = {
-        r: table.header[places[r]] for r in ROLES if r in places and r not in {*SPREADS} - {spread}
-    }
-    remarks = [
-        f"Columns: {', '.join(f'{title!r} as the {ROLES[r]}' for r, title in used.items())}."
+    unused = PRECISION.keys() - spreads
+    used = {role: table.header[places[role]] for role in ROLES if role in places.keys() - unused}
+    remarks = [f"Columns: {', '.join(f'{t!r} as the {ROLES[r]}' for r, t in used.items())}."]
+    if used.get("n") == "N" and "n" not in named:
+        remarks.append("'N' is taken for the sample size. If it is the population, set `size`.")
+    remarks += table.remarks
+    if (unsampled := no_sample(result).where).any():
+        remarks.append(f"No estimate, so no sample, for {areas_where(unsampled, result.names)}.")
+    cautions += [
+        f"{note.capitalize()}, so read as having no estimate: "
+        f"{areas_where(result.flags[note], result.names)}. "
+        "A figure borrowed from the other areas will be far off there, so do not publish it."
+        for note in (TOP.note, BOTTOM.note)
+        if note in result.flags
     ]
-    if result.unsampled.any():
-        table.remarks.append(
-            f"No estimate, so no sample, for {areas_where(result.unsampled, result.names)}."
-        )
-    frame = pd.DataFrame(
-        {table.header[at]: read[at] for at in extras}, pd.Index(names, name="area")
-    )
-    vars(result).update(
-        columns=used,
-        remarks=(*remarks, *table.remarks, *cautions),
-        auxiliary=frame if extras else None,
-    )
+    frame = pd.DataFrame(auxiliaries, pd.Index(names, name="area")) if extras else None
+    vars(result).update(columns=used, remarks=(*remarks, *cautions), auxiliary=frame)
     for caution in cautions:
         warn(caution)
     return result
-
-
-def table_headers(source: Source, sheet: str | None, encoding: str | None) -> list[str]:
-    """The columns that a form can offer."""
-    table = FoundTable(read_grid(source, sheet, encoding), lambda title: bool(role_of(title)))
-    return list(dict.fromkeys(filter(None, table.header)))
-
-
-def _drop_totals(table: FoundTable, place: int) -> list[str]:
-    def label(cells: list[str | float]) -> str:  # "Total" may stand in a column of its own
-        own = cells[place] if place < len(cells) else ""
-        return cell_text(own) if own != "" else first_text(cells)
-
-    is_total = [bool(TOTAL.fullmatch(label(cells))) for _, cells in table.rows]
-    if not any(is_total):
-        return []
-    rows, first = table.named(is_total), label(table.rows[is_total.index(True)][1])
-    table.rows = [row for row, dropped in zip(table.rows, is_total, strict=True) if not dropped]
-    if not table.rows:
-        raise InputError(
-            f"{table.name} has only totals. If they are areas, set `totals` to 'keep'."
-        )
-    return [f"Left out {rows} ({first!r}) as a total. If it is an area, set `totals` to 'keep'."]
-
-
-def _hidden_totals(table: FoundTable, names: list[str], values: dict[str, Floats]) -> list[str]:
-    """A total can go by the country's name. Its counts give it away."""
-    counts = [values[role] for role in ("n", "size") if role in values]
-    if not counts or len(names) < 4:
-        return []
-    suspect = np.all([2 * count == np.nansum(count) for count in counts], axis=0)
-    return [
-        f"{names[at]!r} in row {table.rows[at][0]} is as large as all the other areas together. "
-        "If it is their total, remove it."
-        for at in np.flatnonzero(suspect)
-    ]
-
-
-def _names(table: FoundTable, place: int) -> list[str]:
-    names = [cell_text(cell) for cell in table.cells(place)]
-    table.refuse(
-        [not name for name in names], "The area has no name", "Name it, or remove the row."
-    )
-    repeated, count = Counter(names).most_common(1)[0]
-    table.refuse(
-        [count > 1 and name == repeated for name in names],
-        f"Area {repeated!r} is repeated,",
-        "Keep one row for each area, or set `area` to a column that tells them apart.",
-    )
-    return names
 
 
 def _check_counts(table: FoundTable, values: dict[str, Floats]) -> None:

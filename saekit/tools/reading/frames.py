@@ -11,11 +11,13 @@ import pandas as pd
 from ...records.events import warn
 from ...records.unit_table import column_names
 from .cells import Cell, cell_text
-from .grid import read_grid
-from .headers import TOTAL, role_of
+from .figures import decimal_for
+from .grid import read_columns
+from .headers import is_common
 from .numbers import MISSING, parsed
 from .source import Source
 from .table import FoundTable
+from .totals import TOTAL
 
 CODE = re.compile(r"0\d+|\d{16,}")  # a float would lose its zeros, or its last digits
 
@@ -52,7 +54,7 @@ def read_table(
     >>> sk.read_table(StringIO("area;income\\n007;2,5\\n008;3,1")).to_dict("index")
     {2: {'area': '007', 'income': 2.5}, 3: {'area': '008', 'income': 3.1}}
     """
-    table = FoundTable(read_grid(source, sheet, encoding), lambda title: False)
+    table = FoundTable(read_columns(source, sheet, encoding), lambda title: False)
     as_text = {table.place(str(title), "text") for title in column_names(text)}
     columns = {
         at: cells for at, title in enumerate(table.header) if any(cells := table.cells(at)) or title
@@ -60,15 +62,15 @@ def read_table(
     numeric = [
         at
         for at, cells in columns.items()
-        if at not in as_text and role_of(table.header[at]) != "area" and _holds_numbers(cells)
+        if at not in as_text and not is_common(table.header[at], "area") and _holds_numbers(cells)
     ]
-    mark = table.decimal(numeric, decimal)
+    mark = decimal_for(table, numeric, decimal)
     frame = pd.DataFrame(
         {at: _converted(cells, mark if at in numeric else None) for at, cells in columns.items()},
-        pd.Index([number for number, _ in table.rows], name="row"),
+        pd.Index(table.row_numbers, name="row"),
     )
     frame.columns = pd.Index([table.header[at] for at in columns])
-    totals = [bool(TOTAL.fullmatch(str(cells[0]))) for _, cells in table.rows]
+    totals = [bool(TOTAL.fullmatch(str(cell))) for cell in table.cells(0)]
     if any(totals):
         table.remarks.append(f"Kept what looks like a total, in {table.named(totals)}.")
     frame.attrs["remarks"] = tuple(table.remarks)

@@ -1,10 +1,9 @@
-"""What the usual headers mean, of columns and of rows."""
+"""What the usual headers mean."""
 
 import re
-from collections.abc import Mapping
-
-from ...errors import InputError
-from .table import FoundTable
+from functools import lru_cache
+from typing import NamedTuple
+from unicodedata import normalize
 
 # Where a file has several columns that name the areas, the earliest word here wins.
 WORDS = {
@@ -18,78 +17,126 @@ WORDS = {
     "n": "n, sample size, sample",
     "size": "size, population, population size, pop",
 }
-MEANINGS = {word: role for role, words in WORDS.items() for word in words.split(", ")}
+# These count only where the table has none of the words above for the same role.
+FURTHER_WORDS = {
+    "area": "small area, geographic area name, geography name, geo display label, location name, "
+    "areanm, local authority, local authority name, geography, geo, location, borough, ward, "
+    "tract, geo id, geo id2, location id, areacd, geography code, mnemonic, dguid, fips code, "
+    "county fips, 5 digit fips code, province, state name, state, country",
+    "estimate": "direct est, value, data value, obs value, point estimate",
+    "cv": "coef var, coeff var",
+    "margin": "conf, margin error",
+    "n": "samp size",
+}
+MEANINGS = {
+    word: role
+    for vocabulary in (WORDS, FURTHER_WORDS)
+    for role, words in vocabulary.items()
+    for word in words.split(", ")
+}
 SPREADS = {
     "variance": "variance",
     "se": "standard error",
     "cv": "coefficient of variation",
     "margin": "margin of error",
 }
-TOTAL = re.compile(
-    r"\W*((grand |sub-? ?)?totals?(\b|\d).*|.* total|all|all (areas|count|distr|regi|domains)\w*"
-    r"|overall|national|nationwide|statewide|sum|average|gesamt|insgesamt|totale|totaal)\W*",
-    re.IGNORECASE,
-)
-_LEVEL = re.compile(r"(?<![\d.])(68|80|90|95|99)(?!\d) ?%?( ?(ci|confidence|level))*", re.I)
+LIMITS = {"lower": "lower confidence limit", "upper": "upper confidence limit"}
+PRECISION = SPREADS | LIMITS
+ROLES = {
+    "area": "area",
+    "estimate": "estimate",
+    **PRECISION,
+    "n": "sample size",
+    "size": "population",
+}
+
+# A longer header begins or ends with one of these, and the rest says what is measured: income_se.
+AFFIXES = {
+    "lower": "lower|low|lo|lcl|lci|lb|lwr|ll|l(?= ?9)",
+    "upper": "upper|high|hi|up|ucl|uci|ub|upr|ul|u(?= ?9)",
+    "cv": "cv|rse|coefficient of variation|relative standard error|coeff? var",
+    "margin": "margin of error|moe|conf$",
+    "se": "standard error|std error|std err|stderr|se",
+    "variance": "variance|var",
+    "estimate": "estimate|est|raw ?value|value|mean|pt",
+}
+_LEVELS = "68|80|90|95|99"
+_FILLER = "ci|cl|c i|conf|confidence|credible|interval|limit|bound|level|of|for"
+_BEFORE = rf"(?:(?:(?:{_LEVELS}) ?)?(?:{_FILLER}) ?)*"
+_AFTER = rf"(?: ?(?:{_FILLER}|(?:{_LEVELS})(?: [08])?))*"
+_FORMS = [
+    (role, re.compile(form.format(f"{_BEFORE}(?:{affix}){_AFTER}")))
+    for form in (rf"(?:(?:{_LEVELS}) )?{{}}()", "(.+?) {}", "{} (.+)")
+    for role, affix in AFFIXES.items()
+]
+# The Census Bureau's B19013_001E, DP03_0119PM and B19013_M001.
+CENSUS_VARIABLE = re.compile(r"([A-Z]{1,2}\d{2,6}[A-Z]{0,3}(?:_C\d\d)?)_([EM]?)(\d{3,4}P?)([EM]?)")
+
+
+class Meaning(NamedTuple):
+    role: str | None
+    subject: str = ""  # what the header says besides, such as "income"
 
 
 def plain(title: str) -> str:
-    """A header without its letter case, punctuation, units in brackets or confidence level."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", re.sub(r"\(.*?\)|\[.*?\]", " ", title))
-    words = " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
-    without_level = " ".join(_LEVEL.sub(" ", words).split())
-    return without_level if MEANINGS.get(without_level) == "margin" else words
+    """A header without its letter case, punctuation or units in brackets."""
+    return words_in(re.sub(r"\(.*?\)|\[.*?\]", " ", title))
+
+
+def words_in(title: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z]|CI|ID)", " ", normalize("NFKC", title))
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+
+
+@lru_cache(maxsize=4096)
+def meaning_of(title: str) -> Meaning:
+    if len(title) > 400 or title.startswith("Annotation of"):
+        return Meaning(None)
+    if (code := CENSUS_VARIABLE.fullmatch(title)) and (kind := code[2] or code[4]):
+        return Meaning("estimate" if kind == "E" else "margin", f"{code[1]} {code[3]}".lower())
+    if re.search(r"\bconf ?%$", title):  # Nomis: the standard error, in percent of the figure
+        return Meaning("cv", plain(title).removesuffix("conf").strip())
+    if MEANINGS.get(plain(title.partition(":")[0])) == "area":  # "local authority: district"
+        return Meaning("area")
+    title = re.sub(rf"(?<![\d.])({_LEVELS})(\.\d)? ?(%|percent\b|per cent\b)", r" \1 ci ", title)
+    bracketed = _by_affix(words_in(title))
+    if bracketed.role in LIMITS and not bracketed.subject.startswith(("size", "pop")):
+        return bracketed  # "95% CI (lower)"
+    role = MEANINGS.get(plain(title))
+    meaning = Meaning(role) if role else _by_affix(plain(title))
+    relative = meaning.role in ("se", "margin") and re.search(r"\brel(ative)?\b", words_in(title))
+    return Meaning(None) if relative else meaning
+
+
+def _by_affix(words: str) -> Meaning:
+    for role, form in _FORMS:
+        if found := form.fullmatch(words):
+            return Meaning(role, found[1])
+    return Meaning(None)
 
 
 def role_of(title: str) -> str | None:
-    role = MEANINGS.get(plain(title))
-    relative = role in ("se", "margin") and "rel" in title.casefold()  # "SE (relative)"
-    return None if relative else role
+    """The role of a header that leaves no doubt, as "se" does and "SE London" does not."""
+    role, subject = meaning_of(title)
+    return role if not subject or "!!" in title or CENSUS_VARIABLE.fullmatch(title) else None
 
 
-def level_in(title: str) -> float | None:
-    found = _LEVEL.search(title)
-    return int(found[1]) / 100 if found else None
+def rank_of(title: str) -> int:
+    words = plain(title.partition(":")[0])
+    return list(MEANINGS).index(words) if words in MEANINGS else len(MEANINGS)
 
 
-def assign_columns(table: FoundTable, named: Mapping[str, str], taken: set[int]) -> dict[str, int]:
-    """The place of each role's column: as the caller named it, or else by its header."""
-    places = {role: table.place(title, role) for role, title in named.items() if title != ""}
-    if len(set(places.values())) < len(places):
-        raise InputError("One column is named for two things. Each needs its own.")
-    if len(spreads := [f"`{role}`" for role in SPREADS if role in places]) > 1:
-        raise InputError(f"Name only one of {' and '.join(spreads)}.")
-    taken = taken | set(places.values())
-    roles = {at: role_of(title) for at, title in enumerate(table.header) if at not in taken}
-    if {"n", "N"} <= set(table.header) and (capital := table.header.index("N")) in roles:
-        roles[capital] = "size"
+def is_common(title: str, role: str) -> bool:
+    return plain(title) in WORDS.get(role, "").split(", ")
 
-    for role in WORDS:
-        found = [at for at, meaning in roles.items() if meaning == role]
-        if role in named or not found or (role in SPREADS and spreads):
-            continue
-        if len(found) > 1 and role != "area":
-            table.place(table.header[found[0]], role)  # which refuses two of the very same name
-            raise InputError(
-                f"{table.name} has {table.titles(found)}. Choose between them with `{role}`."
-            )
-        places[role] = min(found, key=lambda at: list(MEANINGS).index(plain(table.header[at])))
-    if "n" in places and "n" not in named and table.header[places["n"]] == "N":
-        table.remarks.append(
-            "'N' is taken for the sample size. If it is the population, set `size`."
-        )
-    if "area" not in places and table.header[0] == "" and any(table.cells(0)):
-        places["area"] = 0  # the row names that R and pandas write
 
-    for role in ("area", "estimate"):
-        if role not in places:
-            raise InputError(
-                f"{table.name} has no column that is clearly the {role}. "
-                f"It has {table.titles()}. Name one with `{role}`."
-            )
-    if not places.keys() & SPREADS.keys():
-        raise InputError(
-            f"{table.name} has no column that is clearly a variance or a standard error. It has "
-            f"{table.titles()}. Name one with `variance`, `se`, `cv` or `margin`."
-        )
-    return places
+def level_in(title: str, estimate: str = "") -> float | None:
+    """The confidence level in a header. A number in the estimate's header, too, is not one."""
+    if "!!" in title or CENSUS_VARIABLE.fullmatch(title):
+        return None
+    for found in re.finditer(rf"(?<!\d)(?<!\d\.)((?:{_LEVELS})(?:\.\d)?)(?!\d)", title):
+        if len(re.findall(pattern := rf"(?<!\d){found[1]}(?!\d)", title)) > len(
+            re.findall(pattern, estimate)
+        ):
+            return float(found[1]) / 100
+    return None

@@ -2,11 +2,11 @@
 
 import codecs
 import os
-import re
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
 from ...errors import InputError
+from .code_pages import from_code_page
 
 Source: TypeAlias = str | os.PathLike[str] | IO[Any]
 
@@ -18,8 +18,6 @@ MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-WESTERN = "cp1252"
-CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
 
 
 def name_of(source: Any) -> str:
@@ -46,6 +44,11 @@ def contents(source: Source) -> bytes:
     return codecs.BOM_UTF8 + data.encode() if isinstance(data, str) else data
 
 
+def require_size(unpacked: int, name: str) -> None:
+    if unpacked > MOST_BYTES:
+        raise InputError(f"{name} unpacks to over the limit of {MOST_BYTES // 10**6} MB.")
+
+
 def decoded(data: bytes, name: str, encoding: str | None, remarks: list[str]) -> str:
     """The text. A code page is not marked in a file, so a remark shows what it was taken for."""
     marked = next((codec for mark, codec in MARKS.items() if data.startswith(mark)), None)
@@ -61,7 +64,7 @@ def decoded(data: bytes, name: str, encoding: str | None, remarks: list[str]) ->
         if 3 * lenient.count("\ufffd") < len(lenient) - len(lenient.encode("ascii", "ignore")):
             row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(f"{name} is UTF-8 but for row {row}. Retype that row.") from None
-        text = _from_code_page(data, name, remarks)
+        text = from_code_page(data, name, remarks)
     if "\0" in text:
         raise InputError(f"{name} is not text. Save it as CSV or xlsx.")
     return text.lstrip("\ufeff").rstrip("\x1a")
@@ -73,21 +76,3 @@ def _unmarked_unicode(data: bytes) -> str | None:
     if abs(even - odd) <= len(data[:4000]) / 8:
         return None
     return "utf-16-be" if even > odd else "utf-16-le"
-
-
-def _from_code_page(data: bytes, name: str, remarks: list[str]) -> str:
-    from charset_normalizer import from_bytes
-
-    words = b" ".join(re.findall(rb"[A-Za-z\x80-\xff]*[\x80-\xff][@-~\x80-\xff]*", data[: 10**6]))
-    high = sum(byte > 127 for byte in words)
-    # A few accents are too little for a detector to go on, and are most often Western European.
-    guess = from_bytes(words, cp_isolation=CODE_PAGES).best() if 2 * high > len(words) > 9 else None
-    for codec in (guess.encoding if guess else WESTERN, "cp1250"):
-        try:
-            text = data.decode(codec)
-        except UnicodeDecodeError:
-            continue
-        shown = ", ".join(list(dict.fromkeys(words.decode(codec, "ignore").split()))[:3])
-        remarks.append(f"Not Unicode, so read as {codec}: {shown}. If garbled, set `encoding`.")
-        return text
-    raise InputError(f"{name} is not Unicode text. Save it as UTF-8, or set `encoding`.")

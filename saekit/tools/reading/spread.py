@@ -8,29 +8,37 @@ import numpy as np
 from ...errors import InputError
 from ...records.arrays import Floats
 from ...records.checks import number, one_of
-from .headers import SPREADS, level_in
+from .advice import Unsettled
+from .figures import Figures
+from .headers import PRECISION, SPREADS, level_in
+from .layouts import CENSUS, usual_level
+from .marks import EXACT, OPEN_ENDED
 from .table import FoundTable
 
+LOPSIDED = 1.5  # one arm of an interval over the other
 AGREEMENT = 0.05  # room for rounding, between standard errors
 
 
 def read_variance(
     table: FoundTable,
     places: Mapping[str, int],
-    parsed: Mapping[int, tuple[Floats, bool]],
+    figures: Mapping[str, Figures],
     level: float | None,
     cv_unit: str | None,
-) -> tuple[str, Floats]:
-    """The role of the column used, and the variances. Several columns must tell one story."""
-    estimate, in_percent = parsed[places["estimate"]]
+) -> tuple[list[str], Floats]:
+    """The roles of the columns used, and the variances. Several columns must tell one story."""
+    estimate, in_percent = figures["estimate"].values, figures["estimate"].in_percent
     found = {}
-    roles = [role for role in SPREADS if role in places]
+    roles = [role for role in [*SPREADS, "upper"] if role in places]
     if {"variance", "se"} & set(roles):
         roles = [role for role in roles if role in ("variance", "se")]
     for role in roles:
         title = table.header[places[role]]
-        values, signed = parsed[places[role]]
-        table.refuse(values < 0, f"Column {title!r} is negative", f"No {SPREADS[role]} can be.")
+        values, signed = figures[role].values, figures[role].in_percent
+        if role == "upper":
+            values = _half_width(table, places, figures)
+        values = np.where(figures[role].marked(EXACT), 0, values)
+        table.refuse(values < 0, f"Column {title!r} is negative", f"No {PRECISION[role]} can be.")
         if role == "variance" and signed:
             raise InputError(
                 f"{table.name}: {title!r} is a variance in percent, whose unit is unclear. "
@@ -43,15 +51,24 @@ def read_variance(
             )
         marked = signed or "%" in title or "percent" in title.casefold()
         relative = signed or (marked and level_in(title) is None)
-        if role != "cv" and relative and not in_percent and not _is_percentage(table, places):
+        if (
+            role not in ("cv", "upper")
+            and relative
+            and not in_percent
+            and not _is_percentage(table, places)
+        ):
             raise InputError(
                 f"{table.name}: {title!r} is in percent, but the estimates are not marked so. "
                 "If it is relative to them, name it as `cv`. If not, take the percent sign off."
             )
         if role == "cv":
             values = np.abs(estimate) * values / _cv_scale(table, title, values, marked, cv_unit)
-        if role == "margin":
-            values = values / _quantile(table, title, level)
+        if role in ("margin", "upper"):
+            share = _level(table, places, role, figures[role], level)
+            z = NormalDist().inv_cdf((1 + share) / 2)
+            what = "margin of error is" if role == "margin" else "interval reaches, on each side,"
+            table.remarks.append(f"A {100 * share:g}% {what} {z:.3f} standard errors.")
+            values = values / z
         found[role] = values if role == "variance" else values**2
 
     (first, variance), *others = found.items()
@@ -64,10 +81,29 @@ def read_variance(
     if in_percent and (variance > 0).any():
         at = np.argmax(variance > 0)
         table.remarks.append(
-            f"Percentages are read as points: row {table.rows[at][0]} is {estimate[at]:g}, with a "
-            f"standard error of {np.sqrt(variance[at]):.3g} points."
+            f"Percentages are read as points: row {table.row_numbers[at]} is {estimate[at]:g}, "
+            f"with a standard error of {np.sqrt(variance[at]):.3g} points."
         )
-    return first, variance
+    return ["lower", "upper"] if first == "upper" else [first], variance
+
+
+def _half_width(
+    table: FoundTable, places: Mapping[str, int], figures: Mapping[str, Figures]
+) -> Floats:
+    estimate, lower, upper = (figures[role].values for role in ("estimate", "lower", "upper"))
+    limits = table.titles([places["lower"], places["upper"]])
+    table.refuse(lower > upper, f"{limits} are the wrong way round", "Check `lower` and `upper`.")
+    below, above = estimate - lower, upper - estimate
+    shorter, longer = np.minimum(below, above), np.maximum(below, above)
+    if 2 * np.sum(shorter < 0) > np.sum(~np.isnan(shorter)):
+        advice = "They must be its own limits, in the same units."
+        table.refuse(shorter < 0, f"The estimate is outside {limits}", advice)
+    if (lopsided := longer > LOPSIDED * shorter).any():
+        table.remarks.append(
+            f"The limits are far from symmetric about the estimate in {table.named(lopsided)}, "
+            "so a standard error from their width is only rough."
+        )
+    return (upper - lower) / 2
 
 
 def _is_percentage(table: FoundTable, places: Mapping[str, int]) -> bool:
@@ -76,7 +112,8 @@ def _is_percentage(table: FoundTable, places: Mapping[str, int]) -> bool:
 
 
 def _cv_scale(table: FoundTable, title: str, cv: Floats, marked: bool, unit: str | None) -> int:
-    if unit is None and not marked and np.any(cv > 1):
+    unsigned = table.hides_percent_signs and not np.any(cv > 1)
+    if unit is None and (unsigned if marked else np.any(cv > 1)):
         raise InputError(
             f"{table.name}: {title!r} could hold percentages or fractions. "
             "Set `cv_unit` to 'percent' or 'fraction'."
@@ -89,17 +126,33 @@ def _cv_scale(table: FoundTable, title: str, cv: Floats, marked: bool, unit: str
     return scale
 
 
-def _quantile(table: FoundTable, title: str, level: float | None) -> float:
-    """How many standard errors make a margin of error."""
-    level = level_in(title) if level is None else number(level, "`level`")
-    if level is None:
-        raise InputError(
-            f"{table.name}: {title!r} does not say its confidence level. Set `level`, such as 95, "
-            "or 90 for the American Community Survey."
+def _level(
+    table: FoundTable, places: Mapping[str, int], role: str, read: Figures, given: float | None
+) -> float:
+    """As it was given, or as the header says, or as this layout always has it."""
+    title, estimate = table.header[places[role]], table.header[places["estimate"]]
+    ends = [role] if role == "margin" else ["lower", "upper"]
+    stated = {level_in(table.header[places[end]], estimate) for end in ends} - {None}
+    if len(stated) > 1:
+        raise InputError(f"{table.name}: {table.titles(places[e] for e in ends)} differ in level.")
+    if given is not None:
+        level = number(given, "`level`")
+        if not 0.5 <= (share := level / 100 if level > 1 else level) < 1:
+            raise InputError(
+                f"`level` must be a confidence level such as 90 or 0.9, not {level:g}."
+            )
+        if any(abs(share - other) > 1e-9 for other in filter(None, stated)):
+            table.remarks.append(f"{title!r} states another level than `level`, which is used.")
+        return share
+    if stated:
+        return stated.pop() or 0.0
+    if usual := CENSUS if read.marks.keys() & {EXACT, OPEN_ENDED} else usual_level(table):
+        table.remarks.append(
+            f"The level is taken as {usual[1]:.0%}, as in {usual[0]}. If not, set `level`."
         )
-    share = level / 100 if level > 1 else level
-    if not 0.5 <= share < 1:
-        raise InputError(f"`level` must be a confidence level such as 90 or 0.9, not {level:g}.")
-    z = NormalDist().inv_cdf((1 + share) / 2)
-    table.remarks.append(f"A {100 * share:g}% margin of error is {z:.3f} standard errors.")
-    return z
+        return usual[1]
+    raise Unsettled(
+        f"{table.name}: {title!r} does not say its confidence level. Set `level`, such as 95, "
+        "or 90 for the American Community Survey.",
+        {"level": 95},
+    )

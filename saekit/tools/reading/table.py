@@ -2,101 +2,138 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from itertools import pairwise
 
 import numpy as np
 
 from ...errors import InputError
-from ...records.arrays import Floats, Mask
-from ...records.checks import one_of
+from ...records.arrays import Mask
 from ...records.names import listing, rows_named, suggestion
-from .cells import Cell, Grid, Percentage, Row, cell_text, filled
-from .numbers import decimal_mark, parsed
+from .cells import Cell, Row, cell_text, filled
+from .columns import Column, Columns, cells_of, is_blank, texts_of
+from .headers import words_in
+from .heading import ROWS_SEARCHED, header_place, second_row
+from .numbers import parsed
 
-ROWS_SEARCHED = 50
 NOTE = re.compile(
     r"(sources?|notes?|footnotes?|generated|exported|created|printed)\b[^:]{0,20}:"
-    r"|[*†‡#©]|[(\[]?\w[)\]] |[¹²³]",
+    r"|[*†‡#©]|[!~-] |[(\[]?\w[)\]] |[¹²³]",
     re.IGNORECASE,
 )
 
 
-class FoundTable:
+class FoundTable(Columns):
     """A header and the rows under it. Errors name rows as the file numbers them."""
 
-    def __init__(self, grid: Grid, is_known: Callable[[str], bool]) -> None:
-        self.name, self.delimiter, self.remarks = grid.name, grid.delimiter, list(grid.remarks)
-        top = _header_place(grid, is_known)
-        body, notes = without_notes(grid.rows[top + 1 :])
-        for rows, what in ((grid.rows[:top], "a title"), (notes, "notes")):
-            if rows:
-                starts = [repr(first_text(cells)[:40]) for _, cells in rows]
-                where = rows_named([number for number, _ in rows])
-                self.remarks.append(f"Skipped {where} as {what}: {listing(starts)}.")
-        header = grid.rows[top][1]
-        self.header = [cell_text(cell) for cell in header]
-        self.rows = [row for row in body if row[1] != header]  # a header may repeat on each page
-        for (_, before), (number, cells) in pairwise(body):
-            if cells == header and filled(before) == 1:
-                raise InputError(f"{self.name} starts a second table in row {number}. Keep one.")
-        if repeats := [number for number, cells in body if cells == header]:
-            self.remarks.append(f"Read on past a repeat of the header, in {rows_named(repeats)}.")
-        if not self.rows:
+    header: list[str]
+    labels: list[str]  # another name for each column, from a second row of the header
+
+    def __init__(self, source: Columns, is_known: Callable[[str], bool]) -> None:
+        vars(self).update(vars(source))
+        if source.header is None:
+            rows = self.rows(slice(ROWS_SEARCHED))
+            top = header_place([cells for _, cells in rows], is_known, self.name)
+            self._skipped(rows[:top], "a title")
+            self.header = [cell_text(cell) for cell in rows[top][1]]
+            self.keep(slice(top + 1, None))
+        if not any(self.header):
+            raise InputError(f"{self.name} holds no table.")
+        self.labels = [""] * len(self.header)
+        self._drop_notes()
+        self._drop_repeats()
+        self._join_header()
+        if not len(self):
             raise InputError(f"{self.name} has no rows under its header.")
         width = max(place for place, title in enumerate(self.header) if title) + 1
         self.refuse(
-            [filled(cells[width:]) > 0 for _, cells in self.rows],
+            np.any([~is_blank(column) for column in self.columns[width:]], axis=0),
             "There are more cells than headers",
             "A name or number with the separator in it needs quotation marks.",
         )
+        if self.delimiter == " ":
+            advice = "Spaces cannot show which is missing, so put NA there."
+            self.refuse(is_blank(self.columns[width - 1]), "A cell is missing", advice)
+
+    def __len__(self) -> int:
+        return len(self.row_numbers)
+
+    def _skipped(self, rows: list[Row], what: str) -> None:
+        if rows:
+            starts = [repr(first_text(cells)[:40]) for _, cells in rows]
+            where = rows_named([number for number, _ in rows])
+            self.remarks.append(f"Skipped {where} as {what}: {listing(starts)}.")
+
+    def _drop_notes(self) -> None:
+        if notes := without_notes(self.rows(slice(-ROWS_SEARCHED, None)))[1]:
+            self._skipped(notes, "notes")
+            self.keep(slice(-len(notes)))
+
+    def _drop_repeats(self) -> None:
+        """A header may repeat on each page."""
+        title = next(filter(None, self.header))
+        column = self.columns[self.header.index(title)]
+        if not isinstance(column, list) or title not in column:
+            return
+        repeats = np.zeros(len(self), bool)
+        for at in [at for at, cell in enumerate(column) if cell == title]:
+            *before, (number, cells) = self.rows(slice(max(at - 1, 0), at + 1))
+            repeats[at] = [*map(cell_text, cells)] == self.header
+            if repeats[at] and before and filled(before[0][1]) == 1:
+                raise InputError(f"{self.name} starts a second table in row {number}. Keep one.")
+        if repeats.any():
+            self.remarks.append(f"Read on past a repeat of the header, in {self.named(repeats)}.")
+            self.keep(~repeats)
+
+    def _join_header(self) -> None:
+        for _ in range(2):  # a second row, and then perhaps units
+            if found := second_row(self.header, [cells for _, cells in self.rows(slice(21))]):
+                what, self.header, self.labels = found
+                self.remarks.append(f"Read row {self.row_numbers[0]} as {what}.")
+                self.keep(slice(1, None))
+
+    def add(self, title: str, column: Column) -> None:
+        self.header, self.labels = [*self.header, title], [*self.labels, ""]
+        self.columns = [*self.columns, column]
 
     def place(self, title: str, label: str) -> int:
-        """Where a column is. Letter case matters only if it must."""
-        exact = [at for at, own in enumerate(self.header) if own == str(title).strip()]
-        loose = [at for at, own in enumerate(self.header) if own.lower() == str(title).lower()]
-        if len(found := exact or loose) > 1:
-            raise InputError(f"{self.name} has more than one column called {title!r}. Rename one.")
-        if not found:
-            raise InputError(
-                f"{self.name} has no column {title!r} for `{label}`"
-                f"{suggestion(str(title), self.header)}. It has {self.titles()}."
-            )
-        return found[0]
+        """Where a column is. Letter case, punctuation and word order matter only if they must."""
+        forms: list[Callable[[str], object]] = [
+            str.strip,
+            str.lower,
+            lambda text: (sorted(words_in(text).split()), "%" in text),
+        ]
+        for form in forms:
+            for titles in (self.header, self.labels):
+                found = [at for at, own in enumerate(titles) if form(own) == form(str(title))]
+                if len(found) > 1 and any(titles):
+                    raise InputError(
+                        f"{self.name} has more than one column called {title!r}. "
+                        + (
+                            f"Choose from {self.titles(found)}."
+                            if titles is self.labels
+                            else "Rename one."
+                        )
+                    )
+                if found and any(titles):
+                    return found[0]
+        raise InputError(
+            f"{self.name} has no column {title!r} for `{label}`"
+            f"{suggestion(str(title), self.header)}. It has {self.titles()}."
+        )
 
     def titles(self, places: Iterable[int] | None = None) -> str:
+        """Every one of these columns' headers, however many."""
         chosen = self.header if places is None else [self.header[at] for at in places]
-        return listing([repr(title) for title in chosen if title])
+        *most, last = [repr(title) for title in chosen if title] or ["a column with no header"]
+        return f"{', '.join(most)} and {last}" if most else last
 
     def cells(self, place: int) -> list[Cell]:
-        return [cells[place] if place < len(cells) else "" for _, cells in self.rows]
+        return cells_of(self.columns[place])
 
-    def decimal(self, places: Iterable[int], given: str | None) -> str:
-        if given is not None:
-            one_of(given, "`decimal`", (".", ","))
-            return given
-        numbers = [number for number, _ in self.rows]
-        cells = (pair for at in places for pair in zip(numbers, self.cells(at), strict=True))
-        return decimal_mark(cells, self.delimiter, self.remarks)
-
-    def numbers(self, place: int, decimal: str) -> tuple[Floats, bool]:
-        """A column's numbers, and whether they have percent signs."""
-        cells, title = self.cells(place), self.header[place]
-        values = [parsed(cell, decimal) for cell in cells]
-        if None in values:
-            self.refuse(
-                [value is None for value in values],
-                f"Column {title!r} has text such as {cells[values.index(None)]!r}",
-                "Put a number there, or NA.",
-            )
-        numbers = np.array(values, float)
-        signed = np.array([isinstance(value, Percentage) for value in values])
-        if signed.any():
-            bare = ~signed & (np.abs(numbers) > 0)
-            self.refuse(bare, f"Column {title!r} has percent signs, but not", "Write all alike.")
-        return numbers, bool(signed.any())
+    def texts(self, place: int, most: int | None = None) -> list[str]:
+        return texts_of(self.columns[place][:most])
 
     def named(self, where: Sequence[bool] | Mask) -> str:
-        return rows_named([self.rows[at][0] for at in np.flatnonzero(where)])
+        return rows_named(self.row_numbers[np.asarray(where)].tolist())
 
     def refuse(self, where: Sequence[bool] | Mask, problem: str, advice: str) -> None:
         if np.any(where):
@@ -129,18 +166,3 @@ def _is_prose(text: str) -> bool:
     ordinary = sum(word.islower() and len(word) > 3 for word in words[1:])
     numbered = len(words) > 1 and re.fullmatch(r"\d[.)]?", words[0]) is not None
     return ":" in text or numbered or (len(words) > 2 and 3 * ordinary >= len(words))
-
-
-def _header_place(grid: Grid, is_known: Callable[[str], bool]) -> int:
-    """The first row with two familiar headers, or else the first that is as wide as the table."""
-    rows = [cells for _, cells in grid.rows[:ROWS_SEARCHED]]
-    widest = max(map(filled, rows), default=0)
-    if widest < 2:
-        raise InputError(
-            f"{grid.name} holds no table. It needs a header, and columns that are separated by "
-            "commas, semicolons or tabs."
-        )
-    for place, cells in enumerate(rows):
-        if sum(isinstance(cell, str) and is_known(cell) for cell in cells) > 1:
-            return place
-    return next(at for at, cells in enumerate(rows) if filled(cells) + (cells[0] == "") >= widest)

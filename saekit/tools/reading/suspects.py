@@ -1,0 +1,72 @@
+"""Rows that may be totals, going by their figures. They are kept, and named in a warning."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ...records.arrays import Floats, Mask
+from ...records.names import listing
+from .table import FoundTable
+from .totals import BRITISH, NATIONS, noise_of
+
+
+def suspected_totals(
+    table: FoundTable, names: list[str], values: Mapping[str, Floats]
+) -> list[str]:
+    """A total can go by any name. Its figures give it away."""
+    if len(names) < 4:
+        return []
+    estimate, se, reasons = values["estimate"], np.sqrt(values["variance"]), dict[str, Mask]()
+    counts = [values[role] for role in ("n", "size") if role in values]
+    if counts:
+        large = np.all([2 * count == np.nansum(count) for count in counts], axis=0)
+        reasons["as large as all the other areas together"] = large
+    ends = np.isin(np.arange(len(names)), (0, len(names) - 1))
+    if np.nanmin(estimate) >= 0 and np.sum(estimate > 0) > 4:
+        summed = np.isclose(2 * estimate, np.nansum(estimate), rtol=1e-3, atol=0)
+        reasons["the sum of the other areas"] = summed & (ends | (len(names) > 20))
+    if not counts:
+        reasons["far more precise than any other area"] = _too_precise(table, estimate, se)
+    wide = [
+        name
+        for name in names[:20] + names[-20:]
+        if name.lower() in ("united kingdom", "united states", *BRITISH)
+    ]
+    if wide and len({name.lower() for name in names} & set(NATIONS.split(", ")) - BRITISH) < 2:
+        reasons["a whole country"] = np.isin(names, wide)
+    said, seen = [], np.zeros(len(names), bool)
+    for reason, where in reasons.items():
+        if (where := where & ~seen).any():
+            seen |= where
+            one = where.sum() == 1
+            said.append(
+                f"{listing([repr(names[at]) for at in np.flatnonzero(where)])} in "
+                f"{table.named(where)} {'is' if one else 'are each'} {reason}. "
+                f"If {'it is a total, remove it' if one else 'they are totals, remove them'}."
+            )
+    return said
+
+
+def _too_precise(table: FoundTable, estimate: Floats, se: Floats) -> Mask:
+    found, usable = np.zeros(len(se), bool), se > 0
+    if usable.sum() < 5:
+        return found
+    # A mean of the others lies among them, and is about as precise as all of them together.
+    best = np.argmin(np.where(usable, se, np.inf))
+    others = usable & (np.arange(len(se)) != best)
+    pooled = (
+        np.sum((se[best] / se[others]) ** 2) ** -0.5 if se[best] < 0.5 * se[others].min() else 0
+    )
+    central = abs(estimate[best] - estimate[others].mean()) < 0.5 * estimate[others].std()
+    found[best] = pooled > 0.5 and central
+    # Several totals stand together at the top or the foot, most often beyond a blank row.
+    noise = noise_of(estimate, se)
+    for rows in (np.flatnonzero(usable), np.flatnonzero(usable)[::-1]):
+        worst = np.maximum.accumulate(noise[rows])[:-1]
+        best_beyond = np.minimum.accumulate(noise[rows][::-1])[::-1][1:]
+        gap = np.where(np.diff(table.blocks[rows]) != 0, 1.5, 4.0)
+        gap[0] *= 2
+        clear = np.flatnonzero((gap * worst < best_beyond)[: min(len(rows) * 2 // 5, 30)])
+        if len(clear) and (clear[-1] > 0 or gap[0] < 4):
+            found[rows[: clear[-1] + 1]] = True
+    return found

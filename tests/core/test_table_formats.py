@@ -1,0 +1,127 @@
+"""Formats and code pages: each is read, or refused by its true name."""
+
+import gzip
+import io
+import sys
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+import saekit as sk
+
+from .test_published_tables import FILES
+
+
+def opened(data, name="upload"):
+    file = io.BytesIO(data)
+    file.name = name
+    return file
+
+
+def saved(write, **options):
+    write(file := io.BytesIO(), **options)
+    return opened(file.getvalue())
+
+
+def ods_with(old, new):
+    file, original = io.BytesIO(), zipfile.ZipFile(FILES / "table.ods")
+    with zipfile.ZipFile(file, "w") as archive:
+        for part in original.namelist():
+            archive.writestr(part, original.read(part).replace(old, new))
+    return opened(file.getvalue())
+
+
+@pytest.mark.parametrize(
+    ("data", "name", "words"),
+    [
+        (gzip.compress(b"RDX3\nX\n"), "a.rda", "an R data file.*write.csv"),
+        (gzip.compress(b"X\n\0\0\0\3"), "a.rds", "an R object.*readRDS"),
+        (gzip.compress(b"a,b"), "a.csv.gz", "compressed.*Unpack"),
+        (b"$FL2@(#) IBM SPSS", "a.csv", "an SPSS file"),
+        (bytes(12) + b"\xc2\xea\x81\x60", "a", "a SAS data set"),
+        (b"%PDF-1.7\n", "a", "a PDF"),
+        (b"<!DOCTYPE html><table>", "a.xls", "a web page"),
+        ((FILES / "shapefile.zip").read_bytes(), "a", "a zipped shapefile"),
+        ((FILES / "map.gpkg").read_bytes(), "a", "a GeoPackage"),
+        ((FILES / "plain.geojson").read_bytes(), "a", "JSON, but not a list of rows"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "bytes",
+)
+def test_a_format_that_is_not_read_is_named(data, name, words):
+    with pytest.raises(sk.InputError, match=words):
+        sk.read_estimates(opened(data, name))
+
+
+@pytest.mark.parametrize("file", ["stata.dta", "table.parquet", "table.ods", "old.xls"])
+def test_a_damaged_file_is_refused(file):
+    data = (FILES / file).read_bytes()
+    with pytest.raises(sk.InputError, match="not a readable"):
+        sk.read_estimates(opened(data[: len(data) // 3]))
+
+
+@pytest.mark.parametrize(
+    ("file", "module"), [("table.parquet", "pyarrow.parquet"), ("old.xls", "python_calamine")]
+)
+def test_without_the_extra(file, module, monkeypatch):
+    monkeypatch.setitem(sys.modules, module, None)
+    with pytest.raises(sk.InputError, match="needs the extra called formats"):
+        sk.read_estimates(FILES / file)
+
+
+def test_codes_stored_as_floats_and_statas_labels():
+    frame = pd.DataFrame({"district": [101.0, 102.0], "mean": [1.5, 2.5], "se": 0.5})
+    for write in (frame.to_parquet, frame.to_csv):
+        assert sk.read_estimates(saved(write, index=False)).names == ("101", "102")
+    labels = {"district": {101: "Alder", 102: "Birch"}}
+    file = saved(frame.to_stata, write_index=False, value_labels=labels, version=118)
+    assert sk.read_estimates(file).names.aliases == {
+        "district": ("Alder", "Birch"),
+        "district (code)": ("101", "102"),
+    }
+
+
+def test_small_files_that_unpack_beyond_the_limits():
+    long = pa.DictionaryArray.from_arrays(np.zeros(20_000, np.int32), ["x" * 100_000])
+    file = saved(lambda file: pq.write_table(pa.table({"a": long}), file, store_schema=False))
+    with pytest.raises(sk.InputError, match="unpacks to over the limit"):
+        sk.read_estimates(file)
+    endless = ods_with(b"<table:table-row", b'<table:table-row table:number-rows-repeated="999999"')
+    with pytest.raises(sk.InputError, match="limit of 20,000,000 cells"):
+        sk.read_estimates(endless)
+
+
+def test_a_percent_format_that_cannot_be_seen_is_asked_about():
+    with pytest.raises(sk.InputError, match="`cv_unit`"):
+        sk.read_estimates(ods_with(b"dir_fgt0_var", b"cv %"), estimate="dir_fgt0")
+
+
+@pytest.mark.parametrize(
+    ("codec", "names"),
+    [
+        ("cp1251", "Москва Тверь Калуга Рязань Смоленск Кострома Ярославль Воронеж"),
+        ("cp1251", "Київська Львівська Одеська Харківська Полтавська Черкаська"),
+        ("koi8-r", "Москва Тверь Калуга Рязань Смоленск Кострома Ярославль Воронеж"),
+        ("gbk", "北京市 天津市 河北省 山西省 辽宁省 吉林省"),
+        ("gbk", "海淀区 朝阳区 丰台区 通州区 昌平区"),
+        ("big5", "臺北市 新北市 桃園市 宜蘭縣 彰化縣"),
+        ("cp949", "서울특별시 부산광역시 경기도 강원도 충청북도"),
+        ("cp932", "北海道 青森県 岩手県 宮城県 東京都"),
+        ("cp1253", "Αττική Θεσσαλονίκη Κρήτη Ήπειρος Θεσσαλία Πελοπόννησος Μακεδονία"),
+    ],
+)
+def test_a_code_page_is_found_or_asked_for_but_never_mistaken(codec, names):
+    def read(names):
+        text = "area,mean,se\n" + "".join(f"{name},1,1\n" for name in names)
+        try:
+            return sk.read_estimates(opened(text.encode(codec))).names
+        except sk.InputError as error:
+            return "asked" if "`encoding`" in str(error) else error
+
+    names = tuple(names.split())
+    assert read(names) == names
+    for count in range(1, len(names)):
+        assert read(names[:count]) in (names[:count], "asked")
