@@ -15,6 +15,7 @@ NAMES = [
     "estimators",
     "microdata",
     "files",
+    "reading",
     "studies",
     "intervals",
     "maps",

@@ -40,6 +40,9 @@ def shares_among(lends: Mask, survey: Prepared, given: PerArea | None, v_d: Floa
     elif survey.direct.n is not None:
         amounts = compact(survey.direct.n)
     else:
+        if (exact := v_d == 0).any():  # it counts as much as the most precise of the others
+            least = np.min(v_d, axis=-1, keepdims=True, where=v_d > 0, initial=np.inf)
+            v_d = np.where(exact, np.where(least < np.inf, least, 1), v_d)
         amounts = 1 / v_d  # proportional to n_d, if units vary alike in every area
     amounts = amounts if lends.all() else np.where(lends, amounts, 0)
     return ratio(amounts, total(amounts))

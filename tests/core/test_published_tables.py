@@ -138,7 +138,8 @@ LAYOUTS = {
     ),
     "FactFinder": (
         "GEO.id,GEO.id2,GEO.display-label,HD01_VD01,HD02_VD01\n"
-        "Id,Id2,Geography,Estimate; Income,Margin of Error; Income\nx1,1,A,50,3.29\nx2,2,B,60,1.645",
+        "Id,Id2,Geography,Estimate; Income,Margin of Error; Income\n"
+        "x1,1,A,50,3.29\nx2,2,B,60,1.645",
         {},
     ),
     "tidycensus, wide": ("GEOID,NAME,payE,payM\n1,A,50,3.29\n2,B,60,1.645", {}),
@@ -166,13 +167,15 @@ LAYOUTS = {
     ),
     "County Health Rankings": (
         ",,,Poor health,,,Smoking,,\n"
-        "FIPS,State,County,% Unwell,95% CI - Low,95% CI - High,% Smokers,95% CI - Low,95% CI - High\n"
+        "FIPS,State,County,% Unwell,95% CI - Low,95% CI - High,"
+        "% Smokers,95% CI - Low,95% CI - High\n"
         "01000,Alabama,,9,8,10,55,54,56\n01001,Alabama,A,5,4,6,50,46.08,53.92\n"
         "01003,Alabama,B,5,4,6,60,58.04,61.96",
         {"estimate": "% Smokers"},
     ),
     "County Health Rankings, analytic": (
-        "5-digit FIPS Code,Name,Smoking raw value,Smoking numerator,Smoking CI low,Smoking CI high\n"
+        "5-digit FIPS Code,Name,Smoking raw value,Smoking numerator,"
+        "Smoking CI low,Smoking CI high\n"
         "fipscode,county,v009_rawvalue,v009_numerator,v009_cilow,v009_cihigh\n"
         "01001,A,50,4,46.08,53.92\n01003,B,60,5,58.04,61.96",
         {"level": 95},
@@ -301,7 +304,7 @@ def test_the_columns_that_tell_rows_apart():
     kinds = ["Crude prevalence", "Age-adjusted prevalence"]
     assert table_choices(FILES / "places.csv", None, None) == {"Data_Value_Type": kinds}
     assert table_choices(FILES / "base.csv", None, None) == {}
-    rows = pd.MultiIndex.from_product([TREES, [1, 2, 3], "FM"], names=["area", "year", "sex"])
+    rows = pd.MultiIndex.from_product([TREES, [1, 2, 3], ["F", "M"]], names=["area", "year", "sex"])
     frame = pd.DataFrame({"count": np.arange(36) % 17, "mean": 1, "se": 1}, rows).reset_index()
     assert table_choices(frame, None, None) == {"year": ["1", "2", "3"], "sex": ["F", "M"]}
 

@@ -12,7 +12,8 @@ from saekit.tools import table_in
 from .test_published_tables import TREES, read
 
 COUNTRY_ROWS = Path(__file__).parents[1] / "files" / "country_rows.csv"
-AREAS = "area,mean,se\nAlder,400,20\nBirch,440,22\nCedar,500,20\nDamson,380,38\nElm,460,23\nFir,410,25\n"
+AREAS = "area,mean,se\nAlder,400,20\nBirch,440,22\nCedar,500,20\n"
+AREAS += "Damson,380,38\nElm,460,23\nFir,410,25\n"
 REGIONS = ["North East", "North West", "East Midlands", "London", "South East", "Wales", "Scotland"]
 
 

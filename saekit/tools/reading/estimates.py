@@ -153,7 +153,8 @@ def read_estimates(
         table.refuse(np.isnan(column), f"{title!r} is missing", "Every area needs it.")
 
     result = TableEstimates(
-        *(values[role] for role in ("estimate", "variance")),
+        values["estimate"],
+        values["variance"],
         n=values.get("n"),
         size=values.get("size"),
         names=with_aliases(table, names, places["area"], taken),

@@ -30,6 +30,8 @@ def parsed(cell: Cell, decimal: str) -> float | None:
     """The number in a cell; NaN if it is marked as missing, and None if it is other text."""
     if isinstance(cell, float):
         return cell if isfinite(cell) else None
+    if len(cell) < 99 and cell.replace(decimal, "", 1).isdecimal():  # the usual case, and quick
+        return float(cell.replace(",", "."))
     cell = cell if cell.isascii() else cell.translate(FULL_WIDTH)
     if not (found := PATTERNS[decimal].fullmatch(cell)):
         return nan if cell.casefold() in MISSING else None

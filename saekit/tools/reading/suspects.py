@@ -32,7 +32,7 @@ def suspected_totals(
         for name in names[:20] + names[-20:]
         if name.lower() in ("united kingdom", "united states", *BRITISH)
     ]
-    if wide and len({name.lower() for name in names} & set(NATIONS.split(", ")) - BRITISH) < 2:
+    if wide and len({name.lower() for name in names} & NATIONS - BRITISH) < 2:
         reasons["a whole country"] = np.isin(names, wide)
     said, seen = [], np.zeros(len(names), bool)
     for reason, where in reasons.items():

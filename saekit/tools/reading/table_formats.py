@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -107,8 +108,9 @@ def _archive(data: bytes, name: str, sheet: str | None) -> Grid:
 
 def _stata(data: bytes, name: str) -> pd.DataFrame:
     """A column that Stata shows by its labels is read so, with its codes in a further column."""
-    with pd.read_stata(io.BytesIO(data), iterator=True, convert_categoricals=False) as reader:
-        frame = reader.read(MOST_CELLS // len(reader.variable_labels()) + 1)
+    opened: Any = pd.read_stata(io.BytesIO(data), iterator=True, convert_categoricals=False)
+    with opened as reader:
+        frame: pd.DataFrame = reader.read(MOST_CELLS // len(reader.variable_labels()) + 1)
         require_room(frame.size, name)
         if not reader.value_labels():
             return frame

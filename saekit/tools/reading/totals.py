@@ -26,7 +26,7 @@ CODE_TIERS = [
     ("(?i)county.?(fips|code|id)", r"\d{1,3}", ["0+"]),
 ]
 UNIONS = r"world|oecd.*|eu ?-?\d*|european union.*|euro area.*"
-NATIONS = (
+_NATIONS = (
     "united kingdom, uk, great britain, england and wales, united states, usa, us, u.s., canada, "
     "australia, new zealand, ireland, france, germany, deutschland, spain, españa, italy, italia, "
     "netherlands, nederland, belgium, austria, österreich, switzerland, poland, polska, portugal, "
@@ -34,11 +34,12 @@ NATIONS = (
     "méxico, chile, colombia, south africa, kenya, nigeria, indonesia, philippines"
 )
 BRITISH = {"uk", "great britain", "england and wales"}
-REGIONS = (
+_REGIONS = (
     "england, wales, scotland, northern ireland, north east, north west, yorkshire and the humber, "
     "east midlands, west midlands, east, east of england, london, south east, south west, "
     "inner london, outer london"
 )
+NATIONS, REGIONS = set(_NATIONS.split(", ")), set(_REGIONS.split(", "))
 KEEP = "set `totals` to 'keep'."
 
 
@@ -83,13 +84,14 @@ def named_totals(table: FoundTable, names: list[str], values: Mapping[str, Float
     """Countries and regions, by name, provided that they are more precise than the rest."""
     text = "\n".join(names).lower().replace("&", "and")
     lower = text.split("\n")
-    present, found = set(lower), np.zeros(len(names), bool)
-    nations, regions = (present & set(words.split(", ")) for words in (NATIONS, REGIONS))
+    found, present = np.zeros(len(names), bool), (NATIONS | REGIONS).intersection(lower)
+    nations, regions = present & NATIONS, present & REGIONS
     if len(nations - BRITISH) > 2:
         nations = set()  # the areas are countries
     # "Utah", among the likes of "Cache County, Utah"
-    ends = Counter(re.findall(r"[,;] ([^,;\n]+)$", text, re.M) if re.search("[,;] ", text) else [])
-    parents = {end for end, count in ends.items() if count > 2 and end in present}
+    ends = Counter(re.findall(r"[,;] ([^,;\n]+)$", text, re.M) if "," in text or ";" in text else [])
+    parents = {end for end, count in ends.items() if count > 2}
+    parents = parents and parents.intersection(lower)
     unions = set(re.findall(rf"^(?:{UNIONS})$", text, re.M)) if len(names) < 5000 else set()
     if not (wide := nations | parents | unions) and len(regions) < 2 and "england" not in regions:
         return found
