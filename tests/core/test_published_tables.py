@@ -207,6 +207,9 @@ LAYOUTS = {
         {"estimate": "2023 Estimate"},
     ),
     "units": ("area,mean,se\n,%,%\nA,50,2\nB,60,1", {}),
+    "dashes for units": ("area,mean,se\n-,-,-\nA,50,2\nB,60,1", {}),
+    "a title over row names": ("Table 1,Pay by area,\n,mean,se\nA,50,2\nB,60,1", {}),
+    "a code fence": ("```\narea,mean,se\nA,50,2\nB,60,1\n```", {}),
     "labelled units": ("area,mean,cv\nUnit,£,%\nA,50,4\nB,60,1.6667", {}),
     "full-width digits": ("area,mean,se\nA,５０．０,２\nB,６０,１．０", {}),
     "flags": ("area;mean;se\nA;50,0 u;2E\nB;*60;1 [p]", {}),
@@ -226,6 +229,10 @@ def test_a_suppressed_cell(mark):
     direct = read(f"area,mean,se\nA,{mark},{mark}\nB,1,1\nC,[x],[z]\nD,:,(X)\n")
     assert direct.unsampled.tolist() == [True, False, True, True]
     assert direct.flags["suppressed"].tolist() == [True, False, False, False]
+
+
+def test_a_last_row_that_begins_with_a_symbol_is_no_footnote():
+    assert read("se,mean,area\n1,1,A\n1,2,B\n**,-,C\n* Provisional\n").names == ("A", "B", "C")
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -76,6 +76,11 @@ def test_areas_that_are_regions_or_countries_stay(names):
     assert sk.read_estimates(frame).names == tuple(names)
 
 
+def test_places_whose_codes_end_in_zeros_stay():
+    codes = ["44000", "00562", "00674", "53000", "02252", "06308"]
+    assert table_in(pd.DataFrame({"fips": codes, "mean": 5, "se": 1})).names == tuple(codes)
+
+
 def test_ordinary_surveys_seldom_raise_an_alarm():
     rng, alarms = np.random.default_rng(1), 0
     for _ in range(100):

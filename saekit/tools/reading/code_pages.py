@@ -50,10 +50,11 @@ def _other_script(data: bytes, words: list[bytes], name: str) -> str:
         codec: _evidence(b" ".join(words).decode(codec, "replace"), common)
         for codec, common in COMMON.items()
     }
-    best, second, third, *_ = sorted(scores, key=scores.__getitem__, reverse=True)
+    best, second, *_ = ranked = sorted(scores, key=scores.__getitem__, reverse=True)
     if scores[best] >= CLEAR + max(scores[second], 0):
         return best
-    readings = "; ".join(f"{c} gives {_shown(words, c)}" for c in (best, second, third, "cp1250"))
+    shown = {codec: _shown(words, codec) for codec in [*ranked, "cp1250"]}
+    readings = "; ".join(f"{c} gives {text}" for c, text in shown.items() if "\ufffd" not in text)
     raise InputError(
         f"{name} is not Unicode text, and its code page is unclear: {readings}. "
         "Set `encoding`, or save it as UTF-8."
@@ -65,6 +66,8 @@ def _evidence(text: str, common: str) -> float:
     real, random = (0.35, 0.02) if len(common) > 20 else (0.65, 0.3)  # the common letters' share
     letters = [letter for letter in text.casefold() if not letter.isascii()]
     hits = sum(letter in common for letter in letters)
+    if len(set(letters) & set(common)) < 3:  # one or two can be chance
+        hits = 0
     odd = text.count("\ufffd") + sum(
         before.islower() and after.isupper() for before, after in pairwise(text)
     )

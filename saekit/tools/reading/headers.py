@@ -34,6 +34,7 @@ MEANINGS = {
     for role, words in vocabulary.items()
     for word in words.split(", ")
 }
+_UNSPACED = {word.replace(" ", ""): word for word in MEANINGS} | {word: word for word in MEANINGS}
 SPREADS = {
     "variance": "variance",
     "se": "standard error",
@@ -94,7 +95,7 @@ def meaning_of(title: str) -> Meaning:
         return Meaning(None)
     if (code := CENSUS_VARIABLE.fullmatch(title)) and (kind := code[2] or code[4]):
         return Meaning("estimate" if kind == "E" else "margin", f"{code[1]} {code[3]}".lower())
-    if re.search(r"\bconf ?%$", title):  # Nomis: the standard error, in percent of the figure
+    if re.search(r"\bconf ?%$", title, re.I):  # Nomis: the standard error, in percent of the figure
         return Meaning("cv", plain(title).removesuffix("conf").strip())
     if MEANINGS.get(plain(title.partition(":")[0])) == "area":  # "local authority: district"
         return Meaning("area")
@@ -102,10 +103,15 @@ def meaning_of(title: str) -> Meaning:
     bracketed = _by_affix(words_in(title))
     if bracketed.role in LIMITS and not bracketed.subject.startswith(("size", "pop")):
         return bracketed  # "95% CI (lower)"
-    role = MEANINGS.get(plain(title))
+    role = MEANINGS.get(_usual(title))
     meaning = Meaning(role) if role else _by_affix(plain(title))
     relative = meaning.role in ("se", "margin") and re.search(r"\brel(ative)?\b", words_in(title))
     return Meaning(None) if relative else meaning
+
+
+def _usual(title: str) -> str:
+    """The usual header that this one is, even with its spaces left out."""
+    return _UNSPACED.get(words := plain(title), words)
 
 
 def _by_affix(words: str) -> Meaning:
@@ -122,7 +128,7 @@ def role_of(title: str) -> str | None:
 
 
 def rank_of(title: str) -> int:
-    words = plain(title.partition(":")[0])
+    words = _usual(title.partition(":")[0])
     return list(MEANINGS).index(words) if words in MEANINGS else len(MEANINGS)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from ...errors import InputError
 from .cells import Cell, cell_text, filled
-from .headers import meaning_of, role_of
+from .headers import meaning_of, plain, role_of
 from .marks import mark_in, unflagged
 from .numbers import parsed
 
@@ -42,21 +42,19 @@ def header_place(rows: list[Cells], is_known: Callable[[str], bool], name: str) 
 
 def second_row(header: list[str], rows: list[Cells]) -> tuple[str, list[str], list[str]] | None:
     """If the first row belongs to the header: what it is, the titles, and their other names."""
-    if not rows or not _heads_numbers(rows[0], rows[1:]):
+    if len(rows) < 2:
         return None
     lower = [cell_text(cell) for cell in rows[0]]
-    over_numbers = [text for at, text in enumerate(lower) if text and _has_numbers(rows[1:], at)]
     pairs = list(zip(header, lower, strict=True))
-    if all(UNIT.fullmatch(text) for text in over_numbers) and all(a or not b for a, b in pairs):
-        units = [b.strip("()[]") if UNIT.fullmatch(b) else "" for b in lower]
-        titles = [f"{a} ({b})" if b else a for a, b in zip(header, units, strict=True)]
+    given = [text for text in lower if text.strip("-–—") and plain(text) not in ("unit", "units")]
+    if all(map(UNIT.fullmatch, given)) and all(upper or not text for upper, text in pairs):
+        titles = [f"{a} ({b.strip('()[]')})" if b in given else a for a, b in pairs]
         return "units", titles, header
+    if not _heads_numbers(rows[0], rows[1:]):
+        return None
     familiar = sum(meaning_of(text).role is not None for text in lower) > 1
-    if (
-        familiar
-        and all(bool(a) == bool(b) for a, b in pairs)
-        and len(set(lower)) > filled([*lower]) / 2
-    ):
+    beside = all(bool(upper) == bool(text) for upper, text in pairs)
+    if familiar and beside:
         return "labels", header, lower
     names = [text for at, text in enumerate(lower) if not _has_numbers(rows[1:], at)]
     if not familiar and lower[0] and any(names):
@@ -73,26 +71,26 @@ def _spans(upper: Cells, lower: Cells, body: list[Cells]) -> bool:
     """Whether `upper` gives `lower` a title that it lacks, or tells two of its titles apart."""
     if filled(upper) < 2 or not _heads_numbers(lower, body) or str(upper[0]).endswith(":"):
         return False
-    over = [(a, b) for a, b in zip(upper, lower, strict=True) if a != ""]
-    return any(b == "" for _, b in over) or sum(lower.count(b) > 1 for _, b in over) > 1
+    over = [at for at, cell in enumerate(upper) if cell != ""]
+    untitled = [at for at in over if lower[at] == "" and any(row[at] != "" for row in body)]
+    if untitled == [0] and role_of(str(upper[0])) != "area":
+        untitled = []  # a title, over the row names that R and pandas write
+    return bool(untitled) or sum(lower.count(lower[at]) > 1 for at in over if lower[at]) > 1
 
 
 def _heads_numbers(cells: Cells, body: list[Cells]) -> bool:
     """Whether a row has words, and no figures, where the rows under it have numbers."""
     over = [cell for at, cell in enumerate(cells) if cell != "" and _has_numbers(body, at)]
-    return (
-        bool(over)
-        and not any(_is_figure(cell) and cell not in ("N", "n") for cell in over)
-        and (not all(map(_is_figure, over)))
-    )
+    words = [cell for cell in over if not is_figure(cell)]
+    return bool(words) and all(cell in words or cell in ("N", "n") for cell in over)
 
 
 def _has_numbers(rows: list[Cells], place: int) -> bool:
     cells = [row[place] for row in rows if row[place] != ""]
-    return 2 * sum(map(_is_figure, cells)) > len(cells)
+    return 2 * sum(map(is_figure, cells)) > len(cells)
 
 
-def _is_figure(cell: Cell) -> bool:
+def is_figure(cell: Cell) -> bool:
     if not isinstance(cell, str) or parsed(cell, ".") is not None or parsed(cell, ",") is not None:
         return True
     return bool(mark_in(cell) or unflagged(cell))

@@ -18,7 +18,7 @@ LEVELS = {
     (r"Label \(Grouping\)",): CENSUS,
     ("GEOID", "NAME", r"moe|.+M"): CENSUS,  # as R's tidycensus saves them
     (r"(?i)iprcat|SAE\w+_MOE",): CENSUS,  # its health insurance and poverty estimates
-    ("(?i)data_value", "(?i)low_confidence_limit"): ("the CDC's tables", 0.95),
+    ("(?i)data.value", "(?i)low.confidence.limit"): ("the CDC's tables", 0.95),
 }
 # The Census API gives an area's code in parts, of these widths.
 CODE_PARTS = {"state": 2, "county": 3, "county subdivision": 5, "place": 5, "tract": 6}

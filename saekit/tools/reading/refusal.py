@@ -42,7 +42,9 @@ def require_roles(roles: Roles, level: float | None) -> None:
         likely = [at for at in measured if _spread_in(roles, at) is None]
         paired = [at for at in likely if roles.following(at)]
         # Whole numbers are more often counts than estimates.
-        likely.sort(key=lambda at: (all(map(str.isdecimal, table.texts(at, 200))), at not in paired))
+        likely.sort(
+            key=lambda at: (all(map(str.isdecimal, table.texts(at, 200))), at not in paired)
+        )
         likely = [at for at in likely if at in paired or len(paired) < 2]
         lacking("the estimate", "`estimate`", likely)
         guess.update(zip(["estimate"], likely, strict=False))

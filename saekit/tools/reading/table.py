@@ -11,12 +11,11 @@ from ...records.names import listing, rows_named, suggestion
 from .cells import Cell, Row, cell_text, filled
 from .columns import Column, Columns, cells_of, is_blank, texts_of
 from .headers import words_in
-from .heading import ROWS_SEARCHED, header_place, second_row
-from .numbers import parsed
+from .heading import ROWS_SEARCHED, header_place, is_figure, second_row
 
 NOTE = re.compile(
     r"(sources?|notes?|footnotes?|generated|exported|created|printed)\b[^:]{0,20}:"
-    r"|[*†‡#©]|[!~-] |[(\[]?\w[)\]] |[¹²³]",
+    r"|[*†‡#©`]|[!~-] |[(\[]?\w[)\]] |[¹²³]",
     re.IGNORECASE,
 )
 
@@ -146,7 +145,7 @@ def without_notes(rows: list[Row]) -> tuple[list[Row], list[Row]]:
     for place in range(len(rows) - 1, -1, -1):
         cells = rows[place][1]
         first, *others = [cell for cell in cells if cell != ""]
-        figures = sum(parsed(cell, ".") is not None for cell in others)
+        figures = sum(map(is_figure, others)) + (len(others) > 1 and is_figure(first))
         if NOTE.match(str(first)) and figures < 2:
             end = place
         elif others:

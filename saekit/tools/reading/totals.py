@@ -22,8 +22,8 @@ TOTAL_STEMS = ("tota", "all", "nation", "statewide", "sum", "average", "gesamt")
 CODE_TIERS = [
     ("", r"\d{3}\w{4}US\w*", ["010.*", "020.*", "030.*", "040.*", "050.*"]),  # US Census
     ("", r"[EWSNK]\d{8}", ["K0.*", "E92.*", "E12.*|[WSN]92.*", "E1[13].*"]),  # UK
-    ("(?i)fips|geoid", r"\d{4,5}|0+", ["0+", r"\d\d?000"]),
-    ("(?i)county.?(fips|code|id)", r"\d{1,3}", ["0+"]),
+    ("(?i)fips|geoid", r"\d{3,4}[13579]", ["0+", r"\d\d?000"]),  # counties' codes are odd
+    ("(?i)county.?fips", r"\d{1,3}", ["0+"]),
 ]
 UNIONS = r"world|oecd.*|eu ?-?\d*|european union.*|euro area.*"
 _NATIONS = (
@@ -56,7 +56,8 @@ def labelled_totals(table: FoundTable, area: int, numeric: set[int]) -> Mask:
     for at, title in enumerate(table.header):
         first = [] if at in numeric or "parent" in title.lower() else table.texts(at, 50)
         for header, form, tiers in CODE_TIERS:
-            coded = 2 * sum(bool(re.fullmatch(form, code)) for code in first) > len(first)
+            fits = [bool(re.fullmatch("|".join([form, *tiers]), code)) for code in first]
+            coded = sum(fits) > 0.75 * len(fits)
             if coded and re.search(header, title) and (header or at == area or _is_code(title)):
                 found |= _wider(table.texts(at), tiers)
     if found.all():
@@ -89,7 +90,9 @@ def named_totals(table: FoundTable, names: list[str], values: Mapping[str, Float
     if len(nations - BRITISH) > 2:
         nations = set()  # the areas are countries
     # "Utah", among the likes of "Cache County, Utah"
-    ends = Counter(re.findall(r"[,;] ([^,;\n]+)$", text, re.M) if "," in text or ";" in text else [])
+    ends = Counter(
+        re.findall(r"[,;] ([^,;\n]+)$", text, re.M) if "," in text or ";" in text else []
+    )
     parents = {end for end, count in ends.items() if count > 2}
     parents = parents and parents.intersection(lower)
     unions = set(re.findall(rf"^(?:{UNIONS})$", text, re.M)) if len(names) < 5000 else set()
