@@ -25,8 +25,14 @@ def suspected_totals(
     if np.nanmin(estimate) >= 0 and np.sum(estimate > 0) > 4:
         summed = np.isclose(2 * estimate, np.nansum(estimate), rtol=1e-3, atol=0)
         reasons["the sum of the other areas"] = summed & (ends | (len(names) > 20))
-    if not counts:
-        reasons["far more precise than any other area"] = _too_precise(table, estimate, se)
+    precise = _too_precise(table, estimate, se)
+    if all(np.nansum(count[precise]) > 0.9 * np.nansum(count[~precise]) for count in counts):
+        reasons["far more precise than any other area"] = precise
+    known = estimate[~np.isnan(estimate)]
+    if len(known) > 5:
+        averaged = np.abs(estimate - known.mean()) < 0.005 * known.std()
+        least = np.sort(se[se > 0])[1:2].sum()  # among the others, if this one is the most precise
+        reasons["the mean of the other areas"] = averaged & ends & ~(se >= least)
     wide = [
         name
         for name in names[:20] + names[-20:]
