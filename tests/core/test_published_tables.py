@@ -269,6 +269,7 @@ def test_lopsided_limits_get_a_remark():
         ("area,mean,lower90,upper95\nA,5,4,6", {}, "differ in level"),
         ("area,mean,lower\nA,5,4", {}, "upper confidence limit"),
         ("area,over_80,over_80_moe\nA,50,3", {}, "does not say its confidence level"),
+        ("area,mean,se\nA,x,1\nB,3,1", {}, "a letter, though its precision is given, in row 2"),
         ("area,mean,se\nA,12 k,1\nB,3,1", {}, "text such as '12 k'"),
         ("area,mean,se\nA,about 3,about 1\nB,3,1", {}, "text such as 'about 3'"),
         ("area mean se n\nA 1 2 3\nB 1 3\nC 1 2 3", {}, "cell is missing in row 3"),

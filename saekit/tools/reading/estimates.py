@@ -15,7 +15,7 @@ from ...records.direct import DirectEstimates, Sampling, no_sample
 from ...records.events import warn
 from ...records.names import areas_where
 from ...records.unit_table import column_names
-from .figures import area_notes, decimal_for, read_figures
+from .figures import area_notes, decimal_for, read_figures, refuse_stray_letters
 from .headers import PRECISION, ROLES
 from .marks import BOTTOM, EXACT, TOP
 from .opening import open_table
@@ -137,6 +137,7 @@ def read_estimates(
 
     mark = decimal_for(table, sorted(taken), decimal)
     figures = {role: read_figures(table, at, mark) for role, at in numeric.items()}
+    refuse_stray_letters(table, places["estimate"], figures)
     flags = area_notes(figures)
     spreads, variances = read_variance(table, places, figures, level, cv_unit)
     values = {role: read.values for role, read in figures.items()} | {"variance": variances}

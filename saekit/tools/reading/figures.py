@@ -11,7 +11,7 @@ from ...records.arrays import Floats, Mask
 from ...records.checks import one_of
 from .cells import Percentage
 from .headers import PRECISION
-from .marks import BOTTOM, CODES, EXACT, OPEN_ENDED, TOP, Mark, mark_in, unflagged
+from .marks import BOTTOM, CODES, EXACT, OPEN_ENDED, SUPPRESSED, TOP, Mark, mark_in, unflagged
 from .numbers import decimal_mark, parsed
 from .table import FoundTable
 
@@ -95,6 +95,15 @@ def _cell_by_cell(
         bare = ~signed & (np.abs(numbers) > 0)
         table.refuse(bare, f"Column {title!r} has percent signs, but not", "Write all alike.")
     return Figures(numbers, bool(signed.any()))
+
+
+def refuse_stray_letters(table: FoundTable, place: int, figures: Mapping[str, Figures]) -> None:
+    """An office withholds the precision along with the estimate, so a lone x may be a slip."""
+    if figures["estimate"].marked(SUPPRESSED).any():
+        precise = np.any([figures[role].values >= 0 for role in PRECISION if role in figures], 0)
+        lone = [text.isalpha() and len(text) == 1 and text != "F" for text in table.texts(place)]
+        problem = "The estimate is a letter, though its precision is given,"
+        table.refuse(precise & lone, problem, "Put a number there, or NA.")
 
 
 def area_notes(figures: Mapping[str, Figures]) -> dict[str, Mask]:
