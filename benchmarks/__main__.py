@@ -19,6 +19,7 @@ NAMES = [
     "studies",
     "intervals",
     "maps",
+    "map_files",
     "designs",
     "policy",
     "rehearsal",

@@ -47,8 +47,8 @@ def california_counties() -> Geography:
 
 @cache
 def _counties(region: str) -> Geography:
-    from ..geography.polygons import outline, read_polygons  # loads shapely
+    from ..geography.polygons import outlines, read_polygons  # loads shapely
 
     names, shapes = read_polygons(Path(__file__).with_name(f"{region}_counties.geojson"), "area")
     pairs = read_table(f"{region}_neighbours.csv", credit="")
-    return Geography(links_from_pairs(pairs, names), [*map(outline, shapes)])
+    return Geography(links_from_pairs(pairs, names), outlines(shapes))

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..records.arrays import Floats
-from ..records.checks import number, whole_number
+from ..records.checks import whole_number
 from ..records.names import Names, as_names, listing, position_of
 from ..records.tables import Table, area_index
 from .links import Links, links_from_adjacency, links_from_distances, links_from_pairs, symmetric
@@ -80,9 +80,7 @@ class Geography(Table):
         """
         from . import polygons  # loads shapely, which nothing else needs
 
-        names, shapes = polygons.read_polygons(source, name)
-        pairs = polygons.bordering(shapes, number(tolerance, "tolerance", low=0))
-        return cls(Links(symmetric(*pairs, len(names)), names), [*map(polygons.outline, shapes)])
+        return cls(*polygons.links_and_outlines(*polygons.read_polygons(source, name), tolerance))
 
     @classmethod
     def grid(cls, rows: int, columns: int) -> Geography:

@@ -1,8 +1,8 @@
-"""Read GeoJSON polygons, and find which of them share a border."""
+"""Read GeoJSON polygons, and turn polygons into neighbours and outlines."""
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +11,14 @@ import shapely
 from shapely.geometry import shape
 
 from ..errors import InputError
-from ..records.arrays import Floats, Integers
-from ..records.checks import one_of
+from ..records.arrays import Floats
+from ..records.checks import number, one_of
 from ..records.names import Names, as_names
+from .borders import bordering
+from .links import Links, symmetric
 
 USUAL_NAME_PROPERTIES = ("area", "name")
+POLYGON_TYPES = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 
 
 def read_polygons(source: Any, name: str | None) -> tuple[Names, list[Any]]:
@@ -25,12 +28,7 @@ def read_polygons(source: Any, name: str | None) -> tuple[Names, list[Any]]:
             source = parsed_json(Path(source).read_bytes(), source)
         except OSError as error:
             raise InputError(f"Cannot read {source}: {error.strerror}.") from None
-    collection = getattr(source, "__geo_interface__", source)
-    features = collection.get("features") if isinstance(collection, Mapping) else None
-    listed = isinstance(features, list | tuple) and all(isinstance(f, Mapping) for f in features)
-    if not features or not listed:
-        raise InputError("Expected a GeoJSON FeatureCollection, with a feature for each area.")
-
+    features = features_in(source)
     properties = [feature.get("properties") or {} for feature in features]
     keys = list(dict.fromkeys(key for own in properties for key in own))
     if name is None:
@@ -42,7 +40,16 @@ def read_polygons(source: Any, name: str | None) -> tuple[Names, list[Any]]:
         )
     one_of(name, "name", keys)
     names = as_names([own.get(name) for own in properties], f"The property {name!r}")
-    return names, [_polygon(f, area) for f, area in zip(features, names, strict=True)]
+    return names, [*map(shape_of, features)]
+
+
+def features_in(source: Any) -> Sequence[Mapping[str, Any]]:
+    collection = getattr(source, "__geo_interface__", source)
+    features = collection.get("features") if isinstance(collection, Mapping) else None
+    listed = isinstance(features, list | tuple) and all(isinstance(f, Mapping) for f in features)
+    if not features or not listed:
+        raise InputError("Expected a GeoJSON FeatureCollection, with a feature for each area.")
+    return list(features)
 
 
 def parsed_json(content: str | bytes, label: object) -> Any:
@@ -56,32 +63,39 @@ def parsed_json(content: str | bytes, label: object) -> Any:
         raise InputError(f"{label} is not JSON: {error}.") from None
 
 
-def _polygon(feature: Mapping[str, Any], area: str) -> Any:
+def shape_of(feature: Mapping[str, Any]) -> Any:
+    """None if it cannot be read."""
     try:
-        polygon = shape(feature["geometry"])
-    except (KeyError, AttributeError, TypeError, ValueError, shapely.errors.ShapelyError):
-        raise InputError(f"Area {area!r} has no readable geometry.") from None
-    if polygon.is_empty or polygon.geom_type not in ("Polygon", "MultiPolygon"):
-        found = "an empty one" if polygon.is_empty else f"a {polygon.geom_type}"
-        raise InputError(f"Area {area!r} needs a Polygon or MultiPolygon, but has {found}.")
-    if not np.isfinite(shapely.get_coordinates(polygon)).all():
-        raise InputError(f"Area {area!r} has a coordinate that is missing or infinite.")
-    return polygon
+        return shape(feature["geometry"])
+    except (LookupError, AttributeError, TypeError, ValueError, shapely.errors.ShapelyError):
+        return None
 
 
-def bordering(polygons: list[Any], tolerance: float) -> tuple[Integers, Integers]:
-    """The pairs that share a stretch of border. Meeting at a corner is not enough."""
-    shapes = shapely.make_valid(np.array(polygons))
-    if tolerance:
-        shapes = shapely.buffer(shapes, tolerance / 2, join_style="mitre", mitre_limit=1.5)
-    one, other = shapely.STRtree(shapes).query(shapes, predicate="intersects")
-    one, other = one[one < other], other[one < other]
-    # Swollen shapes that met at a corner overlap in a speck, with a perimeter of a few tolerances.
-    shared = shapely.length(shapely.intersection(shapes[one], shapes[other])) > 5 * tolerance
-    return one[shared], other[shared]
+def links_and_outlines(
+    names: Names, shapes: list[Any], tolerance: float
+) -> tuple[Links, list[tuple[Floats, ...]]]:
+    polygons = np.array(shapes, object)
+    is_polygon = np.isin(shapely.get_type_id(polygons), POLYGON_TYPES)
+    for at in np.flatnonzero(~is_polygon | shapely.is_empty(polygons))[:1]:
+        if shapes[at] is None:
+            raise InputError(f"Area {names[at]!r} has no readable geometry.")
+        found = "an empty one" if shapes[at].is_empty else f"a {shapes[at].geom_type}"
+        raise InputError(f"Area {names[at]!r} needs a Polygon or MultiPolygon, but has {found}.")
+    points, owner = shapely.get_coordinates(polygons, return_index=True)
+    for at in owner[~np.isfinite(points).all(axis=1)][:1]:
+        raise InputError(f"Area {names[at]!r} has a coordinate that is missing or infinite.")
+    pairs = bordering(polygons, number(tolerance, "tolerance", low=0))
+    return Links(symmetric(*pairs, len(names)), names), outlines(polygons)
 
 
-def outline(polygon: Any) -> tuple[Floats, ...]:
-    """A shape's closed loops, outer ones anticlockwise and holes clockwise, ready to fill."""
-    parts = [shapely.geometry.polygon.orient(part) for part in shapely.get_parts(polygon)]
-    return tuple(shapely.get_coordinates(loop) for loop in shapely.get_rings(parts))
+def outlines(polygons: Any) -> list[tuple[Floats, ...]]:
+    """Each shape's closed loops, outer ones anticlockwise and holes clockwise, ready to fill."""
+    parts, owner = shapely.get_parts(polygons, return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    is_outer = np.diff(part, prepend=-1) > 0
+    rings = np.where(shapely.is_ccw(rings) == is_outer, rings, shapely.reverse(rings))
+    points, ends = shapely.get_coordinates(rings), np.cumsum(shapely.get_num_coordinates(rings))
+    loops: list[list[Floats]] = [[] for _ in polygons]
+    for area, start, end in zip(owner[part], [0, *ends[:-1]], ends, strict=True):
+        loops[area].append(points[start:end])
+    return [*map(tuple, loops)]

@@ -6,8 +6,9 @@ released, and may change.
 
 from ..records.checks import as_numbers, number, one_of, per_area, whole_number
 from ..records.names import suggestion
-from .analysis.analysis import SEED, Analysis, map_for, table_in
+from .analysis.analysis import SEED, Analysis, table_in
 from .analysis.cautions import FAR
+from .analysis.neighbours import MAP_OPTIONS, map_for, map_keys
 from .methods import METHODS
 from .reading.advice import Unsettled, reworded
 from .reading.headers import LIMITS, ROLES, SPREADS
@@ -18,12 +19,14 @@ __all__ = [  # noqa: RUF022
     "Analysis",
     "FAR",
     "LIMITS",
+    "MAP_OPTIONS",
     "METHODS",
     "ROLES",
     "SEED",
     "SPREADS",
     "Unsettled",
     "map_for",
+    "map_keys",
     "reworded",
     "table_choices",
     "table_headers",

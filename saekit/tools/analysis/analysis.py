@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ...geography.geography import Geography, rings_for
+from ...geography.geography import Geography
 from ...hierarchical.estimates import HierarchicalEstimates
 from ...policy.loss import Loss
 from ...records.arrays import Floats, ratio
@@ -18,7 +18,6 @@ from ...records.tables import rounded
 from ...safeguards.variances import usable_variance
 from ..methods import WITHOUT_AUXILIARIES, method_named
 from ..reading.estimates import TableEstimates, read_estimates
-from ..reading.geography import read_geography
 from ..reading.source import Source
 from ..rehearsal.findings import Rehearsal
 from ..rehearsal.rehearse import rehearse
@@ -32,14 +31,6 @@ def table_in(source: Source, **options: Any) -> TableEstimates:
     """`read_estimates` with no warnings, for they are among the table's remarks."""
     with collecting():
         return read_estimates(source, **options)
-
-
-def map_for(direct: TableEstimates, source: Source) -> tuple[Geography, list[str]]:
-    """A map that has just these areas, whatever the method, and any remarks on reading it."""
-    with collecting() as events:
-        geography = read_geography(source, names=direct.names)
-        rings_for(geography, 1, direct.names, len(direct.estimate))
-    return geography, sentences(events, direct.names)
 
 
 @dataclass(frozen=True, eq=False)

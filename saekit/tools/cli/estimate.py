@@ -9,7 +9,8 @@ from typing import Any
 
 from ...errors import InputError
 from ...policy.loss import Loss
-from ..analysis.analysis import Analysis, map_for, table_in
+from ..analysis.analysis import Analysis, table_in
+from ..analysis.neighbours import MAP_OPTIONS, map_for
 from ..methods import METHODS
 from ..reading.advice import reworded
 from ..reading.headers import ROLES
@@ -32,7 +33,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="the table: text, xlsx, xls, ods, Stata or parquet")
     add("--method", choices=METHODS, default="composite", help="default: composite")
-    add("--neighbours", metavar="FILE", help="pairs of neighbours, a .gal file, or GeoJSON")
+    add(
+        "--neighbours",
+        metavar="FILE",
+        help="a map: GeoJSON, TopoJSON, a GeoPackage or a shapefile; or neighbours: a table of "
+        "pairs or lists, a matrix, GAL, GWT or an INLA graph",
+    )
     add("--rings", metavar="H", type=int, help="for the rings method; default: 2")
     add(
         "--auxiliary",
@@ -44,6 +50,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--rehearse", action="store_true", help="also try every method on simulated countries")
     add("-o", "--output", metavar="OUT", type=Path, help="write .csv, .xlsx, or an .html report")
+
+    add = parser.add_argument_group("if the map leaves them open").add_argument
+    add("--map-key", metavar="KEY", help="the map's property to join by; id for a Feature's own")
+    add("--map-column", metavar="COLUMN", help="the table's column to join by")
+    add("--map-layer", metavar="LAYER", help="the layer, if the map has several")
+    add("--map-tolerance", metavar="GAP", type=float, help="the widest gap that is still a border")
+    add("--map-sheet", metavar="SHEET", help="the sheet, if the neighbours are in a workbook")
+    add("--map-encoding", metavar="ENCODING", help="such as cp1250, if the map is not Unicode")
 
     add = parser.add_argument_group("for the policy method").add_argument
     add("--threshold", metavar="T", type=float, help="the value beyond which action is due")
@@ -78,12 +92,15 @@ def run(options: argparse.Namespace) -> None:
     loss = _loss(options)
     if options.rings is not None and options.method != "rings":
         raise InputError("--rings goes with --method rings.")
+    joining = {name: getattr(options, name) for name in MAP_OPTIONS}
+    if options.neighbours is None and set(joining.values()) != {None}:
+        raise InputError("The flags that start with --map go with --neighbours.")
     if options.output is not None:
         check_destination(options.output, [options.file, options.neighbours])
 
     direct = table_in(options.file, **{name: getattr(options, name) for name in READING})
     geography, heard = (
-        (None, []) if options.neighbours is None else map_for(direct, options.neighbours)
+        (None, []) if options.neighbours is None else map_for(direct, options.neighbours, **joining)
     )
     rings = 2 if options.rings is None else options.rings
     analysis = Analysis.of(direct, options.method, geography, rings, loss)
@@ -102,7 +119,7 @@ def run(options: argparse.Namespace) -> None:
 
 def with_flags(message: str | InputError) -> str:
     """The library's messages name its arguments. Here they are flags."""
-    return reworded(message, {name: _flag(name) for name in [*READING, "neighbours"]})
+    return reworded(message, {name: _flag(name) for name in [*READING, *MAP_OPTIONS, "neighbours"]})
 
 
 def command_with(arguments: Sequence[str], attempt: Mapping[str, Any]) -> str:

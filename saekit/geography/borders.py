@@ -1,0 +1,59 @@
+"""Find which polygons share a border."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ..records.arrays import Integers
+
+
+def bordering(polygons: Any, tolerance: float) -> tuple[Integers, Integers]:
+    """The pairs that share a stretch of border. Meeting at a corner is not enough."""
+    shapes, areas = np.array(polygons), len(polygons)
+    start, end, owner = _strokes(shapes)
+    # In degrees, a shape that crosses the date line seems to cover all that lies on its latitude.
+    in_degrees = np.all((np.abs(start.real) <= 180.001) & (np.abs(start.imag) <= 90.001))
+    wraps = np.isin(np.arange(areas), owner[in_degrees & (np.abs(end.real - start.real) > 350)])
+    if tolerance:
+        sure = np.empty(0, np.int64)
+        valid = shapely.make_valid(shapes)
+        shapes = shapely.buffer(valid, tolerance / 2, join_style="mitre", mitre_limit=1.5)
+    else:
+        sure = np.unique(_with_a_common_stroke(start, end, owner) @ (areas, 1))
+
+    one, other = shapely.STRtree(shapes).query(shapes)
+    doubtful = (one < other) & ~np.isin(one * areas + other, sure)
+    one, other = one[doubtful], other[doubtful]
+    broken = ~shapely.is_valid(shapes)
+    mended = shapes.copy()
+    mended[broken] = shapely.make_valid(shapes[broken])
+    first, second = mended[one], mended[other]
+    if (edges := wraps[one] | wraps[other]).any() and not tolerance:
+        first[edges], second[edges] = shapely.boundary([shapes[one[edges]], shapes[other[edges]]])
+    meet = shapely.intersects(first, second)
+    # Swollen shapes that met at a corner overlap in a speck, with a perimeter of a few tolerances.
+    shared = shapely.length(shapely.intersection(first[meet], second[meet])) > 5 * tolerance
+    return np.divmod(np.append(sure, (one * areas + other)[meet][shared]), areas)
+
+
+def _strokes(shapes: Any) -> tuple[Any, Any, Integers]:
+    """The ends of each straight piece of border, as x + iy, and the area that it belongs to."""
+    parts, owner = shapely.get_parts(shapes, return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    xy, ring = shapely.get_coordinates(rings, return_index=True)
+    points = xy[:, 0] + 1j * xy[:, 1]
+    drawn = (ring[:-1] == ring[1:]) & (points[:-1] != points[1:])
+    return points[:-1][drawn], points[1:][drawn], owner[part][ring[1:][drawn]]
+
+
+def _with_a_common_stroke(start: Any, end: Any, owner: Integers) -> Integers:
+    """Most maps draw a border alike from both sides, which is far quicker to see than overlap."""
+    middle = start + end
+    order = np.argsort(middle.real + np.pi * middle.imag)
+    a, b = order[:-1], order[1:]
+    same = ((start[a] == end[b]) & (end[a] == start[b])) | (
+        (start[a] == start[b]) & (end[a] == end[b])
+    )
+    same &= owner[a] != owner[b]
+    return np.sort(np.column_stack([owner[a[same]], owner[b[same]]]))
