@@ -3,6 +3,7 @@
 import json
 import shutil
 import tempfile
+import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -48,6 +49,7 @@ def write_maps(folder: Path, frame: geopandas.GeoDataFrame) -> None:
 
 
 def main() -> None:
+    warnings.filterwarnings("ignore", "DBF relating to GWT")
     x, y = np.divmod(np.arange(SIDE**2), SIDE)
     shapes = shapely.segmentize(shapely.box(x, y, x + 1, y + 1), 0.125)
     codes = [f"{code:06}" for code in range(1001, 1001 + SIDE**2)]

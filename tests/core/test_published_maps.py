@@ -149,6 +149,9 @@ LAYOUTS = {
     "ArcGIS": lines("OBJECTID,src_GEOID,nbr_GEOID,LENGTH,NODE_COUNT", "1,{0},{1},2.5,0", False),
     "lists with spaces": lists("area,neighbours", " ".join),
     "lists with semicolons": lists("GEOID,adjacent", "; ".join),
+    "lists first": pd.read_csv(FILES / "neighbour_lists.csv", dtype=str)
+    .iloc[:, ::-1]
+    .to_csv(index=False),
     "lists from Python": lists("GEOID,neighbors", str),
     "a column each": "\n".join(
         ["code,n_neighbours,neighbour1,neighbour2,neighbour3"]
@@ -356,6 +359,9 @@ def test_a_damaged_file_is_read_or_refused(name):
         (upload((-LABELLED).to_csv()), "row 2 has a weight that is negative"),
         (upload("area,neighbour,touches\nA,B,1\nA,C,0"), "'touches' differs"),
         (upload("area,neighbour,adjacent\nA,B,1\nC,B,0\nB,A,1"), "'adjacent' differs"),
+        (upload(",a,a,a,b,b,b\n" + LABELLED.to_csv()), "needs one header"),
+        (upload(LAYOUTS["Census, with pipes"] + "\nTotal||||98"), "row 16 has no 'County GEOID'"),
+        (upload(geojson(id=CODES).read().replace(b"1.0", b"null", 1)), "no readable geometry"),
         (upload("2\n1 1 2\n2 1 3"), "'3' as a neighbour, but not as an area"),
         (upload(lines("from,to", "{0},{1}") + "\n9001,09011"), "'9001'|spelling"),
         (geojson(GEOID=[*CODES[:5], "09012"]), r"lacks 1 .*'09011' \(did you mean '09012'"),

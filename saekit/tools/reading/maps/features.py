@@ -9,7 +9,7 @@ from typing import Any
 from ....errors import InputError
 from ....geography.polygons import features_in, shape_of
 from .found import FoundMap, Keys, as_keys
-from .layers import Layers, read_topology, require_unpacked
+from .layers import NO_SHAPE, Layers, read_topology, require_unpacked
 
 POLYGONS = ("Polygon", "MultiPolygon")
 
@@ -20,8 +20,12 @@ def json_layers(content: Any, label: str) -> Layers:
     features = features_in(content)
     if "attributes" in features[0] and "properties" not in features[0]:
         raise InputError(f"{label} is Esri JSON, which cannot be read. Download it as GeoJSON.")
-    found = FoundMap(label, _keys(features), shape_at=lambda at: shape_of(features[at]))
+    found = FoundMap(label, _keys(features), shape_at=lambda at: _shape(features[at]))
     return {"": lambda: found}
+
+
+def _shape(feature: Mapping[str, Any]) -> Any:
+    return NO_SHAPE if feature.get("geometry", "") is None else shape_of(feature)
 
 
 def _keys(features: Sequence[Mapping[str, Any]]) -> Keys:
@@ -38,7 +42,11 @@ def _topology_layers(topology: Mapping[str, Any], label: str) -> Layers:
         shapes: Callable[[], dict[int, Any]] = cache(
             lambda: read_topology(_bare(topology, members, label), label)
         )
-        return FoundMap(label, _keys(members), shape_at=lambda at: shapes().get(at))
+
+        def shape_at(at: int) -> Any:
+            return shapes().get(at, NO_SHAPE) if members[at]["type"] in (None, *POLYGONS) else None
+
+        return FoundMap(label, _keys(members), shape_at=shape_at)
 
     try:
         objects = {name: own.get("geometries", [own]) for name, own in topology["objects"].items()}

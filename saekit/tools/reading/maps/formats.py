@@ -139,7 +139,7 @@ def _zipped(data: bytes, label: str, encoding: str | None) -> Layers | None:
             if has_polygons(files[path])
         }
     if len(files) == 1:
-        return _layers(*files.values(), label, (), None, encoding)
+        return _layers(next(iter(files.values())), label, (), None, encoding)
     for path in () if files else members:
         refuse_unread(f"{path.name}, in {label},", path.name, b"")
     held = quoted(map(str, files or members)) if members else "nothing"

@@ -36,14 +36,15 @@ def quoted(items: Iterable[str]) -> str:
     return listing([repr(item) for item in items])
 
 
-def as_keys(columns: Mapping[str, Iterable[Any]]) -> Keys:
-    return {title: [*map(_key_text, values)] for title, values in columns.items()}
+def as_keys(columns: Mapping[str, list[Any]]) -> Keys:
+    return {title: _key_texts(values) for title, values in columns.items()}
 
 
-def _key_text(value: Any) -> str:
-    if isinstance(value, str):
-        return (value if value.isascii() else as_text(value)).strip()
-    return "" if value is None or value != value else as_text(value)
+def _key_texts(values: list[Any]) -> list[str]:
+    kinds = set(map(type, values))
+    if kinds == {int} or (kinds == {str} and "".join(values).isascii()):
+        return [*map(str.strip, map(str, values))]
+    return ["" if value is None or value != value else as_text(value).strip() for value in values]
 
 
 def with_whole_codes(keys: Mapping[str, Sequence[str]]) -> Keys:

@@ -15,6 +15,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from ....errors import InputError
@@ -24,6 +25,7 @@ from .found import FoundMap, as_keys
 
 Layers: TypeAlias = dict[str, Callable[[], FoundMap]]  # by name; each is read when it is wanted
 
+NO_SHAPE = shapely.Polygon()
 SHAPEFILE = b"\0\0\x27\x0a"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".cpg")  # borders are the same in any projection
 POLYGON_TYPES = (5, 15, 25)  # in a shapefile's header: flat, with heights, with measures
@@ -64,9 +66,12 @@ def _read(pyogrio: Any, path: str, label: str, fid: str = "", **options: Any) ->
         for title, values in [*zip(about["fields"], fields, strict=True), (fid, fids)]
         if title and not (values.dtype.kind == "f" and np.any(values % 1 > 0))  # a measurement
     }
-    return FoundMap(
-        label, as_keys(columns), shape_at=shapely.from_wkb(shapes, "ignore").__getitem__
-    )
+    return FoundMap(label, as_keys(columns), shape_at=_shapes(shapes).__getitem__)
+
+
+def _shapes(stored: Any) -> Any:
+    """None where one is damaged."""
+    return np.where(pd.isna(stored), NO_SHAPE, shapely.from_wkb(stored, "ignore"))
 
 
 def has_polygons(shp: bytes) -> bool:
@@ -141,4 +146,4 @@ def read_topology(text: str, label: str) -> dict[int, Any]:
     """The shapes, by their ids."""
     with _copied({".topojson": text.encode()}, label, "TopoJSON") as (pyogrio, path):
         _, _, shapes, (ids,) = pyogrio.raw.read(path, columns=["id"])
-        return dict(zip(map(int, ids), shapely.from_wkb(shapes, "ignore"), strict=True))
+        return dict(zip(map(int, ids), _shapes(shapes), strict=True))

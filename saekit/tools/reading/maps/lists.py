@@ -33,7 +33,8 @@ def read_neighbours(grid: Grid, known: Collection[str], has_header: bool) -> Fou
     rows = without_notes(grid.rows[top if at is None else at :])[0]
     if at is None and (matrix := read_matrix(rows, grid.name)) is not None:
         return matrix
-    texts = [(number, [*map(cell_text, cells)]) for number, cells in rows]
+    text_of = {cell: cell_text(cell) for cell in {cell for _, cells in rows for cell in cells}}
+    texts = [(number, [*map(text_of.__getitem__, cells)]) for number, cells in rows]
     if at is None and _is_old_census(texts):
         return _by_header(CENSUS_HEADER, _filled_down(texts), grid.name)
     if at is None and not has_header:
@@ -50,6 +51,8 @@ def read_neighbours(grid: Grid, known: Collection[str], has_header: bool) -> Fou
     words = [plain(title) for title in titles if not UNUSED.fullmatch(plain(title))]
     if is_wide and any(map(NEIGHBOUR.fullmatch, words)) and ("to" not in words or len(words) == 2):
         return _by_header(header, body, grid.name)
+    if [bool(NEIGHBOUR.fullmatch(word)) for word in words] == [True, False]:
+        titles, body = titles[::-1], [(number, cells[::-1]) for number, cells in body]
     return _two_columns(next(iter(titles), "area"), body, grid.name)
 
 
@@ -108,9 +111,9 @@ def _by_header(header: list[str], rows: Rows, label: str) -> FoundMap:
     columns = [[c[at] if at < len(c) else "" for _, c in rows] for at in range(len(header))]
     used = [at for at, word in enumerate(words) if not UNUSED.fullmatch(word)]
     theirs = [at for at in used if NEIGHBOUR.fullmatch(words[at])]
-    ours = [at for at in used if at not in theirs and all(columns[at])]
+    ours = [at for at in used if at not in theirs]
     if not ours or not theirs:
-        raise InputError(f"{label} needs an area in every row, and a column of neighbours.")
+        raise InputError(f"{label} needs a column of areas, and a column of neighbours.")
 
     def shared(pair: tuple[int, int]) -> tuple[int, bool]:
         own, others = (columns[at] for at in pair)
@@ -119,10 +122,11 @@ def _by_header(header: list[str], rows: Rows, label: str) -> FoundMap:
         return len(common), any(map(str.isdigit, min(common, default="")))  # codes before names
 
     area, neighbour = max(((a, b) for a in ours for b in theirs), key=shared)
-    own = columns[area]
+    if "" in (own := columns[area]):
+        raise InputError(f"{label}: row {rows[own.index('')][0]} has no {header[area]!r}.")
     stems = [word.rstrip("0123456789") for word in words]  # neighbour 1, neighbour 2, ...
     alike = [areas_in(columns[at], own, label) for at in theirs if stems[at] == stems[neighbour]]
-    for at in (at for at in used if stems[at] != stems[neighbour]):
+    for at in (at for at in used if stems[at] != stems[neighbour] and "name" not in words[at]):
         about = columns[neighbour] if at in theirs else own
         if len(set(zip(about, columns[at], strict=True))) > len(set(about)):
             raise InputError(  # for it might say which pairs count

@@ -37,9 +37,11 @@ def read_matrix(rows: list[Row], label: str) -> FoundMap | None:
         raise InputError(f"{label}: row {wrong[0]} has a weight that is negative or not a number.")
 
     titles = [cell_text(cell) for cell in first[-len(body) :]] if headed else []
+    if headed and not side and (len(titles) < len(body) or len({*titles} - {""}) < len(body)):
+        raise InputError(f"{label}: a matrix needs one header, and a row for each column.")
     if side:
         areas = as_names([cell_text(cells[0]) for _, cells in body], label)
-    elif len(titles) == len(body) and titles[0] != "V1":
+    elif headed and titles[0] != "V1":
         areas = as_names([re.sub(r"^X(?=\d+$)", "", title) for title in titles], label)
     else:
         areas = as_names(range(1, len(body) + 1))

@@ -11,11 +11,12 @@ from ....errors import InputError
 from ....geography.geography import Geography
 from ....geography.links import Links, symmetric
 from ....geography.polygons import USUAL_NAME_PROPERTIES, links_and_outlines
-from ....records.names import Names, as_names, unknown_names
+from ....records.names import CheckedNames, Names, as_names, unknown_names
 from ..source import Source
 from .formats import open_map
 from .found import FoundMap, quoted
-from .joining import Join, Key, chosen, join
+from .joining import Join, join
+from .keys import Key, chosen
 from .layers import Layers
 
 USUAL_KEYS = (*USUAL_NAME_PROPERTIES, "geoid", "geo_id", "fips", "code", "id")
@@ -58,22 +59,15 @@ def read_map(
             choices.append(f"Joined {match}.")
         cautions += _cautions(match, found, names, asked=(name, column) != (None, None))
     if found.shape_at is None:
-        return ReadMap(_from_pairs(found, names, places), choices, cautions)
-
-    order = sorted(range(len(names)), key=places.__getitem__)  # the map's own
-    shapes = [_whole([*map(found.shape_at, places[area])]) for area in order]
-    names = as_names([names[area] for area in order])
-    lost = shapely.is_missing(shapes) | shapely.is_empty(shapes)
-    if lost.any() and not lost.all():  # as small areas often are, when a map is simplified
-        dot = shapely.Polygon(shapely.get_coordinates(shapes[np.argmin(lost)])[[0] * 4])
-        shapes = [dot if is_lost else own for own, is_lost in zip(shapes, lost, strict=True)]
-        without = quoted(names[at] for at in np.flatnonzero(lost))
-        cautions.append(f"{label} has no outline, and so no neighbour, for {without}.")
-    geography = Geography(*links_and_outlines(names, shapes, tolerance))
-    if len(geography) == len(found) and 2 * len(geography.islands) > len(geography) > 3:
-        cautions.append(
-            f"Most areas of {label} touch no other. If its borders have gaps, set `tolerance`."
-        )
+        geography = _from_pairs(found, names, places)
+    else:
+        shapes = [_whole([*map(found.shape_at, own)]) for own in places]
+        geography = _from_shapes(shapes, names, places, tolerance)
+        if lost := [names[at] for at in np.flatnonzero(shapely.is_empty(shapes))]:
+            cautions.append(f"{label} has no outline, and so no neighbour, for {quoted(lost)}.")
+    if 2 * len(geography.islands) > len(geography) == len(found) > 3:
+        cure = " If its borders have gaps, set `tolerance`." if found.shape_at else ""
+        cautions.append(f"Most areas of {label} have no neighbour.{cure}")
     return ReadMap(geography, choices, cautions)
 
 
@@ -158,6 +152,19 @@ def _from_pairs(found: FoundMap, names: Names, places: list[list[int]]) -> Geogr
     one, other = area_at[found.pairs].T
     kept = (one >= 0) & (other >= 0) & (one != other)
     return Geography(Links(symmetric(one[kept], other[kept], len(names)), names))
+
+
+def _from_shapes(
+    shapes: list[Any], names: Names, places: list[list[int]], tolerance: float
+) -> Geography:
+    # Small areas can vanish when a map is simplified. A dot borders nothing, and draws nothing.
+    lost = shapely.is_empty(shapes)
+    if lost.any() and len(points := shapely.get_coordinates(shapes)):
+        dot = shapely.Polygon(points[[0] * 4])
+        shapes = [dot if is_lost else own for own, is_lost in zip(shapes, lost, strict=True)]
+    order = sorted(range(len(names)), key=places.__getitem__)  # the map's own
+    in_order = CheckedNames(names[area] for area in order)
+    return Geography(*links_and_outlines(in_order, [shapes[area] for area in order], tolerance))
 
 
 def _whole(pieces: list[Any]) -> Any:
