@@ -66,7 +66,13 @@ def parsed_json(content: str | bytes, label: object) -> Any:
 def shape_of(feature: Mapping[str, Any]) -> Any:
     """None if it cannot be read."""
     try:
-        return shape(feature["geometry"])
+        geometry = feature["geometry"]
+        if isinstance(geometry, dict) and geometry.get("type") == "Polygon":
+            # Rings go in several times faster as arrays.
+            rings = [np.array(ring) for ring in geometry["coordinates"]]
+            if rings and all(ring.ndim == 2 and ring.dtype.kind in "if" for ring in rings):
+                return shapely.Polygon(rings[0], rings[1:])
+        return shape(geometry)
     except (LookupError, AttributeError, TypeError, ValueError, shapely.errors.ShapelyError):
         return None
 

@@ -71,7 +71,9 @@ def _read(pyogrio: Any, path: str, label: str, fid: str = "", **options: Any) ->
 
 def _shapes(stored: Any) -> Any:
     """None where one is damaged."""
-    return np.where(pd.isna(stored), NO_SHAPE, shapely.from_wkb(stored, "ignore"))
+    return shapely.from_wkb(
+        np.where(pd.isna(stored), np.array(NO_SHAPE.wkb, object), stored), "ignore"
+    )
 
 
 def has_polygons(shp: bytes) -> bool:

@@ -1,6 +1,8 @@
 """From a file to a Geography: choose the layer, name its areas, and keep those that are wanted."""
 
-from contextlib import suppress
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +30,19 @@ class ReadMap(NamedTuple):
     cautions: list[str]  # what was assumed or left out
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """A map makes millions of small lists, which the garbage collector would keep going over."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collection()
 def read_map(
     source: Source | pd.DataFrame,
     names: Names | None,
