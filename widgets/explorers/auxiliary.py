@@ -118,6 +118,7 @@ class Auxiliary(Explorer[Numbers]):
             auxiliary=(sk.NormalPopulation(past, at.past_variance), 1),
             replications=REPLICATIONS,
             rng=at.seed,
+            progress=False,
         )
         mse = study.mse
         groups = mse.groupby(mse.index == watched).mean()

@@ -97,6 +97,7 @@ class CompositeRules(Explorer[sk.Study]):
             estimators=estimators,
             replications=REPLICATIONS,
             rng=at.seed,
+            progress=False,
         )
 
     def _already_bootstrapped(self, sample: sk.Sample) -> sk.Sample:

@@ -125,6 +125,7 @@ class DirectAndSynthetic(Explorer[Numbers]):
             estimators=estimators,
             replications=REPLICATIONS,
             rng=at.seed,
+            progress=False,
         )
         raw = pairing.direct(state.draw_sample(at.n, design="simple", rng=at.seed))
         return Numbers(study, raw, sk.smooth_variances(raw, method=at.smoothing))

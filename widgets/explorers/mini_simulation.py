@@ -116,7 +116,9 @@ class MiniSimulation(Explorer[sk.Study]):
             "composite": sk.composite,
         }
         country = sk.NormalPopulation(mean, variance, names=list("ABCDE"))
-        return sk.simulate(country, n, estimators=estimators, replications=at.surveys, rng=at.seed)
+        return sk.simulate(
+            country, n, estimators=estimators, replications=at.surveys, rng=at.seed, progress=False
+        )
 
     def _draw(self, at: Settings, result: sk.Study) -> None:
         mse = result.mse

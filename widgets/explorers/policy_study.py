@@ -118,6 +118,7 @@ class PolicyStudy(Explorer[Numbers]):
             auxiliary=(last_year, districts["n_last_year"]),
             replications=REPLICATIONS,
             rng=at.seed,
+            progress=False,
         )
         return Numbers(
             study.truth, sk.expected_losses(study, loss, weights=districts["labour_force"])

@@ -113,6 +113,7 @@ class ReportedError(Explorer[sk.Study]):
             replications=REPLICATIONS,
             redraw_areas=at.redraw,
             rng=at.seed,
+            progress=False,
         )
 
     def _measures(self, at: Settings, result: sk.Study) -> dict[str, np.ndarray]:

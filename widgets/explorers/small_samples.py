@@ -114,7 +114,12 @@ class SmallSamples(Explorer[Numbers]):
         n = self._state.sample_sizes(at.fraction, minimum=2)
         estimators = {"direct": sk.direct_only, "composite": mixed}
         study = sk.simulate(
-            self._state, n, estimators=estimators, replications=REPLICATIONS, rng=at.seed
+            self._state,
+            n,
+            estimators=estimators,
+            replications=REPLICATIONS,
+            rng=at.seed,
+            progress=False,
         )
         if at.fraction not in self._places:
             noise = self._state.draw(n, rng=at.seed).to_frame()["variance"]

@@ -136,7 +136,12 @@ class SpatialStudy(Explorer[sk.Study]):
         }
         n = country.sample_sizes(1 / at.one_in)
         return sk.simulate(
-            country, n, estimators=estimators, replications=REPLICATIONS, rng=at.seed
+            country,
+            n,
+            estimators=estimators,
+            replications=REPLICATIONS,
+            rng=at.seed,
+            progress=False,
         )
 
     def _mapped(self, at: Settings, result: sk.Study) -> dict[str, np.ndarray]:

@@ -119,7 +119,7 @@ class SquaredBias(Explorer[Numbers]):
             "census": partial(sk.composite, squared_bias=(census - census.mean()) ** 2),
             "ideal": partial(sk.ideal_composite, truth=truth),
         }
-        study = sk.simulate(country, 1, estimators=estimators, **draws)
+        study = sk.simulate(country, 1, estimators=estimators, **draws, progress=False)
         return Numbers(
             between_variance=estimates,
             relative_mse={str(k): v for k, v in study.summary()["relative_mse"].items()},
