@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..records.arrays import Floats
 from ..records.checks import whole_number
-from ..records.names import Names, as_names, listing, position_of
+from ..records.names import Names, as_names, as_text, listing, position_of
 from ..records.tables import Table, area_index
 from .links import Links, links_from_adjacency, links_from_distances, links_from_pairs, symmetric
 from .rings import Rings
@@ -33,11 +33,17 @@ class Geography(Table):
         If the map came from polygons, each area's closed loops of (x, y) points.
     """
 
-    def __init__(self, links: Links, outlines: Sequence[Outline] | None = None) -> None:
+    def __init__(
+        self,
+        links: Links,
+        outlines: Sequence[Outline] | None = None,
+        _cut_off: frozenset[str] = frozenset(),
+    ) -> None:
         if not isinstance(links, Links):
             raise InputError("Make a Geography with from_pairs, from_geojson, grid or the like.")
         self._links = links
         self._outlines = None if outlines is None else tuple(outlines)
+        self._cut_off = _cut_off  # on reading, from a map that was larger than the table
         self._ring_cache: dict[tuple[int, Names | None], Rings] = {}
 
     @classmethod
@@ -125,12 +131,13 @@ class Geography(Table):
 
     def without(self, *areas: Any) -> Geography:
         """The map with some areas taken off it. No path leads through them any more."""
-        gone = [position_of(area, self.names, len(self)) for area in areas]
+        left = [area for area in areas if as_text(area) not in self._cut_off]
+        gone = [position_of(area, self.names, len(self)) for area in left]
         kept = np.delete(np.arange(len(self)), gone)
         if not kept.size:
             raise InputError("That would leave no areas on the map.")
         outlines = None if self.outlines is None else [self.outlines[place] for place in kept]
-        return Geography(self._links.among(kept), outlines)
+        return Geography(self._links.among(kept), outlines, self._cut_off)
 
     def to_frame(self) -> pd.DataFrame:
         """Each area's number of neighbours, and which connected part of the map it is in."""

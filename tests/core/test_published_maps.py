@@ -364,7 +364,6 @@ def test_a_damaged_file_is_read_or_refused(name):
         (upload(geojson(id=CODES).read().replace(b"1.0", b"null", 1)), "no readable geometry"),
         (upload("2\n1 1 2\n2 1 3"), "'3' as a neighbour, but not as an area"),
         (upload(lines("from,to", "{0},{1}") + "\n9001,09011"), "'9001'|spelling"),
-        (geojson(GEOID=[*CODES[:5], "09012"]), r"lacks 1 .*'09011' \(did you mean '09012'"),
         (geojson(NAME=TREES), r"no key that matches.*'NAME' \('Alder'\)"),
     ],
 )
@@ -381,3 +380,18 @@ def test_the_commands_advice_names_flags_that_work(tmp_path, capsys):
     assert main([*command, "--map-key", "c"]) == 2
     assert "no key 'c' for --map-key. It has 'a', 'b'." in capsys.readouterr().err
     assert main([*command, "--map-key", "a", "--method", "rings"]) == 0
+
+
+def test_a_program_may_still_fit_a_map_to_its_table_itself():
+    with pytest.warns(sk.DegenerateDataWarning, match="cut down"):
+        cut = sk.read_geography(FILES / "plain.geojson", names=CODES[:4])
+    assert pairs(cut.without(CODES[4]).without(CODES[5])) == grid(CODES[:4])
+    with pytest.raises(sk.InputError, match="Atlantis"):
+        cut.without("Atlantis")
+
+    with pytest.warns(sk.DegenerateDataWarning, match="lacks 1 .* read whole"):
+        whole = sk.read_geography(FILES / "plain.geojson", names=[*CODES[:4], "Atlantis"])
+    assert pairs(whole) == grid(CODES)
+    direct = sk.DirectEstimates(np.arange(6), 1, names=CODES)
+    with pytest.raises(sk.InputError, match=r"lacks 1 .*'09011' \(did you mean '09012'"):
+        map_for(direct, geojson(GEOID=[*CODES[:5], "09012"]))

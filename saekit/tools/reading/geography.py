@@ -60,7 +60,7 @@ def read_geography(
     from .maps.reading import read_map  # loads shapely
 
     wanted = None if names is None else as_names(names)
-    read = read_map(source, wanted, name, column, layer, tolerance, sheet, encoding)
+    read = read_map(source, wanted, name, column, layer, tolerance, sheet, encoding, may_lack=True)
     if read.cautions:
         warn(" ".join(read.cautions))
     return read.geography

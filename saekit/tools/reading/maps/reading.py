@@ -1,7 +1,7 @@
 """From a file to a Geography: choose the layer, name its areas, and keep those that are wanted."""
 
 import gc
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
@@ -52,7 +52,10 @@ def read_map(
     tolerance: float = 0.0,
     sheet: str | None = None,
     encoding: str | None = None,
+    *,
+    may_lack: bool = False,
 ) -> ReadMap:
+    """With `may_lack`, boundaries that have only some of the `names` are read whole."""
     known = {*(names or ())}.union(*getattr(names, "aliases", {}).values())
     label, layers = open_map(source, known, sheet, encoding)
     choices = []
@@ -61,14 +64,23 @@ def read_map(
         choices = [f"Read the layer {layer!r} of {label}."]
     found = _layer(layers, layer, label)
     cautions = list(found.remarks)
-    if names is None:
-        if column is not None:
-            raise InputError("`column` is a column of your table, so it needs `names`.")
+    match = None
+    if names is not None:
+        try:
+            match = join(found, names, name, column)
+        except InputError as refusal:
+            if not may_lack or column or name not in (None, *found.keys):
+                raise
+            if not (name := _key_with_some(found, names, name)):
+                raise
+            cautions.append(f"{refusal} The map is read whole, and not joined.")
+    elif column is not None:
+        raise InputError("`column` is a column of your table, so it needs `names`.")
+    if names is None or match is None:
         key = _naming_key(found, name)
         names = as_names(key.texts, f"The key {key} of {label}")
         places = [[at] for at in range(len(names))]
     else:
-        match = join(found, names, name, column)
         places = match.places
         if tuple(match.column.texts) != names:
             choices.append(f"Joined {match}.")
@@ -77,7 +89,8 @@ def read_map(
         geography = _from_pairs(found, names, places)
     else:
         shapes = [_whole([*map(found.shape_at, own)]) for own in places]
-        geography = _from_shapes(shapes, names, places, tolerance)
+        file_has = () if match is None else match.key.texts
+        geography = _from_shapes(shapes, names, places, tolerance, file_has)
         if lost := [names[at] for at in np.flatnonzero(shapely.is_empty(shapes))]:
             cautions.append(f"{label} has no outline, and so no neighbour, for {quoted(lost)}.")
     if 2 * len(geography.islands) > len(geography) == len(found) > 3:
@@ -103,6 +116,13 @@ def _layer_that_joins(
             join(read(), names, name, column)
             joined.append(layer)
     return joined[0] if len(joined) == 1 else None
+
+
+def _key_with_some(found: FoundMap, names: Names, name: str | None) -> str | None:
+    keys = [key for key in chosen(found.keys, name, "") if len(set(key.texts)) == len(found)]
+    shared = {key.title: len(set(names) & set(key.texts)) for key in keys}
+    best = max(shared, key=shared.__getitem__, default="")
+    return best if found.shape_at and 0 < shared.get(best, 0) < len(names) else None
 
 
 def _layer(layers: Layers, layer: str | None, label: str) -> FoundMap:
@@ -170,7 +190,11 @@ def _from_pairs(found: FoundMap, names: Names, places: list[list[int]]) -> Geogr
 
 
 def _from_shapes(
-    shapes: list[Any], names: Names, places: list[list[int]], tolerance: float
+    shapes: list[Any],
+    names: Names,
+    places: list[list[int]],
+    tolerance: float,
+    file_has: Sequence[str],
 ) -> Geography:
     # Small areas can vanish when a map is simplified. A dot borders nothing, and draws nothing.
     lost = shapely.is_empty(shapes)
@@ -179,7 +203,8 @@ def _from_shapes(
         shapes = [dot if is_lost else own for own, is_lost in zip(shapes, lost, strict=True)]
     order = sorted(range(len(names)), key=places.__getitem__)  # the map's own
     in_order = CheckedNames(names[area] for area in order)
-    return Geography(*links_and_outlines(in_order, [shapes[area] for area in order], tolerance))
+    links, outlines = links_and_outlines(in_order, [shapes[area] for area in order], tolerance)
+    return Geography(links, outlines, frozenset(file_has) - set(names))
 
 
 def _whole(pieces: list[Any]) -> Any:
