@@ -19,14 +19,14 @@ TABLE = (
 
 
 def upload(bench, kind, name, text):
-    content = memoryview(text.encode())
+    content = memoryview(text if isinstance(text, bytes) else text.encode())
     file = {"name": name, "type": "", "size": len(content), "content": content}
-    bench._form.uploads[kind].value = ({**file, "last_modified": datetime.now(UTC)},)
+    bench._uploads[kind].value = ({**file, "last_modified": datetime.now(UTC)},)
 
 
 def downloads(bench):
     links = re.findall(r'download="(.*?)" href=".*?base64,(.*?)"', on_page(bench.widget))
-    return {name: b64decode(data).decode() for name, data in links}
+    return {name: b64decode(data).decode() for name, data in links if "tri_cities" not in name}
 
 
 @pytest.fixture
@@ -35,7 +35,7 @@ def bench(tmp_path, monkeypatch):
     (tmp_path / "mine.csv").write_text(TABLE)
     made = Workbench()
     upload(made, "table", "mine.csv", TABLE)
-    assert "Name one with `area`" in made.summary
+    assert "the field “Area”" in made.summary
     assert (made.result, downloads(made), made._form.folder.selected_index) == (None, {}, 0)
     for role, title in {
         "area": "place",

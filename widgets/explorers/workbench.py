@@ -4,23 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import partial
 from typing import Any, ClassVar
 
 import ipywidgets as widgets
 import numpy as np
 
 import saekit as sk
-from saekit.tools import METHODS, SEED, Analysis, map_for, table_in
+from saekit.tools import METHODS, SEED, Analysis, map_for, reworded, table_in
 
 from ..controls import menu, slider
 from ..explorer import Explorer, Settings, Stage
 from ..own_data.areas import View, by_precision
-from ..own_data.form import File, Form
-from ..own_data.prose import bullets, link, sentence_on
+from ..own_data.downloads import Downloads, link
+from ..own_data.files import File, example, upload_button
+from ..own_data.map_form import MapForm
+from ..own_data.prose import bullets, sentence_on
+from ..own_data.report import as_report
 from ..own_data.script import script
+from ..own_data.table_form import TableForm
 from ..own_data.views import VIEWS
-from ..panel import Panel, styled
+from ..panel import Panel, set_shown, styled
 from ..picture import NotebookFigure
 from ..style import MUTED, kit_style
 from ..touch import Touch
@@ -62,7 +66,11 @@ class Workbench(Explorer[Outcome]):
         self, preset: str | None = None, *, stage: str | None = None, **values: Any
     ) -> None:
         self._uploaded: dict[str, File] = {}
-        self._form = Form(self._update, self._take_upload)
+        self._uploads = {
+            kind: upload_button(words, partial(self._take_upload, kind))
+            for kind, words in (("table", "Upload a table"), ("map", "Upload neighbours"))
+        }
+        self._form, self._map_form = TableForm(self._update), MapForm(self._update)
         self._settings_for = {
             "rings": {"rings": widgets.BoundedIntText(2, min=1, max=5, description="Rings H")},
             "policy": {
@@ -72,7 +80,8 @@ class Workbench(Explorer[Outcome]):
             },
         }
         self._extras = {k: v for group in self._settings_for.values() for k, v in group.items()}
-        self._notes, self._downloads = styled(widgets.HTML(), "saekit-notes"), widgets.HTML()
+        self._notes = styled(widgets.HTML(), "saekit-notes")
+        self._downloads = Downloads(self._report)
         self._threshold_for: object = None
         self._outcome_for: object = None
         self._outcome = Outcome()
@@ -108,11 +117,13 @@ class Workbench(Explorer[Outcome]):
 
     def _make_panel(self) -> Panel:
         panel = super()._make_panel()
-        uploads = styled(widgets.HBox(list(self._form.uploads.values())), "saekit-buttons")
+        census = example("tri_cities")
+        to_try = widgets.HTML(link("A Census table to try", census.name, "text/csv", census.data))
+        uploads = styled(widgets.HBox([*self._uploads.values(), to_try]), "saekit-buttons")
         panel.extend(
             above=[uploads],
-            controls=[*self._extras.values(), self._downloads],
-            below=[self._notes, self._form.folder],
+            controls=[*self._extras.values(), *self._downloads.widgets],
+            below=[self._notes, self._form.folder, self._map_form.folder],
         )
         return panel
 
@@ -134,11 +145,13 @@ class Workbench(Explorer[Outcome]):
     def _files(self, data: str) -> tuple[File | None, File | None]:
         if data == "upload":
             return self._uploaded.get("table"), self._uploaded.get("map")
-        return _example(data), _example(MAPS[data]) if data in MAPS else None
+        return example(data), example(MAPS[data]) if data in MAPS else None
 
     def _compute(self, at: Settings) -> Outcome:
         table, neighbours = self._files(at.data)
         self._form.turn_to(table)
+        self._map_form.turn_to(neighbours)
+        set_shown(self._map_form.folder, neighbours is not None and at.data == "upload")
         for method, group in self._settings_for.items():
             for extra in group.values():
                 extra.layout.display = None if method == at.method else "none"
@@ -147,20 +160,18 @@ class Workbench(Explorer[Outcome]):
             try:
                 self._analyse(at.method, table, neighbours)
             except sk.InputError as error:
-                self._outcome.problem = str(error)
+                self._outcome.problem = self._naming_controls(error)
             self._outcome_for = self._inputs(at)
             self._show_notes()
         return self._outcome
 
     def _inputs(self, at: Settings) -> object:
         extras = [extra.value for extra in self._extras.values()]
-        return self._files(at.data), at.method, self._form.options, extras
+        return self._files(at.data), at.method, self._form.options, self._map_form.options, extras
 
     def _analyse(self, method: str, table: File | None, neighbours: File | None) -> None:
         if table is None:
-            raise sk.InputError(
-                "Upload a table: CSV or xlsx, with a header and 1 row for each area."
-            )
+            raise sk.InputError("Upload a table, such as CSV or xlsx, with 1 row for each area.")
         remarks, options = self._outcome.remarks, self._form.options
         try:
             direct = table_in(table.open(), **options)
@@ -170,11 +181,13 @@ class Workbench(Explorer[Outcome]):
         remarks += direct.remarks
         geography = None
         if neighbours is not None:
+            self._map_form.offer_columns(direct)
             try:
-                geography, said = map_for(direct, neighbours.open())
+                geography, said = map_for(direct, neighbours.open(), **self._map_form.options)
                 remarks += said
             except sk.InputError as error:  # it may belong to an earlier table
                 remarks.append(f"The neighbours are not used. {error}")
+                self._map_form.folder.selected_index = 0
         if self._threshold_for != table:
             self._threshold_for = table
             self._suggest_threshold(direct)
@@ -194,17 +207,35 @@ class Workbench(Explorer[Outcome]):
         values = {name: extra.value for name, extra in self._settings_for["policy"].items()}
         return sk.Loss(**values) if method == "policy" else None
 
+    def _naming_controls(self, advice: str | sk.InputError) -> str:
+        uploading = {"neighbours": "the button “Upload neighbours”"}
+        return reworded(advice, self._form.labels | self._map_form.labels | uploading)
+
     def _show_notes(self) -> None:
         analysis, remarks = self._outcome.analysis, self._outcome.remarks
-        self._notes.value, self._downloads.value = bullets(remarks), ""
-        if analysis is not None:
-            self._notes.value = (
-                f"{bullets([*remarks, *analysis.warnings])}<details><summary>Cautions</summary>"
-                f"{bullets(analysis.cautions)}</details>"
-            )
-            self._downloads.value = link(
-                "Download the table", "estimates.csv", "text/csv", analysis.csv
-            ) + link("Download the code", "estimates.py", "text/x-python", self._script(True))
+        said = [*remarks, *(analysis.warnings if analysis else [])]
+        notes = bullets([*map(self._naming_controls, said)])
+        if analysis is None:
+            self._downloads.withdraw()
+        else:
+            cautions = bullets([*map(self._naming_controls, analysis.cautions)])
+            notes += f"<details><summary>Cautions</summary>{cautions}</details>"
+            self._downloads.offer(analysis.csv, self._script(True))
+        self._notes.value = notes
+
+    def _report(self) -> str:
+        table, analysis = self._files(self.values["data"])[0], self._outcome.analysis
+        if table is None or analysis is None:
+            return ""  # the button was pressed just as it was taken away
+        self._panel.show_busy(True)
+        try:
+            rehearsal = analysis.rehearsal
+        except sk.InputError:  # too few areas, and the report says that nothing was rehearsed
+            rehearsal = None
+        finally:
+            self._panel.show_busy(False)
+        remarks = map(self._naming_controls, self._outcome.remarks)
+        return as_report(analysis, table.name, remarks, rehearsal)
 
     def _draw(self, at: Settings, result: Outcome) -> None:
         if self._drawn_for != (drawn := (self._outcome_for, at.view)):
@@ -231,7 +262,7 @@ class Workbench(Explorer[Outcome]):
                 try:
                     self._view = VIEWS[view](self.figure, result.analysis)
                 except sk.InputError as error:
-                    self._obstacle = str(error)
+                    self._obstacle = self._naming_controls(error)
             if self._obstacle:
                 self.figure.text(
                     0.5, 0.5, "Nothing to show yet: see below.", ha="center", color=MUTED
@@ -253,10 +284,5 @@ class Workbench(Explorer[Outcome]):
             return 'print("There are no estimates yet.")'
         map_code = neighbours.code if neighbours and self._outcome.analysis.geography else None
         seed = SEED if rehearse else None
-        return script(self._outcome.analysis, table.code, self._form.options, map_code, seed)
-
-
-@cache
-def _example(name: str) -> File:
-    path = sk.datasets.example_file(name)
-    return File(path.name, path.read_bytes(), f'sk.datasets.example_file("{name}")')
+        options = self._form.options, self._map_form.options
+        return script(self._outcome.analysis, table.code, map_code, *options, seed)

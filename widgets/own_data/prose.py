@@ -1,9 +1,7 @@
-"""The Workbench's sentence, notes and links."""
+"""The Workbench's sentence and notes."""
 
 from __future__ import annotations
 
-from base64 import b64encode
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -42,8 +40,3 @@ def _intervals_of(row: pd.Series[Any]) -> str:
 
 def bullets(sentences: list[str]) -> str:
     return f"<ul>{''.join(f'<li>{as_html(sentence)}</li>' for sentence in sentences)}</ul>"
-
-
-def link(words: str, name: str, kind: str, text: str) -> str:
-    address = f"data:{kind};charset=utf-8;base64,{b64encode(text.encode()).decode()}"
-    return f'<a class="saekit-download" download="{escape(name)}" href="{address}">{words}</a>'

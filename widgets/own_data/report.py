@@ -50,7 +50,10 @@ def as_report(
 ) -> str:
     mapped = analysis.geography is not None and analysis.geography.outlines is not None
     views = ["shrinkage", "intervals", *["map"] * mapped, "diagnostics"]
-    trial = "<p>Nothing here was checked by simulation. Add <code>--rehearse</code> to do so.</p>"
+    trial = (
+        "<p>Nothing here was checked by simulation. That takes four sampled areas, and at the "
+        "command line <code>--rehearse</code>.</p>"
+    )
     if rehearsal is not None:
         found = rehearsal.to_frame().filter(list(REHEARSED)).rename(columns=REHEARSED)
         found = found.map("{:z.2f}".format, na_action="ignore").fillna("–")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from saekit.tools import Analysis
+from saekit.tools import MAP_OPTIONS, Analysis
 
 CALLS = {
     "composite": "sk.composite(direct)",
@@ -19,8 +19,9 @@ CALLS = {
 def script(
     analysis: Analysis,
     table: str,
-    options: Mapping[str, Any],
     neighbours: str | None,
+    options: Mapping[str, Any],
+    map_options: Mapping[str, Any],
     seed: int | None,
 ) -> str:
     """`table` and `neighbours` are code for the files. With a `seed`, it ends in a rehearsal."""
@@ -29,7 +30,8 @@ def script(
     given = "" if analysis.direct.auxiliary is None else ", {}=direct.auxiliary"
     auxiliary, more = given.format("auxiliary"), ""
     if neighbours is not None:
-        lines.append(f"geography = sk.read_geography({neighbours}, names=direct.names)")
+        joining = "".join(f", {MAP_OPTIONS[k]}={value!r}" for k, value in map_options.items())
+        lines.append(f"geography = sk.read_geography({neighbours}, names=direct.names{joining})")
         more += f", geography, rings={analysis.rings}"
     if analysis.loss is not None:
         lines.append(f"loss = sk.{analysis.loss!r}")

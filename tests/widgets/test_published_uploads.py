@@ -1,0 +1,106 @@
+"""Published tables and maps, from upload to report. tests/files/README.md has their values."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from numpy.testing import assert_allclose
+
+import saekit as sk
+from saekit.widgets import Workbench
+
+from .looking import on_page, run_code
+from .test_workbench import downloads, upload
+
+FILES = Path(__file__).parents[1] / "files"
+B, B_ERRORS = [63.0, 71.5, 68.2, 77.9, 74.4, 66.1], [2, 1.5, 3, 1, 2.5, 2]
+
+pytestmark = pytest.mark.filterwarnings("ignore::saekit.DegenerateDataWarning")
+
+
+@pytest.fixture
+def bench(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # where the Workbench's code looks for the files
+    return Workbench()
+
+
+def send(bench, kind, name):
+    shutil.copy(FILES / name, name)
+    upload(bench, kind, name, (FILES / name).read_bytes())
+
+
+def assert_reads_b(bench):
+    direct = run_code(bench)["direct"]
+    assert_allclose(direct.estimate, B)
+    assert_allclose(direct.variance**0.5, B_ERRORS, atol=1e-3)
+    assert_allclose(sk.composite(direct).estimate, bench.result.estimate)
+
+
+def test_repeated_areas_bring_a_menu_whose_choice_is_remembered(bench):
+    send(bench, "table", "several_years.csv")
+    assert "“Rows with” menus" in bench.summary
+    assert [shown for shown, _ in bench._form.rows["year"].options] == ["any", "2022", "2023"]
+    bench._form.rows["year"].value = "2023"
+    assert_reads_b(bench)
+    bench.set(data="salt_lake")
+    assert not bench._form.rows
+    bench.set(data="upload")
+    assert_reads_b(bench)
+
+
+def test_limits_ask_for_their_level_and_give_way_to_another_measure(bench):
+    send(bench, "table", "limits_only.csv")
+    assert "the field “Confidence level”" in bench.summary
+    fields = bench._form.fields
+    fields["level"].value = 95
+    fields["margin"].value = "Confidence interval lower"
+    assert "the field “Lower" in bench.summary
+    fields["lower"].value, fields["upper"].value = (
+        f"Confidence interval {end}" for end in ("lower", "upper")
+    )
+    assert set(bench._form.options) == {"level", "lower", "upper"}
+    assert_reads_b(bench)
+
+
+@pytest.mark.parametrize("name", ["shapefile.zip", "map.gpkg", "topo.json", "county_adjacency.txt"])
+def test_a_map_is_joined_and_its_key_can_be_chosen(bench, name):
+    send(bench, "table", "base.csv")
+    send(bench, "map", name)
+    bench.set(method="rings")
+    assert len(run_code(bench)["geography"].pairs) == 7  # in a grid of 2 × 3
+    key = bench._map_form.fields["map_key"]
+    key.value = next(title for title, _ in key.options if "ID" in title.upper())
+    assert f"name={key.value!r}" in bench.code
+    assert_allclose(run_code(bench)["result"].estimate, bench.result.estimate)
+
+
+def test_no_advice_names_a_python_argument(bench):
+    for table in (
+        "spaces.txt",
+        "places.csv",
+        "two_row_header.xlsx",
+        "acs_download.csv",
+        "base.csv",
+    ):
+        send(bench, "table", table)
+        assert "`" not in bench.summary
+        assert "<code>" not in bench._notes.value
+    send(bench, "map", "row_numbers.gal")
+    assert "the field “The table" in bench._notes.value
+
+
+def test_a_census_table_goes_from_upload_to_report(bench):
+    assert 'download="tri_cities' in on_page(bench.widget)
+    send(bench, "table", "acs_download.csv")
+    assert "report.html" not in downloads(bench)
+    bench._downloads.report_button.click()
+    report = downloads(bench)["report.html"]
+    for words in (
+        "Estimates from acs_download.csv",
+        "top-coded",
+        "in one survey like yours",
+        "Alder",
+    ):
+        assert words in report
+    bench.set(method="classic")
+    assert "report.html" not in downloads(bench)  # it would be out of date
