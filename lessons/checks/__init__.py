@@ -9,11 +9,11 @@ from typing import Any
 
 from saekit.tools import one_of
 
-from . import decisions, intervals, own_data, similarity, surveys, two_way
+from . import decisions, intervals, own_data, similarity, survey_methods, surveys, two_way
 from .marking import mark
 from .verdict import Verdict
 
-STRETCHES = (two_way, similarity, intervals, surveys, decisions, own_data)
+STRETCHES = (two_way, similarity, intervals, surveys, survey_methods, decisions, own_data)
 KEYS = {key.__name__: key for stretch in STRETCHES for key in stretch.KEYS}
 
 

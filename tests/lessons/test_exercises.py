@@ -44,12 +44,24 @@ SLIPS = {
     "shrunk_variance": (330.8, "n_d − 1"),
     "worst_coverage": (lambda held: held.mean(axis=1).min(), "worst survey"),
     "hajek_mean": (56, "Horvitz–Thompson"),
+    "hajek_estimator": (lambda s: s.area_totals(s.y * s.weight) / s.size, "Horvitz–Thompson"),
+    "domain_total": (20, "Horvitz–Thompson"),
     "modified_greg": (650, "synthetic"),
     "sample_size_weight": (0.4, "weight on the direct estimate"),
     "benchmarked": (22, "by population"),
     "mixed_allocation": (200, "equal"),
+    "blended_allocation": (
+        lambda size, n, k: k * n / size.size + (1 - k) * n * size / sum(size),
+        "shared by population",
+    ),
     "national_variance": (2.5, "Square"),
     "cost_of_a_miss": (10, "threshold"),
+    "policy_rule": (
+        lambda y, v, loss, theta, between: (
+            (between * (y + loss.equilibrium * v**0.5) + v * loss.threshold) / (v + between)
+        ),
+        "usual composite's weight",
+    ),
     "lowest_funded": (21.43, "toward action"),
     "variance_from_margin": (2, "standard error"),
     "median_weight": (0.61, "direct estimate"),
