@@ -24,6 +24,8 @@ SLIPS = {
     "schools_needed": (144, "one county's sample"),
     "best_weight": (0.31, "weight on the direct estimate"),
     "harm_begins": (0.2, "That is b*"),
+    "half_the_sample": (1.33, "only when c_d is 0"),
+    "own_composite": (lambda y, v, nation, s: (v * y + s * nation) / (v + s), "swapped"),
     "shrunken_estimate": (27.5, "swapped"),
     "interviews_needed": (25, "break-even"),
     "halfway_estimator": (
@@ -31,6 +33,10 @@ SLIPS = {
         "all the surveys at once",
     ),
     "replications_needed": (4000, "square the ratio"),
+    "own_between_variance": (
+        lambda y, v, u: y**2 @ u - (y @ u) ** 2 - v @ u,
+        "takes off too much",
+    ),
     "unbiased_squared_bias": (1.232, "naive"),
     "neighbour_gap": (0.6, "Both areas"),
     "ring_weight": (0.2, "own estimate"),
