@@ -18,7 +18,7 @@ def neighbour_gap() -> Key:
             (2 * between - covariance, "The covariance counts twice in a squared difference."),
             (2 * (between + covariance), "Similarity narrows the gap: subtract the covariance."),
         ],
-        hint="With one area in the ring, r′Γr is just σ₀².",
+        hint="With one county in the ring, the middle term of U is just σ₀².",
     )
 
 
@@ -146,6 +146,21 @@ def outlier_coverage() -> Key:
     )
 
 
+def cautious_share() -> Key:
+    variance, squared_gap, b = 1, 3**2, 0.5
+    best = variance / (variance + squared_gap)
+    return Key(
+        right=2 * best / b,
+        tolerance=0.005,
+        praise="The town then comes to no harm, and a typical area still keeps 64% of its gain.",
+        mistakes=[
+            (2 * best, "That is the weight kb at which it breaks even. Divide it by b."),
+            (best, "That is the town's best weight. Find where its MSE is back at 1, and then k."),
+        ],
+        hint="Solve (1 − w)² + 9w² = 1 for a weight w above zero. Then k is w / b.",
+    )
+
+
 KEYS = [
     neighbour_gap,
     ring_weight,
@@ -155,4 +170,5 @@ KEYS = [
     census_adjusted,
     outlier_mse,
     outlier_coverage,
+    cautious_share,
 ]

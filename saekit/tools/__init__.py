@@ -4,6 +4,7 @@ The names below are all that the widgets and lessons use beyond `saekit`'s own. 
 released, and may change.
 """
 
+from ..hierarchical.intervals import reach
 from ..records.checks import as_numbers, number, one_of, per_area, whole_number
 from ..records.names import suggestion
 from .analysis.analysis import SEED, Analysis, table_in
@@ -38,4 +39,6 @@ __all__ = [  # noqa: RUF022
     "per_area",
     "suggestion",
     "whole_number",
+    # The each-area interval from any guess, against which a learner's own is marked.
+    "reach",
 ]

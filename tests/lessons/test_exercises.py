@@ -13,6 +13,7 @@ from saekit.lessons.checks import KEYS
 from saekit.lessons.checks.functions import FunctionKey
 from saekit.lessons.questions import QUESTIONS
 
+from .built import mistyped
 from .reading import LESSONS, cells
 from .solving import shares_runs, solve
 
@@ -40,13 +41,20 @@ SLIPS = {
     "unbiased_squared_bias": (1.232, "naive"),
     "neighbour_gap": (0.6, "Both areas"),
     "ring_weight": (0.2, "own estimate"),
+    "two_rings": (mistyped("06", "two_rings", "(q**2).T", "q.T"), "shares are squared"),
     "ratio_of_errors": (1.25, "arithmetic mean"),
     "mse_saved": (45, "root-MSE"),
     "variance_left": (2.56, "explains"),
     "census_adjusted": (630, "direct estimate as well"),
     "outlier_mse": (0.5, "reported MSE"),
     "outlier_coverage": (0.95, "claims"),
+    "cautious_share": (0.2, "breaks even"),
+    "fay_herriot": (mistyped("09", "fay_herriot", "b = v /", "b = between /"), "swapped"),
     "uneven_split": (0.04, "even split"),
+    "each_area_interval": (
+        lambda y, s, mu, tau: (y - 1.959964 * s, y + 1.959964 * s),
+        "direct interval",
+    ),
     "shrunk_variance": (330.8, "n_d − 1"),
     "worst_coverage": (lambda held: held.mean(axis=1).min(), "worst survey"),
     "hajek_mean": (56, "Horvitz–Thompson"),
