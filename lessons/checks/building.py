@@ -158,7 +158,7 @@ def each_area_interval() -> FunctionKey:
 def _interval_with(slip: str, y: Floats, s: Floats, mu: Floats, tau: float) -> list[Floats]:
     def keeps(theta: Floats) -> Any:
         z, right = (y - theta) / s, s * (theta - mu) / tau**2
-        m = {
+        m: Any = {
             "even": 0,
             "own centre": s * (y - mu) / tau**2,
             "wrong side": -right,
