@@ -9,12 +9,23 @@ from typing import Any
 
 from saekit.tools import one_of
 
-from . import decisions, intervals, own_data, similarity, survey_methods, surveys, two_way
+from . import (
+    building_models,
+    building_surveys,
+    building_two_way,
+    decisions,
+    intervals,
+    own_data,
+    similarity,
+    surveys,
+    two_way,
+)
 from .marking import mark
 from .verdict import Verdict
 
-STRETCHES = (two_way, similarity, intervals, surveys, survey_methods, decisions, own_data)
-KEYS = {key.__name__: key for stretch in STRETCHES for key in stretch.KEYS}
+STRETCHES = (two_way, similarity, intervals, surveys, decisions, own_data)
+BUILDING = (building_two_way, building_models, building_surveys)  # where learners write the method
+KEYS = {key.__name__: key for module in STRETCHES + BUILDING for key in module.KEYS}
 
 
 def check(exercise: str, answer: Any) -> Verdict:
