@@ -8,6 +8,9 @@ import pytest
 for library in ("OMP", "OPENBLAS", "MKL"):
     os.environ.setdefault(f"{library}_NUM_THREADS", "1")
 
+# These need a student, so nbgrader runs them and nbval does not.
+collect_ignore = ["lessons/pack/assignments"]
+
 # What `make quick` leaves out, by the start of a test's id. Workers take these first, in this
 # order, so the longest are at the top and the short ones fill the gaps at the end.
 SLOW = (
@@ -16,6 +19,7 @@ SLOW = (
     "tests/lessons/test_exercises.py::test_an_exercise_opens",
     "tests/released/test_saved_lessons.py::test_a_saved_lesson_runs",
     "tests/test_wheel.py",
+    "tests/lessons/test_assignments.py",
     "tests/widgets/test_tour.py",
     "tests/core/test_invariance.py",
     "tests/core/test_reproduce.py",
