@@ -47,6 +47,7 @@ def serve(home: Path, command: Sequence[str] = ()) -> Iterator[dict]:
     settings = home / "config/lab/user-settings/@jupyterlab/apputils-extension"
     settings.mkdir(parents=True, exist_ok=True)
     (settings / "notification.jupyterlab-settings").write_text(json.dumps({"fetchNews": "false"}))
+    _hide_nbgrader(home / "config")
     folders = {f"JUPYTER_{k.upper()}_DIR": str(home / k) for k in ("config", "data", "runtime")}
     command = command or [sys.executable, "-m", "saekit", "lab", "course", "--"]
     log = home / "server.log"
@@ -69,6 +70,17 @@ def serve(home: Path, command: Sequence[str] = ()) -> Iterator[dict]:
     finally:
         server.terminate()
         server.wait(30)
+
+
+def _hide_nbgrader(config: Path) -> None:
+    """The tests install it, and Notebook with it. A learner's JupyterLab has neither."""
+    (config / "labconfig").mkdir(exist_ok=True)
+    hidden = dict.fromkeys(["@jupyter/nbgrader", "@jupyter-notebook/lab-extension"], True)
+    (config / "labconfig/page_config.json").write_text(json.dumps({"disabledExtensions": hidden}))
+    parts = ("assignment_list", "course_list", "formgrader", "validate_assignment")
+    off = {f"nbgrader.server_extensions.{part}": False for part in parts} | {"notebook": False}
+    # Unlike a JSON file's, these settings prevail over the environment's own.
+    (config / "jupyter_server_config.py").write_text(f"c.ServerApp.jpserver_extensions = {off}")
 
 
 def _record(home: Path) -> str:

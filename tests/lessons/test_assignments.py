@@ -1,8 +1,10 @@
 """The assignments go through nbgrader, and their hidden tests tell right from wrong."""
 
 import hashlib
+import os
 import re
 import shutil
+import sysconfig
 from contextlib import suppress
 from pathlib import Path
 
@@ -19,6 +21,8 @@ from saekit.lessons.coursework import Student, by_hand, expect
 COURSE = Path(__file__).parents[2] / "lessons/pack/assignments"
 FIRST, SECOND, THIRD = NAMES = sorted(path.stem for path in COURSE.glob("source/*/*.ipynb"))
 each_assignment = pytest.mark.parametrize("name", NAMES)
+# nbgrader's database code warns whenever it records a submission.
+pytestmark = pytest.mark.filterwarnings("ignore::sqlalchemy.exc.SAWarning")
 
 
 def read(folder, name):
@@ -33,8 +37,11 @@ def role(cell, kind):
 def course(tmp_path_factory):
     root = tmp_path_factory.mktemp("course")
     shutil.copytree(COURSE / "source", root / "source")
-    for name in NAMES:
-        convert(GenerateAssignment, root, assignment_id=name)
+    with pytest.MonkeyPatch.context() as patch:
+        # To make its database, nbgrader runs a command from this environment.
+        patch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
+        for name in NAMES:
+            convert(GenerateAssignment, root, assignment_id=name)
     return root
 
 
