@@ -47,6 +47,8 @@ def course(tmp_path_factory):
 
 def convert(converter, root, **which):
     config = PyFileConfigLoader("nbgrader_config.py", str(COURSE)).load_config()
+    # A blank is full of errors, and colouring their tracebacks is slow.
+    config.Execute.extra_arguments = ["--InteractiveShell.xmode=Minimal"]
     converter(CourseDirectory(root=str(root), config=config, **which), config=config).start()
 
 
@@ -79,12 +81,7 @@ def test_the_solution_gets_every_automatic_mark(course, name):
 @each_assignment
 def test_a_blank_gets_none(course, name):
     assert set(hand_in(course, name, "blank").values()) == {0}
-
-
-def test_a_friends_id_loses_the_marks_on_own_data(course):
-    marks = hand_in(course, FIRST, "cd456", typed="ab123")
-    assert (marks["test_mse"], sum(marks.values())) == (0, 20)
-    assert "'cd456' handed in this notebook" in str(read(course / "autograded/cd456", FIRST))
+    assert "These data are those of 'blank'" in str(read(course / "autograded/blank", name))
 
 
 @each_assignment
@@ -147,6 +144,19 @@ def test_the_hidden_tests_catch_what_the_visible_ones_miss(solved, name, task, r
     exec(visible, variables)
     with pytest.raises((AssertionError, KeyError)):
         exec(hidden, variables)
+
+
+@pytest.mark.parametrize(("name", "task"), [(FIRST, "mse"), (SECOND, "power"), (THIRD, "cost")])
+def test_a_friends_id_loses_the_marks_on_own_data(solved, name, task, tmp_path, monkeypatch):
+    theirs = Student("ab123").tickets("draw")
+    folder = tmp_path / "autograded/cd456" / name
+    folder.mkdir(parents=True)
+    monkeypatch.chdir(folder)
+    monkeypatch.setenv("NBGRADER_EXECUTION", "autograde")
+    copier, (cells, variables) = Student("ab123"), solved[name]
+    assert copier.tickets("draw") != theirs
+    with pytest.raises(AssertionError, match=r"'cd456' handed in .* the id 'ab123'"):
+        exec(cells[f"test_{task}"], variables | {"ME": copier})
 
 
 def test_a_function_may_not_leave_the_work_to_the_kit():
