@@ -38,7 +38,7 @@ class Student:
         """Random numbers between 0 and 1. A hash gives the same ones with any version of NumPy."""
         stream = hashlib.shake_256(f"{purpose}/{self.id}".encode())
         whole = np.frombuffer(stream.digest(4 * int(np.prod(shape))), dtype="<u4")
-        return (whole.reshape(shape) + 0.5) / 2**32
+        return np.asarray((whole.reshape(shape) + 0.5) / 2**32)
 
     def pick(self, purpose: str, options: Any) -> Any:
         """One of the options, each as likely as another."""

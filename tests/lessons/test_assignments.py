@@ -1,11 +1,10 @@
 """The assignments go through nbgrader, and their hidden tests tell right from wrong."""
 
 import hashlib
-import os
 import re
 import shutil
-import sysconfig
-from contextlib import suppress
+import sqlite3
+from contextlib import closing, suppress
 from pathlib import Path
 
 import nbformat
@@ -37,11 +36,11 @@ def role(cell, kind):
 def course(tmp_path_factory):
     root = tmp_path_factory.mktemp("course")
     shutil.copytree(COURSE / "source", root / "source")
-    with pytest.MonkeyPatch.context() as patch:
-        # To make its database, nbgrader runs a command from this environment.
-        patch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
-        for name in NAMES:
-            convert(GenerateAssignment, root, assignment_id=name)
+    # Given an empty database, nbgrader would spend seconds in running alembic to label it.
+    with closing(sqlite3.connect(root / "gradebook.db")) as database:
+        database.execute("CREATE TABLE alembic_version (version_num TEXT)")
+    for name in NAMES:
+        convert(GenerateAssignment, root, assignment_id=name)
     return root
 
 
