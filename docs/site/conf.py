@@ -52,7 +52,7 @@ pygments_dark_style = "a11y-high-contrast-dark"
 
 
 def _print_style(app: Sphinx, page: str, *_: Any) -> None:
-    if page == "docs/formulas":
+    if page == "lessons/formulas":
         app.add_css_file("sheet.css", media="print")
 
 

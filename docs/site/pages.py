@@ -14,14 +14,30 @@ from .lessons import web_lesson
 ROOT = Path(__file__).resolve().parents[2]
 # Sphinx warns of any page that is left out of these, and a warning fails the build.
 NAVIGATION = {
-    "Lessons": ["lessons/*"],
-    "Learning and teaching": ["docs/explorers", "docs/glossary", "docs/formulas", "docs/teaching"],
+    "Lessons": ["lessons/[0-9]*"],
+    "Learning and teaching": [
+        "docs/explorers",
+        "lessons/glossary",
+        "lessons/formulas",
+        "docs/teaching",
+        "lessons/pack/README",
+        "lessons/pack/in_class",
+    ],
     "Using the library": ["docs/how_to", "docs/own_data", "docs/methods"],
     "Checks": ["docs/evidence", "docs/reproduction", "tests/reference/README"],
     "API reference": [],  # filled from the packages
     "Project": ["CONTRIBUTING", "saekit/datasets/SOURCES", "licence"],
 }
-MARKDOWN = ["README.md", "CONTRIBUTING.md", "docs/*.md", "saekit/*/*.md", "tests/reference/*.md"]
+MARKDOWN = [
+    "README.md",
+    "CONTRIBUTING.md",
+    "docs/*.md",
+    "lessons/*.md",
+    "lessons/pack/README.md",
+    "lessons/pack/in_class.md",
+    "saekit/*/*.md",
+    "tests/reference/*.md",
+]
 RENAMED = {ROOT / "README.md": ROOT / "index.md", ROOT / "LICENSE": ROOT / "licence.md"}
 LINK = re.compile(r"(?<=\]\()([^\s()#:]*)(#[^\s()]*)?(?=\))")
 

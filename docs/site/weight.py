@@ -21,7 +21,7 @@ def weight(page: Path) -> int:
 
 def check_weights(site: Path) -> dict[str, int]:
     """Each lesson's weight. One that is over the limit stops the build."""
-    weights = {page.name: weight(page) for page in sorted(site.glob("lessons/*.html"))}
+    weights = {page.name: weight(page) for page in sorted(site.glob("lessons/[0-9]*.html"))}
     if heavy := [f"{name} is {size:,} bytes" for name, size in weights.items() if size >= LIMIT]:
         raise SystemExit(f"A lesson must stay under {LIMIT:,} bytes, but {', '.join(heavy)}.")
     return weights

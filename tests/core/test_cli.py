@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -10,30 +11,75 @@ from saekit.tools.cli.lab import lab_arguments
 from tests.lessons.reading import FOLDER, LESSONS
 
 
+def contents(folder):
+    found = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in found}
+
+
 def test_lessons_are_copied_whole(tmp_path):
     target = tmp_path / "new" / "my course"
     done = subprocess.run(
         [sys.executable, "-m", "saekit", "lessons", target], capture_output=True, text=True
     )
     assert (done.returncode, done.stderr) == (0, "")
-    assert sorted(path.name for path in target.iterdir()) == LESSONS
-    assert all((target / name).read_bytes() == (FOLDER / name).read_bytes() for name in LESSONS)
+    names = [*LESSONS, "formulas.md", "glossary.md"]
+    assert contents(target) == {name: (FOLDER / name).read_bytes() for name in names}
+
+
+def test_the_links_of_the_sheets_work_in_a_learners_folder(tmp_path):
+    assert main(["lessons", str(tmp_path)]) == 0
+    text = "".join(sheet.read_text("utf-8") for sheet in tmp_path.glob("*.md"))
+    links = set(re.findall(r"\]\(([^)#]+)", text))
+    assert {"formulas.md", "glossary.md", LESSONS[0]} <= links <= set(contents(tmp_path))
 
 
 def test_nothing_of_a_learners_is_overwritten(tmp_path, capsys):
     (tmp_path / LESSONS[0]).write_text("my work")
     (tmp_path / LESSONS[1]).write_text("")
     (tmp_path / LESSONS[2]).symlink_to(tmp_path / "elsewhere")
+    (tmp_path / "glossary.md").write_text("my terms")
     assert main(["lessons", str(tmp_path)]) == 0
+    assert (tmp_path / "glossary.md").read_text() == "my terms"
     assert [(tmp_path / name).read_text() for name in LESSONS[:2]] == ["my work", ""]
     assert not (tmp_path / "elsewhere").exists()
     assert f"Copied {len(LESSONS) - 3} lessons" in capsys.readouterr().out
 
 
+@pytest.fixture
+def small_pack(tmp_path, monkeypatch):
+    """A pack with folders and litter, in place of the kit's. The command runs beside it."""
+    for name in ["README.md", "a/b/c.ipynb", "a/d.py", "a/__pycache__/d.pyc"]:
+        path = tmp_path / "kit/pack" / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(name)
+    monkeypatch.setattr("saekit.tools.cli.pack.files", lambda _: tmp_path / "kit")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.usefixtures("small_pack")
+def test_the_pack_is_copied_with_its_folders_and_overwrites_nothing(capsys):
+    mine = Path("saekit-pack/a/d.py")
+    mine.parent.mkdir(parents=True)
+    mine.write_text("mine")
+    assert main(["pack"]) == 0
+    expected = {"README.md": b"README.md", "a/b/c.ipynb": b"a/b/c.ipynb", "a/d.py": b"mine"}
+    assert contents(Path("saekit-pack")) == expected
+    assert "Copied 2 files to saekit-pack. Left 1 already there" in capsys.readouterr().out
+
+
+@pytest.mark.usefixtures("small_pack")
+def test_a_file_in_the_way_of_the_packs_folder_is_named_and_kept(capsys):
+    Path("a").write_text("mine")
+    assert main(["pack", "."]) == 2
+    assert f"Cannot write to {Path('a/b')}" in capsys.readouterr().err
+    assert Path("a").read_text() == "mine"
+
+
+@pytest.mark.parametrize("command", ["lab", "pack"])
 @pytest.mark.parametrize(("folder", "words"), [("file", "is a file"), ("file/sub", "Cannot write")])
-def test_an_unusable_folder_gets_one_line(tmp_path, capsys, folder, words):
+def test_an_unusable_folder_gets_one_line(tmp_path, capsys, command, folder, words):
     (tmp_path / "file").write_text("mine")
-    assert main(["lab", str(tmp_path / folder)]) == 2
+    assert main([command, str(tmp_path / folder)]) == 2
     assert words in capsys.readouterr().err
     assert (tmp_path / "file").read_text() == "mine"
 

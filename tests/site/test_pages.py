@@ -43,8 +43,14 @@ def lesson(request, site, pages):
 
 def test_every_lesson_and_page_is_in_the_navigation(site, pages):
     listed = {link["href"] for link in pages[site / "index.html"].select(".sidebar-tree a")}
-    for source in [*LESSONS, *ROOT.glob("docs/*.md"), ROOT / "CONTRIBUTING.md"]:
+    sheets = ROOT.glob("lessons/*.md")
+    for source in [*LESSONS, *ROOT.glob("docs/*.md"), *sheets, ROOT / "CONTRIBUTING.md"]:
         assert source.relative_to(ROOT).with_suffix(".html").as_posix() in listed
+
+
+def test_only_the_formula_sheet_has_its_own_style_for_print(site, pages):
+    styled = [file for file, page in pages.items() if page.select("link[href*='sheet.css']")]
+    assert styled == [site / "lessons" / "formulas.html"]
 
 
 def test_the_sources_tables_are_computed_for_it(site, pages):

@@ -171,7 +171,7 @@ def test_without_javascript_the_still_remains(visit, first_lesson):
 
 @pytest.mark.parametrize(("theme", "view"), [("light", PHONE), ("dark", {})], ids=["phone", "desk"])
 def test_axe_finds_nothing_and_it_fits_the_screen(visit, site, theme, view):
-    lessons = site.glob("lessons/*.html")
+    lessons = site.glob("lessons/[0-9]*.html")
     fullest = max(lessons, key=lambda file: file.read_text("utf-8").count('class="takes"'))
     page, _ = visit(fullest, color_scheme=theme, **view)
     while (more := page.locator(".more:visible")).count():

@@ -11,8 +11,10 @@ from ..reading.advice import Unsettled
 from . import estimate, reproduce
 from .lab import open_lab
 from .lessons import copy_lessons
+from .pack import copy_pack
 
 DEFAULT_FOLDER = "saekit-lessons"
+DEFAULT_PACK = "saekit-pack"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -36,7 +38,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if options.command == "reproduce":
             return reproduce.run(options)
         folder = options.folder.expanduser()
-        print(copy_lessons(folder), flush=True)
+        copy = copy_pack if options.command == "pack" else copy_lessons
+        print(copy(folder), flush=True)
         if options.command == "lab":
             open_lab(folder, for_jupyter)
     except InputError as error:
@@ -58,7 +61,7 @@ def _parser() -> argparse.ArgumentParser:
     lessons = commands.add_parser(
         "lessons",
         help="copy the lessons to a folder",
-        description=f"Copy the lessons to FOLDER. {promise}",
+        description=f"Copy the lessons, the glossary and the formula sheet to FOLDER. {promise}",
     )
     lessons.add_argument("folder", metavar="FOLDER", type=Path, help="made if it does not exist")
 
@@ -69,14 +72,20 @@ def _parser() -> argparse.ArgumentParser:
         description=f"Copy the lessons to FOLDER and open the first in JupyterLab. {promise}",
         epilog="Example: saekit lab course -- --no-browser --port 8890",
     )
-    lab.add_argument(
-        "folder",
-        metavar="FOLDER",
-        type=Path,
-        nargs="?",
-        default=DEFAULT_FOLDER,
-        help=f"default: {DEFAULT_FOLDER}",
+    pack = commands.add_parser(
+        "pack",
+        help="copy the lecturer's pack to a folder",
+        description=f"Copy the slides and the rest of the lecturer's pack to FOLDER. {promise}",
     )
+    for command, default in ((lab, DEFAULT_FOLDER), (pack, DEFAULT_PACK)):
+        command.add_argument(
+            "folder",
+            metavar="FOLDER",
+            type=Path,
+            nargs="?",
+            default=default,
+            help=f"default: {default}",
+        )
 
     about = "improve a table of direct estimates"
     estimate.add_arguments(

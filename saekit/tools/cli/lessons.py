@@ -7,7 +7,9 @@ from importlib.resources import files
 from importlib.resources.abc import Traversable
 from pathlib import Path
 
-from ...errors import InputError
+from .copying import copy_missing, tally
+
+SHEETS = ("glossary.md", "formulas.md")
 
 
 def shipped_lessons() -> list[Traversable]:
@@ -16,19 +18,12 @@ def shipped_lessons() -> list[Traversable]:
 
 
 def copy_lessons(folder: Path) -> str:
-    """Copy the lessons that the folder lacks, and say what was done."""
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file, not a folder. Choose another name.")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        copied = [_create(folder / file.name, file.read_bytes()) for file in shipped_lessons()]
-    except OSError as error:
-        raise InputError(f"Cannot write the lessons to {folder}: {error.strerror}.") from None
-
-    new, kept = sum(copied), len(copied) - sum(copied)
-    report = f"Copied {new} lesson{'' if new == 1 else 's'} to {folder}."
-    if kept:
-        report += f" Left {kept} already there untouched; for a fresh copy, rename yours."
+    """Copy the lessons and sheets that the folder lacks, and say what was done."""
+    lessons = copy_missing({file.name: file for file in shipped_lessons()}, folder)
+    sheets = copy_missing({name: files("saekit.lessons") / name for name in SHEETS}, folder)
+    report = tally(lessons, "lesson", folder)
+    if added := [name for name, is_new in sheets.items() if is_new]:
+        report += f" Added {' and '.join(added)}."
     return f"{report}\n{newer_lessons(folder)}".strip()
 
 
@@ -55,17 +50,3 @@ def _edition(file: Traversable) -> str | None:
         return None if metadata is None else str(metadata.get("saekit", {}).get("edition", ""))
     except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
         return None
-
-
-def _create(path: Path, content: bytes) -> bool:
-    try:
-        file = path.open("xb")  # refuses any name that is taken, even by a link
-    except FileExistsError:
-        return False
-    try:
-        with file:
-            file.write(content)
-    except BaseException:
-        path.unlink()  # half a notebook would pass for the learner's own next time
-        raise
-    return True
