@@ -25,6 +25,7 @@ from .maps import plot_map
 from .pairwise import plot_pairwise
 from .plots import plot_estimates, plot_study
 from .predict import Predict
+from .presenter import Presenter
 
 EXPLORERS: dict[str, type[Explorer[Any]]] = {
     explorer.__name__: explorer
@@ -63,6 +64,7 @@ __all__ = [
     "Policy",
     "PolicyStudy",
     "Predict",
+    "Presenter",
     "ReportedError",
     "Rings",
     "SmallSamples",
