@@ -34,7 +34,7 @@ bench: .venv/has-test .venv/has-bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
 refresh: .venv/has-kit
-	$(BIN)/python -m saekit.lessons._refresh $(or $(ARGS),lessons/*.ipynb)
+	$(BIN)/python -m saekit.lessons._refresh $(or $(ARGS),lessons/*.ipynb lessons/pack/slides_*.ipynb)
 
 .venv/has-kit: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("saekit needs Python 3.11 or later. Name one: make PYTHON=python3.12")'

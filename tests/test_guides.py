@@ -19,7 +19,8 @@ from saekit.widgets import EXPLORERS
 from tests.core.surveys import quietly
 
 ROOT = Path(__file__).parents[1]
-GUIDES = {page.stem: page.read_text("utf-8") for page in ROOT.glob("docs/*.md")}
+PAGES = [*ROOT.glob("docs/*.md"), *ROOT.glob("lessons/*.md")]
+GUIDES = {page.stem: page.read_text("utf-8") for page in PAGES}
 TRACKS = {"90 minutes": 90, "Half a day": 240, "Day 1": 360, "Day 2": 360}
 
 
@@ -52,6 +53,40 @@ def test_a_timetable_adds_up(track, length):
             assert int(allowed) == stated[what.split()[1]]
 
 
+DECKS = {"90 minutes": "slides_90_minutes.ipynb", "Half a day": "slides_half_day.ipynb"}
+
+
+@pytest.mark.parametrize(("track", "deck"), DECKS.items())
+def test_a_deck_follows_its_timetable(track, deck):
+    cells = nbformat.read(ROOT / "lessons/pack" / deck, 4).cells
+    text = "\n".join(cell.source for cell in cells)
+    # A part's times are in the notes that end its first slide.
+    parts = re.split(r"(?m)^(?=## (?:(?!\n## )[\s\S])*notes: from)", text)[1:]
+    for (start, minutes, what, projector), part in zip(rows("teaching", track), parts, strict=True):
+        assert f"from {start}, for {minutes} minutes" in part
+        unstaged = re.sub(r'(, )?stage="\w+"(, surveys=30)?', "", part).splitlines()
+        assert set(moves(projector)) <= set(unstaged)
+        if "esson" in what and what != "Lesson 0":
+            assert part.startswith("## Vote")
+        if what == "Discussion":
+            asked = re.findall(r"This is question (\d+)", part)
+            assert asked == re.findall(r"\d+", projector)
+
+
+@pytest.mark.parametrize("deck", DECKS.values())
+def test_a_deck_is_stored_with_its_pictures_and_with_its_answers_folded(deck):
+    raw = (ROOT / "lessons/pack" / deck).read_text("utf-8")
+    for trace in ("vnd.jupyter.widget", '"stderr"', "site-packages", "<details open"):
+        assert trace not in raw
+    for cell in nbformat.reads(raw, 4).cells:
+        if cell.cell_type == "code":
+            (output,) = cell.outputs
+            assert "image/png" in output.data or "text/markdown" in output.data
+        shown = cell.outputs[0].data.get("text/markdown", "") if "outputs" in cell else cell.source
+        unfolded = re.sub(r"(?s)</summary>.*?</details>", "", shown)
+        assert not re.search("The answer is|✓|✗", unfolded)
+
+
 def test_two_days_and_the_misconceptions_cover_every_lesson():
     days = [row[2] for day in ("Day 1", "Day 2") for row in rows("teaching", day)]
     lessons = list(stated_minutes())
@@ -63,7 +98,7 @@ def test_the_glossary_is_in_order_and_links_to_lessons():
     table = rows("glossary", "Terms")
     terms = [re.sub("[^a-z]", "", unicodedata.normalize("NFKD", row[0]).lower()) for row in table]
     assert terms == sorted(set(terms))
-    assert all(re.match(r"\[(\d+b?)\]\(\.\./lessons/0?\1_", row[3]) for row in table)
+    assert all(re.match(r"\[(\d+b?)\]\(0?\1_", row[3]) for row in table)
 
 
 def test_functions_and_their_options_exist():

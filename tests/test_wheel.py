@@ -72,6 +72,19 @@ def test_the_wheel_holds_every_file_and_nothing_else(source, wheel):
         assert {name for name in archive.namelist() if ".dist-info/" not in name} == expected
 
 
+def test_the_installed_kit_copies_out_the_whole_pack_and_the_sheets(source, learner):
+    def contents(folder):
+        found = (path for path in folder.rglob("*") if path.is_file())
+        return {path.relative_to(folder).as_posix(): path.read_bytes() for path in found}
+
+    learner("saekit", "pack")
+    pack = contents(learner.home / "saekit-pack")
+    assert pack == contents(source / "lessons/pack")
+    assert {"README.md", "slides_90_minutes.ipynb", "slides_half_day.ipynb"} <= set(pack)
+    learner("saekit", "lessons", "sheets")
+    assert {"glossary.md", "formulas.md"} <= set(contents(learner.home / "sheets"))
+
+
 def test_a_lesson_runs(learner):
     learner("saekit", "lessons", "course")
     path = learner.home / "course/14_your_own_data.ipynb"
