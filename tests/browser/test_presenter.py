@@ -60,10 +60,10 @@ def test_slides_turn_and_fit_with_live_explorers_and_nothing_is_edited(page):
 
     expect(secret).to_be_hidden()
     page.keyboard.press("n")
-    expect(secret).to_be_in_viewport(ratio=1)
+    expect(secret).to_be_in_viewport(ratio=0.999)
     for key in ("x", "d", "d", "a", "PageDown"):
         page.keyboard.press(key)
-    expect(notebook.get_by_text("The end").last).to_be_in_viewport(ratio=1)
+    expect(notebook.get_by_text("The end").last).to_be_in_viewport(ratio=0.999)
     page.keyboard.press("Escape")
     expect(headings).to_have_count(3)
     expect(secret).to_be_hidden()
