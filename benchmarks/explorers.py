@@ -24,6 +24,7 @@ def rebuild(explorer: Explorer[Any]) -> bytes:
         explorer.figure = figure
         explorer._build(figure)
         at = explorer._settings()
+        explorer._arrange(at)
         explorer._draw(at, explorer._compute(at))
         figure.savefig(png, format="png", dpi=DPI)
     return png.getvalue()
