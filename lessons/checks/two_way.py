@@ -124,16 +124,16 @@ def interviews_needed() -> Key:
     return Key(
         right=within / between * (1 - b) / b,
         tolerance=0.5,
-        praise="It takes four times the break-even sample to borrow only a fifth.",
+        praise="To borrow only a fifth, it needs four real interviews for each free one.",
         mistakes=[
-            (within / between, "That is the break-even sample, where b† is one half."),
+            (within / between, "That is m, the sample at which b† is one half."),
             (
                 within / between * b / (1 - b),
                 "That puts 20% on the direct estimate, and borrows 80%.",
             ),
             (between * b / (1 - b), "That is v_d. Now use n_d = σ_W² / v_d."),
         ],
-        hint="Solve 0.2 = 1 / (1 + n_d × 4 / 100) for n_d.",
+        hint="Find m = σ_W² / σ₀², then solve 0.2 = m / (m + n_d) for n_d.",
     )
 
 

@@ -28,7 +28,7 @@ SLIPS = {
     "half_the_sample": (1.33, "only when c_d is 0"),
     "own_composite": (lambda y, v, nation, s: (v * y + s * nation) / (v + s), "swapped"),
     "shrunken_estimate": (27.5, "swapped"),
-    "interviews_needed": (25, "break-even"),
+    "interviews_needed": (25, "That is m"),
     "halfway_estimator": (
         lambda d: (d.estimate + d.estimate.mean()) / 2,
         "all the surveys at once",
