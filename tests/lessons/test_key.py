@@ -7,8 +7,10 @@ from itertools import pairwise
 import pytest
 from matplotlib.text import Text
 
+from saekit.datasets import example_file
 from saekit.widgets import EXPLORERS
 
+from ..widgets.test_workbench import upload
 from .reading import FOLDER, LESSONS, cells
 
 KEY = "".join(path.read_text("utf-8") for path in sorted(FOLDER.glob("pack/key*.md")))
@@ -43,6 +45,9 @@ def unpainted(name):
 
 def moved(name, preset=None, *, stage=None, **values):
     explorer = unpainted(name)
+    if values.get("data") == "upload":
+        census = example_file("tri_cities")
+        upload(explorer, "table", census.name, census.read_bytes())
     explorer._assign({**explorer._defaults, **explorer.presets.get(preset, {}), **values})
     assert preset is None or preset in explorer.presets
     explorer.stage = stage or explorer.stages[-1]
@@ -50,13 +55,14 @@ def moved(name, preset=None, *, stage=None, **values):
 
 
 def on_show(explorer, answer):
-    """The numbers in its sentence, its labels, and the tips of the areas that the answer names."""
+    """The numbers in its sentence, labels and notes, and the tips of the areas that are named."""
     axes = [axes for axes in explorer.figure.axes if axes.get_visible()]
     labels = [t.get_text() for a in axes for t in a.get_children() if isinstance(t, Text)]
     scene = explorer._panel.pointer.scene
     tips = [tip for group in scene["marks"] + scene["maps"] for tip in group["texts"]]
     tips = [tip for tip in tips if tip.partition("\n")[0] in " ".join(answer.split())]
-    return re.findall(NUMBER, " ".join([explorer.summary, *labels, *tips]))
+    notes = [explorer._notes.value] if hasattr(explorer, "_notes") else []
+    return re.findall(NUMBER, " ".join([explorer.summary, *labels, *tips, *notes]))
 
 
 def test_every_task_has_an_answer_whose_bold_numbers_its_move_shows(lesson):
