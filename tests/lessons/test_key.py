@@ -13,7 +13,7 @@ from saekit.widgets import EXPLORERS
 from ..widgets.test_workbench import upload
 from .reading import FOLDER, LESSONS, cells
 
-KEY = "".join(path.read_text("utf-8") for path in sorted(FOLDER.glob("pack/key*.md")))
+KEY = (FOLDER / "pack" / "key.md").read_text("utf-8")
 ANY_EXPLORER = "|".join(EXPLORERS)
 NUMBER = r"−?\d[\d,]*\d(?:\.\d+)?%?|−?\d(?:\.\d+)?%?"
 
