@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.colors import to_rgba
-from matplotlib.font_manager import FontProperties
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.text import Text
 from numpy.typing import NDArray
 
@@ -15,8 +15,7 @@ Colour = tuple[float, float, float, float]
 ALIGNMENT = {"left": 0, "center": 0.5, "right": 1}
 MARGIN = 2  # pixels of room for letters that overhang
 SPACE, BELOW_BASELINE, CENTRE = 0.3, 0.4, 0.72  # in units of the font size
-DECIMAL = re.compile(r"\d+\.\d+,?")
-DIGIT, POINT = 0.636, 0.318  # their widths, in the same units
+NUMBER = re.compile(r"\d+(\.\d+,?|%)")
 
 
 class Label(Text):
@@ -42,11 +41,10 @@ class Label(Text):
 
 @lru_cache(maxsize=512)
 def _pixels(word: str, font: FontProperties, colour: Colour, dpi: float) -> NDArray[np.uint8]:
-    if not DECIMAL.fullmatch(word):
+    if not NUMBER.fullmatch(word):
         return _rasterised(word, font, colour, dpi)
     # A slider seldom gives the same number twice, so a number is put together from its digits.
-    em = font.get_size_in_points() * dpi / 72
-    starts = np.cumsum([0] + [em * (DIGIT if c.isdigit() else POINT) for c in word]).round()
+    starts = np.cumsum([0] + [_advance(character, font, dpi) for character in word]).round()
     glyphs = [_pixels(character, font, colour, dpi) for character in word]
     number = np.zeros((len(glyphs[0]), int(starts[-1]) + 2 * MARGIN, 4), np.uint8)
     number[..., :3] = np.round(255 * np.array(colour[:3]))
@@ -54,6 +52,13 @@ def _pixels(word: str, font: FontProperties, colour: Colour, dpi: float) -> NDAr
         ink = number[:, start : start + glyph.shape[1], 3]
         np.maximum(ink, glyph[:, : ink.shape[1], 3], out=ink)
     return number
+
+
+@lru_cache(maxsize=256)
+def _advance(character: str, font: FontProperties, dpi: float) -> float:
+    face = get_font(findfont(font))
+    face.set_size(font.get_size_in_points(), dpi)
+    return face.load_char(ord(character)).linearHoriAdvance / 65536  # FreeType's fixed point
 
 
 def _rasterised(word: str, font: FontProperties, colour: Colour, dpi: float) -> NDArray[np.uint8]:

@@ -30,8 +30,7 @@ class NotebookFigure(Figure):
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         with kit_style():
             self.agg.draw()
-            for artist in moving_artists(self):
-                self.draw_artist(artist)
+            draw_moving(self)
             return png_bundle(encode_png(self.agg.buffer_rgba()), self.alt)
 
 
@@ -53,6 +52,12 @@ def moving_artists(figure: Figure) -> list[Artist]:
     return sorted((a for a in artists if a.get_animated()), key=lambda a: a.get_zorder())
 
 
+def draw_moving(figure: NotebookFigure) -> None:
+    renderer = figure.agg.renderer  # `draw_artist` would look it up again for each artist
+    for artist in moving_artists(figure):
+        artist.draw(renderer)
+
+
 class Picture:
     """Turns a figure into frames, redrawing the background only when its axes have changed."""
 
@@ -70,8 +75,7 @@ class Picture:
                 self._background, self._drawn_for = canvas.copy_from_bbox(self.figure.bbox), state
             else:
                 canvas.restore_region(self._background)
-            for artist in moving_artists(self.figure):
-                self.figure.draw_artist(artist)
+            draw_moving(self.figure)
             return encode_png(canvas.buffer_rgba())
 
     def forget(self) -> None:
