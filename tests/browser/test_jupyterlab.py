@@ -38,7 +38,8 @@ def check_a_slider_moves_the_picture(page):
     while more.is_visible():
         invitation = more.text_content()
         more.click()
-        expect(more).not_to_have_text(invitation)
+        # At the last stage the button is hidden, but keeps its words.
+        expect(more.filter(has_text=invitation)).to_be_hidden()
     lab.wait_until_idle(page)
     before = picture.screenshot(), sentence.inner_text()
 

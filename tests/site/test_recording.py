@@ -100,13 +100,13 @@ def test_an_error_after_a_press_stops_the_recording(tmp_path):
 
 
 def test_a_lesson_that_is_too_heavy_stops_the_build(tmp_path):
-    for folder in ("lessons", "_static/frames/big"):
+    for folder in ("lessons", "_static/frames/01_big"):
         (tmp_path / folder).mkdir(parents=True)
-    (tmp_path / "lessons/big.html").write_text('<img src="../still.png">')
+    (tmp_path / "lessons/01_big.html").write_text('<img src="../still.png">')
     (tmp_path / "still.png").write_bytes(bytes(1_500_000))
-    assert check_weights(tmp_path)["big.html"] == pytest.approx(1_500_000, abs=100)
-    (tmp_path / "_static/frames/big/one.webp").write_bytes(bytes(1_500_000))
-    with pytest.raises(SystemExit, match=r"big\.html is 3,000,"):
+    assert check_weights(tmp_path)["01_big.html"] == pytest.approx(1_500_000, abs=100)
+    (tmp_path / "_static/frames/01_big/one.webp").write_bytes(bytes(1_500_000))
+    with pytest.raises(SystemExit, match=r"01_big\.html is 3,000,"):
         check_weights(tmp_path)
 
 

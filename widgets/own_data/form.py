@@ -90,7 +90,7 @@ def text_field(label: str) -> widgets.Text:
 
 
 def offer_titles(
-    field: widgets.Dropdown, titles: Iterable[str], more: Mapping[str, str] = UNSET
+    field: widgets.Dropdown, titles: Iterable[str], more: Mapping[str, str | None] = UNSET
 ) -> None:
     """Offer these titles. A menu that has them already keeps its choice."""
     options = (*(UNSET | dict(more)).items(), *((title, title) for title in dict.fromkeys(titles)))
