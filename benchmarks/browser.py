@@ -13,7 +13,7 @@ from tests.browser import lab
 from .measuring import ms, print_table
 
 PRESSES = 30
-DRAG_STEPS = 200
+DRAG_STEPS = 60
 SWEEP_SECONDS, SWEEPS = 0.4, 6  # quick enough that even a coarse slider has a new value each frame
 BASELINE = """
 from benchmarks.explorers import rebuild
@@ -21,6 +21,18 @@ from saekit.widgets import MseCurve
 
 explorer = MseCurve()
 explorer._picture.frame = lambda: rebuild(explorer)
+explorer
+"""
+# What JupyterLab and the browser take by themselves: nothing is computed, drawn or said.
+FLOOR = """
+import itertools
+import numpy as np
+from saekit.widgets import MseCurve
+from saekit.widgets.png import encode_png
+
+blanks = itertools.cycle([encode_png(np.full((4, 8, 4), grey, np.uint8).data) for grey in (0, 9)])
+explorer = MseCurve()
+explorer._update = lambda: setattr(explorer.image, "value", next(blanks))
 explorer
 """
 # Notes when each input arrives, and the first paint after each new picture has loaded.
@@ -61,7 +73,7 @@ def key_presses(page: Page, keys: tuple[str, str]) -> list[float]:
 def lag_after_drag(page: Page, slider: int, end: float) -> float:
     """From the opening values, drag a slider to its far end and back to `end`, from 0 to 1."""
     page.get_by_role("button", name="Reset").click()
-    page.wait_for_timeout(1000)
+    page.wait_for_timeout(600)
     page.get_by_role("slider").nth(slider).hover()
     track = page.locator(".saekit .noUi-base").nth(slider).bounding_box()
     assert track is not None
@@ -78,10 +90,14 @@ def pictures_a_second(page: Page) -> float:
     page.get_by_role("slider").first.hover()
     track = page.locator(".saekit .noUi-base").first.bounding_box()
     assert track is not None
+    # Playwright's own mouse runs scripts in the page at each move, which a real one does not.
+    chromium = page.context.new_cdp_session(page)
+    held = {"type": "mouseMoved", "button": "left", "buttons": 1, "y": track["y"]}
     page.mouse.down()
     frames, start = page.evaluate("watch.frames"), time.perf_counter()
     while (sweeps := (time.perf_counter() - start) / SWEEP_SECONDS) < SWEEPS:
-        page.mouse.move(track["x"] + abs(sweeps % 2 - 1) * track["width"], track["y"])
+        x = track["x"] + abs(sweeps % 2 - 1) * track["width"]
+        chromium.send("Input.dispatchMouseEvent", held | {"x": x})
     frames = page.evaluate("watch.frames") - frames
     page.mouse.up()
     page.wait_for_timeout(1000)
@@ -108,11 +124,13 @@ def handle_trails_by(page: Page) -> str:
 def row(label: str, page: Page) -> list[str]:
     lab.run_all(page)
     page.locator(".saekit img").evaluate(STOPWATCH)
+    page.wait_for_timeout(3000)  # JupyterLab goes on loading after it has appeared
     # One step of the Workbench's slider may stay on the same area.
     keys = ("PageUp", "PageDown") if "Workbench" in label else ("ArrowRight", "ArrowLeft")
     seconds, sliders = key_presses(page, keys), range(page.get_by_role("slider").count())
     lag = max(lag_after_drag(page, slider, end) for slider in sliders for end in (0.1, 1))
-    rate, trailing = pictures_a_second(page), handle_trails_by(page)
+    rate = statistics.median(pictures_a_second(page) for _ in range(3))
+    trailing = handle_trails_by(page)
     page.context.close()
     times = statistics.median(seconds), max(seconds), lag
     return [label, *map(ms, times), f"{rate:.0f}" if rate else "on release", trailing]
@@ -121,7 +139,8 @@ def row(label: str, page: Page) -> list[str]:
 def main() -> None:
     sources = {f"`{name}`": f"import saekit.widgets as w\nw.{name}()" for name in EXPLORERS}
     checkout = str(Path(__file__).parents[1])
-    sources["`MseCurve`, built afresh"] = f"import sys; sys.path.append({checkout!r}){BASELINE}"
+    sources["`MseCurve`, built afresh"] = f"import sys; sys.path[:0] = [{checkout!r}]{BASELINE}"
+    sources["A slider and a blank picture"] = FLOOR
 
     with (
         tempfile.TemporaryDirectory() as home,
@@ -129,9 +148,8 @@ def main() -> None:
         lab.launch(playwright) as browser,
         lab.serve(Path(home)) as server,
     ):
-        rows = []
-        for number, (label, source) in enumerate(sources.items()):
+        for number, source in enumerate(sources.values()):
             lab.add_notebook(server, f"{number}.ipynb", [source])
-            rows.append(row(label, lab.open_lesson(browser, server, f"{number}.ipynb")))
-    header = ["Explorer", "Key press, median", "Slowest", "Longest lag after a drag"]
-    print_table([*header, "Pictures a second", "Handle trails by"], rows)
+        pages = (lab.open_lesson(browser, server, f"{n}.ipynb") for n in range(len(sources)))
+        header = ["Explorer", "Key press, median", "Slowest", "Longest lag after a drag"]
+        print_table([*header, "Pictures a second", "Handle trails by"], map(row, sources, pages))
