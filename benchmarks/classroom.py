@@ -14,11 +14,12 @@ from tests.lessons.reading import LESSONS
 from .kernels import PRESS_EVERY_BUTTON, Kernel, new_kernel, peak_resident_megabytes
 from .measuring import print_table
 
+LIGHT, HEAVIEST = "02_the_mse_curve.ipynb", "12_designing_the_survey.ipynb"
 CLASSES = {
-    "One learner, lesson 2": [LESSONS[2]],
-    "Thirty, lesson 2": [LESSONS[2]] * 30,
-    "Thirty, lesson 12": [LESSONS[12]] * 30,
-    "Thirty, two on each lesson": LESSONS * 2,
+    "One learner, lesson 2": [LIGHT],
+    "Thirty, lesson 2": [LIGHT] * 30,
+    "Thirty, lesson 12": [HEAVIEST] * 30,
+    "Thirty, two on each of lessons 1 to 14": LESSONS[1:] * 2,
 }
 
 
