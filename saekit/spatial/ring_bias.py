@@ -17,7 +17,7 @@ from .similarity import covariances_by_ring
 
 NONE_LEFT = (
     "The auxiliaries seem to explain all the variation between areas, and more. The estimates "
-    "lean wholly on them, and the reported MSE is far too hopeful."
+    "lean wholly on them, and the reported MSE can be far too hopeful."
 )
 NEGATIVE = (
     "The estimated between-area variance is negative, and is taken as zero. Every area then "
