@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -69,7 +70,28 @@ def test_the_wheel_holds_every_file_and_nothing_else(source, wheel):
         if file.is_file()
     }
     with zipfile.ZipFile(wheel) as archive:
-        assert {name for name in archive.namelist() if ".dist-info/" not in name} == expected
+        # A file bound for the environment's etc/ is listed under saekit-VERSION.data/.
+        names = (name for name in archive.namelist() if ".dist-info/" not in name)
+        assert {re.sub(r".*\.data/.*/", "saekit/tools/", name) for name in names} == expected
+
+
+def test_a_plain_jupyter_server_saves_an_explorer_as_a_still(learner):
+    live = {"application/vnd.jupyter.widget-view+json": {"model_id": "a"}, "text/plain": "Still"}
+    output = nbformat.v4.new_output("display_data", live, metadata={"saekit": {}})
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(outputs=[output])])
+    model = {"type": "notebook", "content": notebook}
+    save = f"""
+import asyncio
+from jupyter_server.serverapp import ServerApp
+
+server = ServerApp()
+server.initialize([], new_httpserver=False)
+asyncio.run(server.contents_manager.save({model}, "saved.ipynb"))
+"""
+    learner("python", "-c", save)
+    still, line = nbformat.read(learner.home / "saved.ipynb", 4).cells[0].outputs
+    assert still.data == {"text/plain": "Still"}
+    assert "still picture" in line.data["text/markdown"]
 
 
 def test_the_installed_kit_copies_out_the_whole_pack_and_the_sheets(source, learner):

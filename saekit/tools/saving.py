@@ -1,8 +1,8 @@
 """A Jupyter server extension, so that a saved lesson shows its pictures when it is opened again.
 
 A live explorer is saved as a reference to its kernel. With that kernel gone, JupyterLab would show
-an error in its place. `saekit lab` loads this; for another server, run
-``jupyter server extension enable saekit.tools.saving``.
+an error in its place. `saekit lab` loads this. So does any server that has `saekit-saving.json`
+in its ``jupyter_server_config.d``, where the wheel puts it and an editable install does not.
 """
 
 from typing import Any
