@@ -111,6 +111,29 @@ def test_a_report_stands_alone_and_names_stay_text(odd):
     assert "With only 5 sampled areas" in page
 
 
+def test_a_report_names_its_auxiliary_and_how_its_own_method_rehearsed(tmp_path):
+    flags = ["--method", "composite", "--auxiliary", "score_1999", "--rehearse"]
+    assert run(SURVEY, *flags, "-o", tmp_path / "out.html") == 0
+    page = BeautifulSoup((tmp_path / "out.html").read_text("utf-8"), "html.parser")
+    assert "'score_1999'" in page.find(class_="headline").text
+    assert "'score_1999' as an auxiliary" in page.text
+    assert "away from the national line" in page.find("figcaption").text
+    rehearsal = page.find("h2", string="Rehearsal")
+    gain = rehearsal.find_next("th", string="composite").find_next("td").text
+    assert f"uses composite, which saves {float(gain):.0%}" in rehearsal.find_next("p").text
+
+
+def test_columns_that_may_be_counts_are_pointed_out_and_not_used(table, capsys):
+    table.write_text("area,Respondents,mean,se,Adult pop\nA,5,2,1,90\nB,9,4,1,70\nC,7,6,1,80\n")
+    assert run(table) == 0
+    said = capsys.readouterr().err
+    assert "--n. Likely: 'Respondents'" in said
+    assert "--size. Likely: 'Adult pop'" in said
+    assert "as the sample size" not in said
+    assert run(table, "--n", "Respondents", "--size", "") == 0
+    assert "Likely" not in capsys.readouterr().err
+
+
 def test_a_report_has_a_map_where_there_is_one(tmp_path):
     assert run(SURVEY, "--neighbours", MAP, "-o", tmp_path / "out.html") == 0
     assert 'alt="Plot: map.' in (tmp_path / "out.html").read_text("utf-8")

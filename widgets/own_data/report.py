@@ -25,8 +25,8 @@ CAPTIONS = {
 }
 REHEARSED = {
     "gain": "MSE saved",
-    "gain_low": "from",
-    "gain_high": "to",
+    "survey": "Range in one survey",
+    "long run": "Range in the long run",
     "worse": "Areas made worse",
     "worst": "Worst error ÷ direct",
     "reported": "Reported ÷ true MSE",
@@ -40,7 +40,11 @@ COLUMNS = (
 INTERVAL_COLUMNS = (
     " low and high bound a 95% interval that holds on average over the areas: use it for the "
     "table as a whole. each_low and each_high bound one that holds for each area by itself: use it "
-    "for a claim about one area. It need not be centred on the estimate, and takes a sample."
+    "for a claim about one area. It need not be centred on the estimate, and needs a sample."
+)
+NOT_ONLY_NATION = (
+    " Here an area borrows from what its auxiliary values or its neighbours suggest for it, so it "
+    "can move away from the national line."
 )
 TWO_KINDS = "The new estimates with both kinds of 95% interval, and the direct ones as hollow dots."
 
@@ -55,10 +59,7 @@ def as_report(
         "command line <code>--rehearse</code>.</p>"
     )
     if rehearsal is not None:
-        found = rehearsal.to_frame().filter(list(REHEARSED)).rename(columns=REHEARSED)
-        found = found.map("{:z.2f}".format, na_action="ignore").fillna("–")
-        trial = f"<p>{escape(rehearsal.verdict)}</p>{_picture(analysis, 'rehearsal')}"
-        trial += _table(found)
+        trial = _rehearsed(analysis, rehearsal)
     columns = COLUMNS + INTERVAL_COLUMNS * analysis.has_intervals
     told = {analysis.headline, *analysis.warnings}
     style = (files("saekit.widgets") / "report.css").read_text(encoding="utf-8")
@@ -77,6 +78,21 @@ def as_report(
 """
 
 
+def _rehearsed(analysis: Analysis, rehearsal: sk.Rehearsal) -> str:
+    frame, words = rehearsal.to_frame(), rehearsal.verdict
+    if analysis.loss is None and analysis.method in frame.index.drop(frame["gain"].idxmax()):
+        own = frame.T[analysis.method]
+        words += (
+            f" This report uses {analysis.method}, which saves {own.gain:z.0%} in the long run, "
+            f"with intervals that cover {own.coverage:.0%}."
+        )
+    found = frame.map("{:z.2f}".format, na_action="ignore").fillna("–")
+    for title, ends in (("survey", "survey"), ("long run", "gain")):
+        found[title] = found[f"{ends}_low"] + "\xa0to\xa0" + found[f"{ends}_high"]
+    table = _table(found.filter(list(REHEARSED)).rename(columns=REHEARSED))
+    return f"<p>{escape(words)}</p>{_picture(analysis, 'rehearsal')}{table}"
+
+
 def _list(items: Iterable[str]) -> str:
     return f"<ul>{''.join(f'<li>{escape(item)}</li>' for item in items)}</ul>"
 
@@ -89,6 +105,10 @@ def _picture(analysis: Analysis, view: str) -> str:
         int(np.nan_to_num(np.abs(analysis.result.estimate - analysis.direct.estimate)).argmax())
     )
     words = TWO_KINDS if view == "intervals" and analysis.has_intervals else CAPTIONS[view]
+    if view == "shrinkage" and (
+        analysis.direct.auxiliary is not None or analysis.method == "rings"
+    ):
+        words += NOT_ONLY_NATION
     words += "" if view == "rehearsal" else " The area named above the plot changes most."
     png, caption = b64encode(Picture(figure).frame()).decode(), escape(words)
     return (

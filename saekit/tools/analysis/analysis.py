@@ -14,6 +14,7 @@ from ...policy.loss import Loss
 from ...records.arrays import Floats, ratio
 from ...records.estimates import Estimates
 from ...records.events import collecting, sentences
+from ...records.names import listing
 from ...records.tables import rounded
 from ...safeguards.variances import usable_variance
 from ..methods import WITHOUT_AUXILIARIES, method_named
@@ -121,7 +122,10 @@ class Analysis:
     @property
     def headline(self) -> str:
         result, errors = self.result, self.working_errors
-        start = f"Method {self.method}, {len(errors):,} areas."
+        start = f"Method {self.method}, {len(errors):,} areas"
+        if (auxiliary := self.direct.auxiliary) is not None:
+            start += f", with the help of {listing([repr(title) for title in auxiliary])}"
+        start += "."
         if self.loss is not None:
             return f"{start} It calls for action in {self.table['action'].sum():,} of them."
         if not np.any(noisy := errors > 0):

@@ -44,7 +44,7 @@ def _on_intervals(result: HierarchicalEstimates) -> list[str]:
     ]
     if direct.unsampled.any():
         said.append(
-            "An each-area interval takes a sample, so there is none for "
+            "An each-area interval needs a sample, so there is none for "
             f"{areas_where(direct.unsampled, names)}."
         )
     if np.isfinite(result.freedom).any():

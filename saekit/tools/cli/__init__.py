@@ -15,6 +15,10 @@ from .pack import copy_pack
 
 DEFAULT_FOLDER = "saekit-lessons"
 DEFAULT_PACK = "saekit-pack"
+HINTS = {
+    "lab": " (JupyterLab's options go after --)",
+    "estimate": " (saekit estimate --help lists the options)",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -26,7 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = _parser()
     options, unknown = parser.parse_known_args(ours)
     if unknown:
-        hint = " (JupyterLab's options go after --)" if options.command == "lab" else ""
+        hint = HINTS.get(options.command, "")
         parser.error(f"unrecognised arguments: {' '.join(unknown)}{hint}")
     if options.command is None:
         parser.print_help()

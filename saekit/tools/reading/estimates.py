@@ -163,12 +163,16 @@ def read_estimates(
     )
     unused = PRECISION.keys() - spreads
     used = {role: table.header[places[role]] for role in ROLES if role in places.keys() - unused}
-    remarks = [f"Columns: {', '.join(f'{t!r} as the {ROLES[r]}' for r, t in used.items())}."]
+    parts = [f"{title!r} as the {ROLES[role]}" for role, title in used.items()]
+    parts += [f"{title!r} as an auxiliary" for title in auxiliaries]
+    remarks = [f"Columns: {', '.join(parts)}.", *roles.overlooked_counts()]
     if used.get("n") == "N" and "n" not in named:
         remarks.append("'N' is taken for the sample size. If it is the population, set `size`.")
     remarks += table.remarks
     if (unsampled := no_sample(result).where).any():
-        remarks.append(f"No estimate, so no sample, for {areas_where(unsampled, result.names)}.")
+        remarks.append(
+            f"Taken as unsampled, with no estimate: {areas_where(unsampled, result.names)}."
+        )
     cautions += [
         f"{note.capitalize()}, so read as having no estimate: "
         f"{areas_where(result.flags[note], result.names)}. "

@@ -28,6 +28,11 @@ FURTHER_WORDS = {
     "margin": "conf, margin error",
     "n": "samp size",
 }
+# Too unsure to act on, but worth a remark if a header has one of them among its words.
+COUNT_HINTS = {
+    "n": {"n", "sample", "respondents", "responses", "interviews", "unweighted", "nobs"},
+    "size": {"pop", "population", "residents", "inhabitants"},
+}
 MEANINGS = {
     word: role
     for vocabulary in (WORDS, FURTHER_WORDS)

@@ -5,8 +5,10 @@ from collections.abc import Mapping
 
 from ...errors import InputError
 from .headers import (
+    COUNT_HINTS,
     LIMITS,
     PRECISION,
+    ROLES,
     SPREADS,
     Meaning,
     is_common,
@@ -15,6 +17,7 @@ from .headers import (
     plain,
     rank_of,
     role_of,
+    words_in,
 )
 from .layouts import CENSUS, CODE_PARTS, usual_level
 from .numbers import parsed
@@ -71,6 +74,19 @@ class Roles:
         spreads = chosen or [at for at in self.free if self.meanings[at].role in PRECISION]
         subjects = {self.meanings[at].subject for at in spreads} - {""}
         return [at for at in self.free if subjects & self._subjects(at)]
+
+    def overlooked_counts(self) -> list[str]:
+        """Remarks on unused columns that may be a count which the table seems to lack."""
+        remarks = []
+        for role, hints in COUNT_HINTS.items():
+            unused = (at for at in self.free if self.meanings[at].role is None)
+            found = [at for at in unused if hints & set(words_in(self.table.header[at]).split())]
+            if 0 < len(found) <= 3 and role not in {*self.places, *self.named}:
+                remarks.append(
+                    f"No column was taken for the {ROLES[role]}. If there is one, name it with "
+                    f"`{role}`. Likely: {self.table.titles(found)}."
+                )
+        return remarks
 
     def _is_about(self, spread: int, estimate: int) -> bool:
         return self.meanings[spread].subject in self._subjects(estimate)
