@@ -128,7 +128,7 @@ def test_codes_keep_their_zeros_and_a_workbook_is_read_as_shown():
 def test_no_sample(mark):
     direct = read(f"area,mean,se,n\nA,1,1,5\nB,2,1,5\nLas Tres Marías,{mark},{mark},{mark}\n")
     assert direct.unsampled.tolist() == [False, False, True]
-    assert "no sample, for area 'Las Tres Marías'" in repr(direct)
+    assert "Taken as unsampled, with no estimate: area 'Las Tres Marías'" in repr(direct)
 
 
 @pytest.mark.parametrize(
