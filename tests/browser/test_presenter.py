@@ -11,6 +11,17 @@ from playwright.sync_api import expect
 pytestmark = pytest.mark.xdist_group("browser")
 
 SOURCES = "jupyterapp.shell.currentWidget.content.widgets.map(c => c.model.sharedModel.source)"
+WINDOWING = "jupyterapp.shell.currentWidget.content.notebookConfig.windowingMode"
+
+
+def set_windowing(page, mode):
+    page.evaluate(
+        """windowingMode => {
+            const notebook = jupyterapp.shell.currentWidget.content;
+            notebook.notebookConfig = { ...notebook.notebookConfig, windowingMode };
+        }""",
+        mode,
+    )
 
 
 @pytest.fixture
@@ -26,6 +37,8 @@ def page(server, run_notebook):
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
     nbformat.write(new_notebook(cells=cells, metadata=kernel), Path(server["root_dir"], "d.ipynb"))
     page = run_notebook("d.ipynb", height=720)
+    if page.evaluate(WINDOWING) == "full":  # the default of older JupyterLabs, such as 4.2
+        set_windowing(page, "none")
     yield page
     page.evaluate("document.fullscreenElement && document.exitFullscreen()")
 
@@ -73,9 +86,6 @@ def test_slides_turn_and_fit_with_live_explorers_and_nothing_is_edited(page):
     expect(headings).to_have_count(1)
     expect(headings).to_contain_text("Tall")
     page.keyboard.press("Escape")
-    page.evaluate("""() => {
-        const notebook = jupyterapp.shell.currentWidget.content;
-        notebook.notebookConfig = { ...notebook.notebookConfig, windowingMode: "full" };
-    }""")
+    set_windowing(page, "full")
     present.click()
     expect(notebook.get_by_text("set Windowing mode to none")).to_be_visible()
