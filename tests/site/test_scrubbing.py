@@ -1,4 +1,4 @@
-"""A reader moves the recordings in a browser, from files, with no network."""
+"""A reader moves the recordings and prints in a browser, from files, with no network."""
 
 import json
 import os
@@ -243,3 +243,11 @@ def test_a_missing_frame_is_not_passed_off_as_another(visit, staged_lesson, tmp_
     expect(page.locator("img")).to_be_hidden()
     page.get_by_role("button", name="Reset").click()
     expect(page.locator("img")).to_be_visible()
+
+
+def test_the_formula_sheet_prints_on_one_page(site, visit):
+    page, _ = visit(site / "lessons/formulas.html")
+    page.evaluate("MathJax.startup.promise.then(() => true)")
+    assert page.locator("mjx-container").count() > 100
+    printed = page.pdf(prefer_css_page_size=True)
+    assert len(re.findall(rb"/Type /Page\b", printed)) == 1
