@@ -250,7 +250,7 @@ def test_intervals_reach_the_workbook_and_the_report(awkward):
     book, page = awkward.with_name("out.xlsx"), awkward.with_name("out.html")
     for path in (book, page):
         assert run(awkward, "--method", "hierarchical", "-o", path) == 0
-    assert list(pd.read_excel(book)) == COLUMNS + INTERVALS
+    assert list(pd.read_excel(book, engine="openpyxl")) == COLUMNS + INTERVALS
     words = BeautifulSoup(page.read_text("utf-8"), "html.parser").find("h2", string="The estimates")
     assert all(name in words.find_next("p").text for name in INTERVALS)
 
