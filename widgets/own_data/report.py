@@ -25,8 +25,8 @@ CAPTIONS = {
 }
 REHEARSED = {
     "gain": "MSE saved",
-    "survey": "Range in one survey",
-    "long run": "Range in the long run",
+    "survey_range": "Range in one survey",
+    "gain_range": "Range in the long run",
     "worse": "Areas made worse",
     "worst": "Worst error ÷ direct",
     "reported": "Reported ÷ true MSE",
@@ -87,8 +87,8 @@ def _rehearsed(analysis: Analysis, rehearsal: sk.Rehearsal) -> str:
             f"with intervals that cover {own.coverage:.0%}."
         )
     found = frame.map("{:z.2f}".format, na_action="ignore").fillna("–")
-    for title, ends in (("survey", "survey"), ("long run", "gain")):
-        found[title] = found[f"{ends}_low"] + "\xa0to\xa0" + found[f"{ends}_high"]
+    for kind in ("survey", "gain"):
+        found[f"{kind}_range"] = found[f"{kind}_low"] + "\xa0to\xa0" + found[f"{kind}_high"]
     table = _table(found.filter(list(REHEARSED)).rename(columns=REHEARSED))
     return f"<p>{escape(words)}</p>{_picture(analysis, 'rehearsal')}{table}"
 
