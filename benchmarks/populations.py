@@ -53,8 +53,7 @@ SECOND: list[Recipe] = [
     ("Flight delays", "nycflights13/flights", "dest", "arr_delay", "distance", 0.005),
     ("Loan amounts", "openintro/loans_full_schema", "state", "loan_amount", "annual_income", 0.05),
 ]
-# These were chosen afterwards, and nothing was changed to suit them.
-UNSEEN: list[Recipe] = [
+THIRD: list[Recipe] = [
     ("Pupils' progress", "mlmRev/egsingle", "schoolid", "math", "lowinc", 0.06),
     ("Immunisation", "mlmRev/guImmun", "comm", "immun == 'Y'", "pcInd81", 0.3),
     ("Social attitudes", "mlmRev/Socatt", "district", "numpos", "age", 0.25),
@@ -67,6 +66,41 @@ UNSEEN: list[Recipe] = [
     ("Texan house sales", "ggplot2/txhousing", "city", "sales", "listings", 0.05),
     ("Baseball salaries", "openintro/mlb", "team", "salary", "position == 'Pitcher'", 0.25),
     ("Police searches", "carData/MplsStops", "neighborhood", "personSearch == 'YES'", "lat", 0.05),
+    ("Failed chemistry", "mlmRev/Chem97", "lea", "score == 0", "gcsescore", 0.04),
+    ("Early leavers", "wooldridge/census2000", "state", "educ < 12", "lweekinc", 0.05),
+    ("Poor households", "Ecdat/VietNamI", "commune", "lnhhexp < 1.9", "educ", 0.06),
+    ("Minority pupils", "nlme/MathAchieve", "School", "Minority == 'Yes'", "SES", 0.2),
+    ("High radon", "HLMdiag/radon", "county", "`log.radon` > 2", "uranium", 0.3),
+]
+# These were listed before the methods were designed, and first run when they were finished.
+UNSEEN: list[Recipe] = [
+    ("Voters for Trump", "stevedata/TV16", "state", "votetrump", "collegeed", 0.02),
+    ("Hispanic voters", "stevedata/TV16", "state", "racef == 'Hispanic'", "age", 0.03),
+    ("Bad loans", "modeldata/lending_club", "addr_state", "Class == 'bad'", "int_rate", 0.1),
+    ("Lost customers", "modeldata/mlc_churn", "state", "churn == 'yes'", "total_day_calls", 0.15),
+    ("Pupils who fight", "mediation/student", "SCH_ID", "fight", "income", 0.3),
+    ("Free lunches", "mlmRev/star", "sch", "ses == 'F'", "exp", 0.04),
+    ("Test results fetched", "causaldata/thornton_hiv", "villnum", "got", "distvct", 0.3),
+    ("Bribes excused", "stevedata/wvs_justifbribe", "country", "f117 > 5", "s020", 0.01),
+    ("Voters' ages", "stevedata/TV16", "state", "age", "collegeed", 0.01),
+    ("Pupils' scores", "mediation/student", "SCH_ID", "score", "income", 0.3),
+    ("Borrowers' incomes", "modeldata/lending_club", "addr_state", "annual_inc", "int_rate", 0.06),
+    ("Graduates' earnings", "causaldata/scorecard", "state_abbr", "earnings_med", "year", 0.02),
+    ("Wages by occupation", "stevedata/gss_wages", "occ10", "realrinc", "prestg10", 0.08),
+    ("Hotel prices", "modeldata/hotel_rates", "country", "avg_price_per_room", "adults", 0.05),
+    ("Heights of bird strikes", "openintro/birds", "state", "height", "num_engs", 0.04),
+    ("Company sales", "HSAUR/Forbes2000", "category", "sales", "assets", 0.15),
+    ("Company profits", "HSAUR/Forbes2000", "category", "profits", "sales", 0.15),
+    (
+        "Calls for service",
+        "modeldata/mlc_churn",
+        "state",
+        "number_customer_service_calls",
+        "account_length",
+        0.1,
+    ),
+    ("Film ratings", "dslabs/movielens", "userId", "rating", "year", 0.05),
+    ("Home runs", "plyr/baseball", "team", "hr", "year", 0.05),
 ]
 
 

@@ -23,8 +23,9 @@ Start here
 Use your own data
     Read a table or a map, estimate with intervals fit to publish, and rehearse (lessons 9b and 14).
 
-    `read_estimates`, `read_table`, `read_geography`, `Geography`, `hierarchical_composite`,
-    `smooth_variances`, `rehearse`, `benchmark`, `InputError`, `DegenerateDataWarning`
+    `read_estimates`, `estimate`, `hierarchical_composite`, `rate_composite`, `rehearse`,
+    `read_table`, `read_geography`, `Geography`, `smooth_variances`, `benchmark`, `InputError`,
+    `DegenerateDataWarning`
 
 Borrow in other ways
     Parts and variants of the estimators above (lessons 4 to 9).
@@ -61,10 +62,11 @@ Read a result
     `NationalMean`, `ReportedMse`, `TableEstimates`, `Rehearsal`, `BenchmarkedEstimates`,
     `SampleEstimates`, `SyntheticEstimates`, `SurveyComposite`, `MseEstimates`, `ClassicEstimates`,
     `Frontier`, `Plan`, `PolicyEstimates`, `ExpectedLoss`, `Decisions`, `Awards`, `StudyLosses`,
-    `HierarchicalEstimates`, `Study`, `Comparison`
+    `IntervalEstimates`, `HierarchicalEstimates`, `RateEstimates`, `Study`, `Comparison`
 """
 
 from . import datasets
+from .choosing import estimate
 from .errors import DegenerateDataWarning, InputError
 from .geography.geography import Geography
 from .hierarchical.composite import hierarchical_composite
@@ -82,8 +84,11 @@ from .policy.estimator import PolicyEstimates, policy_estimate
 from .policy.loss import ExpectedLoss, Loss
 from .policy.plain_mean import plain_mean_composite
 from .policy.scoring import StudyLosses, expected_losses
+from .rates.composite import rate_composite
+from .rates.estimates import RateEstimates
 from .records.direct import DirectEstimates
 from .records.estimates import Estimates
+from .records.intervals import IntervalEstimates
 from .simulation.comparison import Comparison, compare
 from .simulation.countries import correlated_with, random_country
 from .simulation.engine import simulate
@@ -123,7 +128,7 @@ from .two_way.composite import (
 )
 from .two_way.curve import Curve, mse_curve, optimal_weight
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Awards",
@@ -143,6 +148,7 @@ __all__ = [
     "Geography",
     "HierarchicalEstimates",
     "InputError",
+    "IntervalEstimates",
     "Loss",
     "ModelEstimates",
     "MseEstimates",
@@ -151,6 +157,7 @@ __all__ = [
     "Plan",
     "PolicyEstimates",
     "Population",
+    "RateEstimates",
     "Rehearsal",
     "ReportedMse",
     "RingEstimates",
@@ -176,6 +183,7 @@ __all__ = [
     "datasets",
     "decide",
     "direct_only",
+    "estimate",
     "estimate_mse",
     "estimate_similarity",
     "expected_losses",
@@ -198,6 +206,7 @@ __all__ = [
     "policy_estimate",
     "purcell_kish",
     "random_country",
+    "rate_composite",
     "read_estimates",
     "read_geography",
     "read_table",

@@ -41,6 +41,7 @@ class Look:
 
 LOOKS = {
     "direct": Look("direct", "#6b7280", "o"),
+    "default": Look("estimate", "#0b5c49", "D"),
     "composite": Look("composite", "#0063a6", "D"),
     "ideal": Look("ideal", "#00805c", "*"),
     "naive": Look("naive", "#b57500", "^"),

@@ -6,21 +6,29 @@ from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..models.area_level import area_level_model
-from ..records.arrays import Floats, count, ratio
-from ..records.checks import one_of
-from ..records.direct import DirectEstimates
-from ..safeguards.prepared import prepared
+from ..models.area_level import SPARE_AREAS, area_level_model
+from ..records.arrays import Floats, Mask, count, extremes, ratio
+from ..records.checks import PerArea, one_of
+from ..records.direct import DirectEstimates, no_sample, require_direct, sampling_of
+from ..records.intervals import Interval
+from ..safeguards.kinds import binomial_misfit, kinds_of, like_totals_with_no_sizes
+from ..safeguards.prepared import checked_denominators, divided, prepared
+from ..safeguards.safety_net import unlike_the_rest
 from .estimates import HierarchicalEstimates
 from .grid import Areas, Grid, averaged, grids, normalised
+from .levels import Levels
 from .variances import Variances, shrunk_variances
 
-SPARE_AREAS = 3  # beyond the regression's terms; with fewer, a flat prior leaves σ0² unbounded
 BOUNDLESS = (
     "With so few sampled areas, next to nothing is known of {areas}. The reported error there "
     "says only that it is very large."
+)
+NO_MEANS = (
+    "These look like totals, which can borrow only through their means, so nothing is borrowed. "
+    "Give the populations as size, or say per=1 if they are means."
 )
 
 
@@ -29,12 +37,13 @@ def hierarchical_composite(
     covariates: Any = None,
     *,
     variances: Literal["known", "estimated"] | None = None,
+    per: PerArea | None = None,
 ) -> HierarchicalEstimates:
     """A composite whose errors allow for the variances and σ0² being only estimates.
 
-    Choose this one for figures that will be published with error bars. It differs from
-    `fay_herriot` in three steps: it shrinks the sampling variances too, it averages over σ0² in
-    place of picking one, and it lets small areas differ more than large ones. It is not random.
+    It is what `estimate` uses for means and amounts. It differs from `fay_herriot` in three steps:
+    it shrinks the sampling variances too, it averages over σ0² in place of picking one, and it
+    lets small areas differ more than large ones. It is not random.
 
     Parameters
     ----------
@@ -44,8 +53,11 @@ def hierarchical_composite(
     covariates
         Exact auxiliary variables, ``(D,)`` or ``(D, K)``. An intercept is implied.
     variances
-        "estimated" shrinks the sampling variances, and is the default if there are sample sizes.
-        Say "known" if yours are exact or already smoothed.
+        Say "known" if yours are exact or already smoothed. By default they are shrunk, as far as
+        the sample sizes, the populations or their own pattern show them to be estimates.
+    per
+        What to divide the estimates by, to make them means: the populations for totals, or 1.
+        By default the numbers decide. The results are multiplied back.
 
     Returns
     -------
@@ -68,9 +80,11 @@ def hierarchical_composite(
     (np.float64(0.61), np.float64(9.61), np.float64(0.72))
     """
     one_of(variances, "variances", ("known", "estimated", None))
-    survey = prepared(direct)
-    if variances == "estimated" and direct.n is None:
+    require_direct(direct)
+    if variances == "estimated" and sampling_of(direct).freedom() is None:
         raise InputError("variances='estimated' needs the sample sizes n.")
+    per, kind, no_means = _denominators(direct, per)
+    survey = replace(prepared(divided(direct, per)), per=per, watch_moves=False)
 
     # Step 1. Each area's variance of units becomes (k s0² + f_d s_d²) / (k + f_d), f_d = n_d − 1.
     v = Variances.known(survey.variance) if variances == "known" else shrunk_variances(survey)
@@ -85,26 +99,66 @@ def hierarchical_composite(
         for some, grid in grids(areas)
     ]
     estimate, mse, b, fitted, points, weight = map(np.concatenate, zip(*found, strict=True))
+    estimate, mse, b = model.in_units(estimate), model.in_squared_units(mse), model.as_given(b)
+
+    # Where units vary more at higher values, so do the errors.
+    y, (least, greatest) = survey.estimate, _possible_values(survey.direct, kind, v.levels)
+    scale = v.scale_for(estimate, np.sqrt(mse))
+    variance = v.for_errors * np.maximum(scale, v.levels.at(y) / v.supposed)
+    apart = unlike_the_rest(survey.direct, estimate, np.maximum(variance, v.for_weights))
+    alone = apart.where | no_means
+    estimate = np.where(alone | (variance == 0), y, estimate.clip(least, greatest))
+    mse, b = np.where(alone, variance + 0 * y, mse * scale), np.where(alone, 0, b)
 
     few = count(~direct.unsampled) < len(model.terms) + SPARE_AREAS + 2  # σ0² then has no mean
-    survey.note("too few areas to bound its error", few & direct.unsampled, BOUNDLESS)
-    return survey.result(
+    survey.note("too few areas to bound its error", few & no_sample(direct).where, BOUNDLESS)
+    survey.note("totals with no populations", no_means, NO_MEANS)
+    survey.events.append(apart)
+    return survey.multiplied_back(direct).result(
         HierarchicalEstimates,
-        estimate=np.where(v.for_errors == 0, direct.estimate, model.in_units(estimate)),
-        mse=model.in_squared_units(mse),
-        weight=model.as_given(b),
+        estimate=np.where(variance == 0, direct.estimate, per * estimate),
+        mse=per**2 * mse,
+        weight=b,
         by_area={
-            "variance": v.for_errors,
+            "variance": per**2 * variance,
             "freedom": v.freedom,
-            "weighting_variance": v.for_weights,
-            "synthetic": model.in_units(fitted),
+            "weighting_variance": per**2 * v.for_weights,
+            "synthetic": per * model.in_units(fitted),
+            "per": per,
         },
+        method="hierarchical",
         grid=model.in_squared_units(points),
         grid_weights=model.as_given(weight.sum(axis=1)),
         powers=areas.powers.copy(),
         power_weights=model.as_given(weight.sum(axis=2)),
+        _range=(per * least, per * greatest),
+        _variation=v.levels.variation(estimate, np.sqrt(mse)),
         _model=model,
     )
+
+
+def _denominators(
+    direct: DirectEstimates, per: PerArea | None
+) -> tuple[Floats, NDArray[np.str_], Mask]:
+    """What to divide by, each survey's kind, and whether it has totals but no populations."""
+    if per is not None:
+        per = checked_denominators(direct, per)
+        return per, np.array(["total" if np.ptp(per) else "mean"]), np.zeros(1, bool)
+    kind = kinds_of(direct)
+    no_means = (kind == "mean") & like_totals_with_no_sizes(direct)
+    if direct.size is None or not (totals := kind == "total").any():
+        return np.ones(1), kind, no_means
+    return np.where(totals, direct.size, 1), kind, no_means
+
+
+def _possible_values(means: DirectEstimates, kind: NDArray[np.str_], levels: Levels) -> Interval:
+    """Rates have two ends, and amounts one."""
+    rates = kind == "rate"
+    if (totals := kind == "total").any():
+        rates = rates | (totals & (binomial_misfit(means, 1) < np.inf))
+    greatest = np.select([rates, kind == "percent"], [1, 100], np.inf)
+    amounts = (totals | (levels.power > 0)) & (extremes(means.estimate)[0] >= 0)
+    return np.where(amounts | (greatest < np.inf), 0, -np.inf), greatest
 
 
 def _average_composite(grid: Grid, y: Floats, v_w: Floats, v_d: Floats) -> tuple[Floats, ...]:

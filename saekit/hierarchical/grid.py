@@ -9,8 +9,8 @@ import numpy as np
 from ..models.area_level import LEAST_VARIANCE, Model
 from ..models.regression import WeightedFit, weighted_fit
 from ..records.arrays import Floats, Mask, total
+from ..records.direct import log_sizes
 from ..safeguards.odd_areas import median_variance
-from .variances import log_sizes
 
 POWERS = np.array([0, 0.25, 0.5, 0.75, 1])  # a, in σ_d² = σ0² (N_d / N̄)^(−a)
 POINTS = 24

@@ -9,13 +9,15 @@ from numpy.typing import NDArray
 from ..auxiliary.variables import standardised
 from ..errors import InputError
 from ..records.arrays import Floats, Mask, Scalar, total
-from ..records.columns import area_columns
+from ..records.columns import area_columns, or_the_tables
 from ..records.names import listing
+from ..safeguards.kinds import per_head
 from ..safeguards.odd_areas import MARKER, SET_ASIDE, informative
 from ..safeguards.prepared import Prepared
 from .regression import WeightedFit, weighted_fit
 
 LEAST_VARIANCE = 1e-10  # of standardised data; stands in for a full count's zero
+SPARE_AREAS = 3  # beyond the regression's terms; with fewer, a flat prior leaves σ0² unbounded
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,9 @@ def area_level_model(survey: Prepared, covariates: Any, spare_areas: int = 1) ->
     """Standardise the estimates and the covariates, and note any survey that cannot be fitted."""
     shape = survey.estimate.shape
     areas = shape[-1]
+    covariates = or_the_tables(covariates, survey.direct)
     columns = {} if covariates is None else area_columns(covariates, "covariates", survey.direct)
+    columns = {title: per_head(column, survey.per) for title, column in columns.items()}
     given = np.reshape(list(columns.values()), (-1, areas)).T
     x = np.column_stack([np.ones(areas), (given - given.mean(axis=0)) / given.std(axis=0)])
     to_original = np.diag([1, *(1 / given.std(axis=0))])

@@ -9,12 +9,17 @@ import numpy as np
 from ..records.arrays import Floats, Mask, average, ratio, total, unless, weighted_total
 from ..records.direct import DirectEstimates, require_direct, sampling_of
 from ..records.estimates import Estimates
+from ..records.events import NO_SPREAD
 from ..records.tables import extent
-from ..safeguards.odd_areas import SET_ASIDE, informative
+from ..safeguards.odd_areas import SET_ASIDE, fair_shares, informative
 from ..safeguards.prepared import Prepared, prepared
 from ..safeguards.variances import pooled_unit_variance
 from ..two_way.national import shares_among
 
+ALIKE = (
+    "The direct estimates differ less than sampling noise alone would explain, so every area "
+    "borrows everything and the reported MSE is too hopeful."
+)
 ONE_WEIGHT = (
     "With no sample sizes, the classic composite gives every area the same weight b, however "
     "precise it is. Give n, or use a method that goes by each area's own variance."
@@ -60,7 +65,8 @@ def classic_composite(direct: DirectEstimates, *, safeguards: bool = True) -> Cl
         The national estimate weights the areas by `size`, where that is known.
     safeguards
         Whether an area that is too noisy to lend keeps its own variance, and is left out of the
-        pooled variance, the national estimate and the squared bias.
+        pooled variance, the national estimate and the squared bias; and whether one or two areas
+        are kept from deciding the national estimate.
 
     Returns
     -------
@@ -77,7 +83,7 @@ def classic_composite(direct: DirectEstimates, *, safeguards: bool = True) -> Cl
     """
     # v_d = s̄² / n_d, where s̄² = Σ (n_d − 1) s_d² / (n − D).                               (4)
     survey, v_d, lends = _with_one_unit_variance(direct, safeguards)
-    y, u = survey.estimate, shares_among(lends, survey, direct.size, v_d)
+    y, u = survey.estimate, _shares(survey, v_d, lends, safeguards)
     nation = weighted_total(u, y)
 
     B2 = average((y - nation) ** 2, lends)  # B² = Σ (θ̂_d − θ̂)² / D                       (5)
@@ -93,7 +99,8 @@ def alternative_composite(direct: DirectEstimates, *, safeguards: bool = True) -
     direct
         The national estimate weights the areas by `size`, where that is known.
     safeguards
-        Whether an area that is too noisy to lend is left out of θ̂, and borrows everything.
+        Whether an area that is too noisy to lend is left out of θ̂, and borrows everything;
+        and whether one or two areas are kept from deciding θ̂.
 
     Returns
     -------
@@ -111,7 +118,7 @@ def alternative_composite(direct: DirectEstimates, *, safeguards: bool = True) -
     survey = prepared(direct)
     y, v_d = survey.estimate, survey.variance
     lends = informative(y, v_d) if safeguards else ~direct.unsampled
-    u = shares_among(lends, survey, direct.size, v_d)
+    u = _shares(survey, v_d, lends, safeguards)
     nation = weighted_total(u, y)
 
     # b = v_d / (θ̂_d − θ̂)², and at most 1.                                                (8)
@@ -121,11 +128,23 @@ def alternative_composite(direct: DirectEstimates, *, safeguards: bool = True) -
     return _mixture(survey, b, nation, u, v_d, unless(~lends, average(B2, lends), B2), lends)
 
 
+def _shares(survey: Prepared, v_d: Floats, lends: Mask, safeguards: bool) -> Floats:
+    """By population if it is known, unless that would let one or two areas stand for the nation."""
+    usual = shares_among(lends, survey, survey.direct.size, v_d)
+    fair = fair_shares(usual, survey.estimate, v_d, lends, fit=False) if safeguards else usual
+    if fair is not usual:
+        survey.note("national share cut", fair < usual)
+    return fair
+
+
 def _mixture(
     survey: Prepared, b: Floats, nation: Floats, u: Floats, v_d: Floats, B2: Floats, lends: Mask
 ) -> ClassicEstimates:
     """(1 − b) θ̂_d + b θ̂: equations (7) and (9)."""
     survey.needs_areas()
+    survey.borrows_no_auxiliary()
+    borrows_all = ~lends | (v_d == 0) | (b > 1 - 1e-9)
+    survey.note(NO_SPREAD, borrows_all.all(axis=-1, keepdims=True) & (total(lends * b) > 0), ALIKE)
     survey.note(SET_ASIDE, ~survey.direct.unsampled & ~lends)
     borrowed_mse = weighted_total(u**2, v_d) + B2
     return survey.result(

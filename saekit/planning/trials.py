@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..records.arrays import Floats, Integers, ratio
+from ..records.batches import over_batch
 from ..records.checks import as_numbers, one_of, whole_number
-from ..records.direct import DirectEstimates
+from ..records.direct import DirectEstimates, one_survey
 from ..records.events import collecting, pass_on_doubts
 from ..simulation.queues import SameLuck
 from ..two_way.composite import direct_only
@@ -42,9 +43,8 @@ class Trials:
         for surveys in self.luck.surveys(n) if sums else ():
             for name in sums:
                 with collecting() as events:
-                    result = estimators[name](surveys)
+                    estimate = _estimates(estimators[name], surveys)
                 pass_on_doubts(events)
-                estimate = np.asarray(getattr(result, "estimate", result))
                 errors = estimate - self.luck.population.truth
                 sums[name] += np.nansum(errors**2, axis=0)
                 counts[name] += np.sum(~np.isnan(errors), axis=0)
@@ -53,6 +53,14 @@ class Trials:
             name: ratio(sums[name], counts[name]) if name in sums else exact for name in estimators
         }
         return {name: getattr(np, self.summary)(values, axis=-1) for name, values in mse.items()}
+
+
+def _estimates(estimator: FromDirect, surveys: DirectEstimates) -> Floats:
+    def run(index: tuple[int, ...] | None) -> tuple[Floats]:
+        result = estimator(surveys if index is None else one_survey(surveys, index))
+        return (np.asarray(getattr(result, "estimate", result)),)
+
+    return over_batch(estimator, run, surveys.estimate.shape[:-1])[0]
 
 
 def shares_to_try(k: ArrayLike | None) -> Floats:

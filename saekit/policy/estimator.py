@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from ..records.arrays import Floats, Mask, ratio, unless
 from ..records.checks import not_negative
-from ..records.direct import DirectEstimates
+from ..records.columns import or_the_tables
+from ..records.direct import DirectEstimates, sampling_of
 from ..records.estimates import Estimates
 from ..records.tables import extent, first_survey
 from ..safeguards.prepared import Prepared, prepared
@@ -113,7 +114,7 @@ def policy_estimate(
     array([False,  True,  True])
     """
     require_loss(loss)
-    survey = prepared(direct)
+    survey, auxiliary = prepared(direct), or_the_tables(auxiliary, direct)
     moments = plain_moments(survey, auxiliary, sampling_covariance, safeguards)
     theta, between = _unless_known(survey, moments, mean, between_variance, auxiliary)
     y, v_d = pooled_with_auxiliaries(direct, moments)
@@ -146,6 +147,11 @@ def policy_estimate(
     # An area with nothing to go on is left at the threshold.
     undecided, mse_at_T = np.isnan(y), between + (T - theta) ** 2
     estimate = unless(undecided, np.where(np.isnan(mse_at_T), np.nan, T), estimate)
+    if (bounds := sampling_of(direct).bounds()) is not None:  # such an area goes by its bound
+        action = np.where(
+            np.isnan(bounds), action, np.isfinite(bounds) & (loss._direction * (bounds - T) > 0)
+        )
+        undecided = np.where(np.isnan(bounds), undecided, np.isinf(bounds))
     survey.note("undecided by the data", undecided)
     _watch_beyond_the_lean(survey, estimate, lean)
     return survey.result(

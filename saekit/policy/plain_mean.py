@@ -10,6 +10,7 @@ import numpy as np
 from ..auxiliary.variables import TOKEN_VARIANCE, Variables, stack_variables
 from ..geography.rings import Rings
 from ..records.arrays import Floats, total
+from ..records.columns import or_the_tables
 from ..records.direct import DirectEstimates
 from ..records.estimates import Estimates
 from ..records.events import NEGATIVE_SPREAD, NO_SPREAD, Event
@@ -88,7 +89,7 @@ def plain_mean_composite(
     >>> sk.plain_mean_composite(sk.DirectEstimates([2, 6], variance=2)).estimate
     array([2.5, 5.5])
     """
-    survey = prepared(direct)
+    survey, auxiliary = prepared(direct), or_the_tables(auxiliary, direct)
     moments = plain_moments(survey, auxiliary, sampling_covariance, safeguards)
     variables, u, one = moments.variables, moments.shares, np.eye(moments.between.shape[-1])
     survey.events += [variables.too_few(), moments.negative]

@@ -53,6 +53,32 @@ def average(values: Floats, among: Mask, otherwise: float = np.nan) -> Floats:
     return ratio(total(unless(~among, 0.0, values)), total(among), otherwise)
 
 
+def quantile(values: Floats, among: Mask, share: float) -> Floats:
+    """Over some areas, interpolated as NumPy does it; NaN if there are none."""
+    ordered = np.sort(np.where(among, values, np.nan), axis=-1)  # NaN goes last
+    place = share * (total(~np.isnan(ordered)) - 1).clip(min=0)
+    low, high = (
+        np.take_along_axis(ordered, rounded(place).astype(int), -1)
+        for rounded in (np.floor, np.ceil)
+    )
+    return np.asarray(low + (high - low) * (place % 1))
+
+
+def extremes(values: Floats) -> tuple[Floats, Floats]:
+    """The least and the greatest over the areas, leaving out NaN."""
+    least, greatest = (f.reduce(values, axis=-1, keepdims=True) for f in (np.fmin, np.fmax))
+    return least, greatest
+
+
+def slope(y: Floats, x: Floats, weight: Floats) -> Floats:
+    """Of the weighted least-squares line across the areas, or 0 if x does not vary."""
+    share = ratio(weight, total(weight), otherwise=0)
+    centred = x - dot(share, x)
+    spread = dot(share * centred, centred)
+    varies = spread > 1e-24 * dot(share * x, x)
+    return ratio(dot(share * centred, y), spread * varies, otherwise=0)
+
+
 def all_within(values: Floats, top: float) -> Mask:
     """For each survey, whether no value is below 0 or above `top`."""
     for part in (values[..., :1], values):  # the first one usually settles it

@@ -9,9 +9,14 @@ import pandas as pd
 from ..errors import InputError
 from .arrays import Floats
 from .checks import as_numbers, finite, per_area
-from .direct import DirectEstimates, rows_of
+from .direct import DirectEstimates, rows_of, sampling_of
 from .names import as_names, as_text
 from .rows import as_pandas, require_same_rows
+
+
+def or_the_tables(auxiliary: Any, direct: DirectEstimates) -> Any:
+    """The auxiliaries that were given, or else those that were read with the estimates."""
+    return sampling_of(direct).auxiliary() if auxiliary is None else auxiliary
 
 
 def area_columns(values: Any, label: str, direct: DirectEstimates) -> dict[str, Floats]:

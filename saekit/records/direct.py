@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from .arrays import Floats, Mask, all_within, compact, freeze, ratio, unless
+from .arrays import Floats, Mask, all_within, average, compact, freeze, ratio, unless
 from .checks import PerArea, in_order, names_among, not_negative, per_area, positive, refuse
 from .events import Event
 from .names import Names
@@ -19,6 +20,8 @@ from .tables import AreaTable, extent, first_survey, notes
 
 NO_SAMPLE = "Mark an area that has no sample with a NaN estimate."
 DUST = 1e-12  # a standard error this small beside the estimates is a computer's way to write 0
+
+Direct = TypeVar("Direct", bound="DirectEstimates")
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -38,6 +41,9 @@ class DirectEstimates(AreaTable):
     names : sequence, optional
         Area names, kept as text. By default, those on the first Series or dict among the other
         arguments. Every Series and dict is matched to the names.
+    freedom : number, (D,) or (..., D), optional
+        The degrees of freedom of each variance, if they are not n_d − 1. In a survey of clusters
+        they are one fewer than the area's clusters.
     replace : bool
         Whether units were drawn with replacement. Then n may exceed size, and an area with
         n equal to size has not been fully counted.
@@ -56,6 +62,7 @@ class DirectEstimates(AreaTable):
     n: Floats | None
     size: Floats | None
     names: Names | None
+    freedom: Floats | None
     replace: bool
     flags: Mapping[str, Mask]
     _rows: ClassVar[Rows] = None  # of the frame that unnamed areas came from
@@ -68,10 +75,17 @@ class DirectEstimates(AreaTable):
         size: PerArea | None = None,
         names: Iterable[Any] | None = None,
         *,
+        freedom: PerArea | None = None,
         replace: bool = False,
         flags: Mapping[str, Mask] | None = None,
     ) -> None:
-        given = {"estimate": estimate, "variance": variance, "n": n, "size": size}
+        given = {
+            "estimate": estimate,
+            "variance": variance,
+            "n": n,
+            "size": size,
+            "freedom": freedom,
+        }
         names = names_among(names, **given)
         if names is None and (rows := shared_rows(given, None)) is not None:
             vars(self)["_rows"] = rows
@@ -87,6 +101,9 @@ class DirectEstimates(AreaTable):
             n = compact(per_area(n, "n", names, shape))
             n = not_negative(unless(unsampled & np.isnan(n), 0.0, n), "n", names)
             refuse((n == 0) & ~unsampled, names, "n is 0 beside an estimate", NO_SAMPLE)
+        if freedom is not None:
+            freedom = compact(per_area(freedom, "freedom", names, shape))
+            freedom = not_negative(unless(unsampled, 0.0, freedom), "freedom", names)
         if size is not None:
             size = positive(per_area(size, "size", names, shape[-1:]), "size", names)
         if n is not None and size is not None and not replace:
@@ -99,6 +116,7 @@ class DirectEstimates(AreaTable):
             n=None if n is None else np.broadcast_to(n, shape),
             size=size,
             names=names,
+            freedom=None if freedom is None else np.broadcast_to(freedom, shape),
             replace=replace,
             flags=dict(flags or {}),
         )
@@ -134,6 +152,7 @@ class DirectEstimates(AreaTable):
             "standard_error": self.standard_error,
             "n": self.n,
             "size": self.size,
+            "freedom": self.freedom,
         }
         return {name: column for name, column in columns.items() if column is not None}
 
@@ -154,14 +173,24 @@ class Sampling:
 
     def per_unit_variance(self) -> Floats:
         """v_d over the variance of the area's units: 1/n_d − 1/N_d, or as much as is known."""
-        n, size = self.direct.n, self.direct.size
+        n, size, freedom = self.direct.n, self.direct.size, self.direct.freedom
         if n is None:
-            return np.ones(self.direct.estimate.shape)
-        return ratio(1, compact(n)) - (0 if size is None or self.direct.replace else 1 / size)
+            return np.ones(self.direct.estimate.shape) if freedom is None else 1 / (freedom + 1)
+        n = compact(n)
+        if size is None or self.direct.replace:
+            return ratio(1, n)
+        if freedom is None:
+            return ratio(1, n) - 1 / size
+        # Variances between clusters are worked out with no correction for the share sampled.
+        clustered = (freedom < n - 1).any(axis=-1, keepdims=True)
+        return ratio(1, n) - ~(clustered & (n < size)) / size
 
     def freedom(self) -> Floats | None:
-        """The degrees of freedom of each area's variance."""
-        return None if self.direct.n is None else np.maximum(compact(self.direct.n) - 1, 0)
+        """The degrees of freedom of each area's variance, if they are known."""
+        n, stated = self.direct.n, self.direct.freedom
+        if stated is not None:
+            return compact(stated)
+        return None if n is None else np.maximum(compact(n) - 1, 0)
 
     def error_correlation(self, other: DirectEstimates) -> Floats:
         """Between the sampling errors of these estimates and the other's."""
@@ -171,9 +200,55 @@ class Sampling:
         """For each survey, whether what it measured seems to run from 0 to `top`."""
         return all_within(self.direct.estimate, top)
 
+    def said_to_be(self) -> str | None:
+        """The kind of value that the source of the estimates points to, such as "percent"."""
+        return None
+
+    def bounds(self) -> Floats | None:
+        """The figure that a top-coded or bottom-coded area lies beyond; NaN for the others.
+
+        It is infinite if the table says that there is such a figure, but not what it is.
+        """
+        return None
+
+    def auxiliary(self) -> pd.DataFrame | None:
+        """The auxiliary variables that came with the estimates."""
+        return None
+
 
 def sampling_of(direct: DirectEstimates) -> Sampling:
     return direct._sampling()
+
+
+def with_values(direct: Direct, **values: Floats) -> Direct:
+    """The same survey with other estimates or variances, which the caller vouches for."""
+    changed = copy(direct)
+    vars(changed).update(values)
+    freeze(changed)
+    return changed
+
+
+def one_survey(direct: DirectEstimates, index: tuple[int, ...]) -> DirectEstimates:
+    """One survey of a batch."""
+    n, freedom = (None if part is None else part[index] for part in (direct.n, direct.freedom))
+    estimate, variance = direct.estimate[index], direct.variance[index]
+    return DirectEstimates(
+        estimate, variance, n, direct.size, direct.names, freedom=freedom, replace=direct.replace
+    )
+
+
+def log_sizes(direct: DirectEstimates, among: Mask) -> Floats:
+    """log(N_d / N̄), with N̄ the geometric mean over some areas. n_d can stand in for N_d."""
+    if direct.size is not None:
+        logs = np.log(direct.size)
+    elif direct.n is not None:
+        n = np.where(compact(direct.n) > 0, compact(direct.n), np.nan)
+        smallest = np.fmin.reduce(n, axis=-1, keepdims=True)  # for an area with no sample
+        logs = np.nan_to_num(np.log(np.fmax(n, smallest)))
+    else:
+        return np.zeros(among.shape)
+    logs = logs - logs[..., :1]  # so that equal sizes give exact zeros
+    return logs - average(logs, among, otherwise=0)
 
 
 def rows_of(direct: DirectEstimates) -> Rows:

@@ -6,7 +6,6 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from ..errors import InputError
-from .events import warn
 from .names import Names, as_text, is_row_numbers
 
 Rows: TypeAlias = "pd.Index[Any] | None"
@@ -69,7 +68,7 @@ def shared_rows(columns: Mapping[str, Any], names: Names | None) -> Rows:
     if names is not None and rows is not None and row_numbers(columns.get("names")) is None:
         labels = [as_text(label) for label in rows]
         if labels != list(names) and set(labels) == set(names):
-            warn(f"The index of {first} could be area codes, but is taken as row numbers. {CURE}")
+            raise InputError(f"The index of {first} could be area codes, or row numbers. {CURE}")
     return rows
 
 
@@ -80,7 +79,7 @@ def require_same_rows(values: Any, rows: Rows, label: str) -> None:
     if rows is not None and _reordered(index, rows):
         raise InputError(f"{label} and the areas have the same rows in different orders. {CURE}")
     if not index.is_monotonic_increasing:
-        warn(f"The rows of {label} have been reordered, and are matched by position. {CURE}")
+        raise InputError(f"The rows of {label} have been reordered, and it has no names. {CURE}")
 
 
 def _reordered(index: "pd.Index[Any]", rows: "pd.Index[Any]") -> bool:

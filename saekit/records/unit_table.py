@@ -32,6 +32,13 @@ class UnitTable:
         self.refuse(values <= 0, f"Column {name!r} is zero or negative")
         return values
 
+    def truths(self, name: Hashable, label: str) -> Mask:
+        column = self._column(name, label)
+        self.refuse(
+            ~column.isin([0, 1]).to_numpy(), f"Column {name!r} is not true or false, 1 or 0"
+        )
+        return column.to_numpy(bool)
+
     def matrix(self, names: tuple[Hashable, ...], label: str, advice: str = MEND) -> Floats:
         """Several columns side by side, ``(units, len(names))``."""
         for name in names:

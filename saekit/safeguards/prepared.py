@@ -1,15 +1,16 @@
 """The two ends of every estimator: `prepared` before its formula, and `result` after it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..records.arrays import Floats, Mask, count, filled_out, per_survey, unless
-from ..records.checks import PerArea, as_numbers, finite, per_area, spread
-from ..records.direct import DirectEstimates, no_sample, require_direct
+from ..records.checks import PerArea, as_numbers, finite, per_area, positive, spread
+from ..records.direct import DirectEstimates, no_sample, require_direct, sampling_of, with_values
 from ..records.estimates import Estimates
 from ..records.events import Event, Flags, Severity, report
 from .safety_net import moved_too_far, out_of_range
@@ -31,6 +32,7 @@ class Prepared:
     variance: Floats  # v_d, with a stand-in wherever an estimate's own is zero or missing
     events: list[Event]
     watch_moves: bool = True  # whether `result` looks for estimates that cannot be right
+    per: Floats = field(default_factory=lambda: np.ones(1))  # what the estimates were divided by
 
     @property
     def estimate(self) -> Floats:
@@ -62,6 +64,15 @@ class Prepared:
         too_few = count(~self.direct.unsampled) < least
         self.events.insert(0, Event("too few sampled areas", too_few, TOO_FEW, "error"))
 
+    def borrows_no_auxiliary(self) -> None:
+        if sampling_of(self.direct).auxiliary() is not None:
+            message = "This method does not use the table's auxiliary. saekit.estimate does."
+            self.events.append(Event("", np.ones(1, bool), message))
+
+    def multiplied_back(self, direct: DirectEstimates) -> "Prepared":
+        """On the scale of the estimates as they were given."""
+        return replace(self, direct=direct, variance=self.variance * self.per**2)
+
     def report(self) -> Flags:
         return report(self.events, self.direct.names)
 
@@ -91,6 +102,11 @@ class Prepared:
             self.events.append(moved_too_far(direct, estimate - direct.estimate, self.variance))
             self.events += out_of_range(direct, estimate)
         self.events.insert(0, no_sample(direct))
+        if (bounds := sampling_of(direct).bounds()) is not None:
+            # An area that lies beyond all the others can learn nothing from them.
+            beyond = ~np.isnan(bounds)
+            estimate = unless(beyond, np.where(np.isinf(bounds), np.nan, bounds), estimate)
+            mse, weight = unless(beyond, np.nan, mse), unless(beyond, 0.0, weight)
 
         for name, values in {"estimate": estimate, "mse": mse, "weight": weight, **by_area}.items():
             more[name] = filled_out(values, shape)
@@ -103,3 +119,15 @@ def prepared(direct: DirectEstimates) -> Prepared:
     """Check the input, and let a pooled variance stand in for any that is zero or missing."""
     require_direct(direct)
     return Prepared(direct, *usable_variance(direct))
+
+
+def checked_denominators(direct: DirectEstimates, per: PerArea) -> Floats:
+    shape = direct.estimate.shape[-1:]
+    return positive(per_area(per, "per", direct.names, shape), "per", direct.names)
+
+
+def divided(direct: DirectEstimates, per: Floats) -> DirectEstimates:
+    """Totals as means, or percentages as rates."""
+    if np.all(per == 1):
+        return direct
+    return with_values(direct, estimate=direct.estimate / per, variance=direct.variance / per**2)

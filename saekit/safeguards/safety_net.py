@@ -38,6 +38,12 @@ def moved_too_far(direct: DirectEstimates, move: Floats, variance: Floats) -> Ev
     return Event(MOVED, far, message, "note" if by_chance else "warning")
 
 
+def unlike_the_rest(direct: DirectEstimates, estimate: Floats, variance: Floats) -> Event:
+    """The areas that borrowing would move implausibly far, for a method that then leaves them."""
+    far = moved_too_far(direct, estimate - direct.estimate, variance).where
+    return Event("unlike the rest, so borrows nothing", far, severity="note")
+
+
 def _spread(values: Floats) -> Floats:
     high, low = (f.reduce(values, axis=-1, keepdims=True) for f in (np.fmax, np.fmin))
     return np.asarray(high - low + ROUNDING * np.abs(high))

@@ -60,9 +60,10 @@ def simulate(
     population, n, design, variances, sample_sizes, replace, rng
         Whom to survey and how: see `Population.draw`.
     estimators
-        Functions by name; by default the direct estimator and the composite. Each gets a batch
-        of `DirectEstimates`, ``(replications, D)``, and returns an array of that shape or a
-        record with an `.estimate`.
+        Functions by name; by default the direct estimator and the composite. Each takes
+        `DirectEstimates`, and returns an array of their shape or a record with an `.estimate`.
+        One that works along the last axis is given a batch, ``(replications, D)``. Any other is
+        run on each survey in turn, which is slower.
     takes_sample
         The names of the estimators that are to get the `Sample` behind those estimates instead.
         By default, they are those whose first parameter is called `sample`, as the kit's own is.

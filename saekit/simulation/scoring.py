@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from inspect import signature
 from typing import Any, TypeAlias
 
@@ -10,9 +11,13 @@ import pandas as pd
 
 from ..errors import InputError
 from ..records.arrays import Floats, compact
+from ..records.batches import over_batch
 from ..records.checks import in_order, refuse, spread
+from ..records.direct import DirectEstimates, one_survey
 from ..records.events import collecting
+from ..records.intervals import IntervalEstimates
 from ..records.names import Names, as_names, positions_of
+from ..survey.sample import one_sample
 from .design import Chunk, Design
 from .population import Population
 from .tally import Moments, Tally, count_events
@@ -49,34 +54,52 @@ class Trial:
             population, design = self.second_survey
             auxiliary["auxiliary"] = population._survey(design, chunk.stream(2))
 
-        tallies, shape = {}, (chunk.replications, len(self.population.truth))
+        tallies = {}
         for name, estimator in self.estimators.items():
             data = sample if name in self.takes_sample else direct
             options = auxiliary if name in self.takes_auxiliary else {}
+            run = partial(self._run, name, data, options)
             try:
                 with collecting() as events:
-                    result = estimator(data, **options)
+                    estimate, *reported = over_batch(estimator, run, (chunk.replications,))
             except Exception as error:
-                error.add_note(
-                    f"This came from estimator {name!r}, which was given a read-only batch of "
-                    f"{chunk.replications} replications, along the first axis."
-                )
+                error.add_note(f"This came from estimator {name!r}, whose input is read-only.")
                 raise
-            label = f"The result of estimator {name!r}"
-            estimate, mse, weight = _read(result, label, shape, self.population.names)
             still_to_keep = max(self.keep - chunk.first, 0)
             tallies[name] = Tally(
-                _moments(estimate - truth, mse, weight),
+                _moments(estimate, truth, *reported),
                 count_events(events, chunk.replications),
                 {event.message: event for event in events if not event.kind},
                 [estimate[:still_to_keep].copy()] if still_to_keep else [],
             )
         return tallies
 
+    def _run(
+        self,
+        name: str,
+        data: Any,
+        options: dict[str, DirectEstimates],
+        index: tuple[int, ...] | None,
+    ) -> tuple[Floats, ...]:
+        """An estimator on the whole batch, or on one survey of it."""
+        if index is not None:
+            data = (one_sample if name in self.takes_sample else one_survey)(data, index)
+            options = {key: one_survey(survey, index) for key, survey in options.items()}
+        shape = data.n.shape if name in self.takes_sample else data.estimate.shape
+        result = self.estimators[name](data, **options)
+        return _read(result, f"The result of estimator {name!r}", shape, self.population.names)
 
-def _moments(error: Floats, mse: Floats, weight: Floats) -> dict[str, Moments]:
+
+def _moments(
+    estimate: Floats, truth: Floats, mse: Floats, weight: Floats, *interval: Floats
+) -> dict[str, Moments]:
+    error = estimate - truth
     squared = error**2
-    covered = (squared <= Z_95**2 * mse).astype(float)
+    if interval:
+        rounding = 1e-12 * np.abs(truth)
+        covered = 1.0 * ((interval[0] - rounding <= truth) & (truth <= interval[1] + rounding))
+    else:
+        covered = (squared <= Z_95**2 * mse).astype(float)
     if np.isnan(squared.sum() + compact(mse).sum()):
         covered[np.isnan(squared + mse)] = np.nan
     measures = {"error": error, "squared error": squared, "mse": mse, "weight": weight}
@@ -110,28 +133,28 @@ def checked_estimators(estimators: Any) -> dict[str, Estimator]:
 
 
 def _read(
-    result: Any, label: str, shape: tuple[int, int], areas: Names | None
-) -> tuple[Floats, Floats, Floats]:
-    """The estimates, reported MSEs and weights in what an estimator returned."""
+    result: Any, label: str, shape: tuple[int, ...], areas: Names | None
+) -> tuple[Floats, ...]:
+    """The estimates, reported MSEs, weights and any 95% limits in what an estimator returned."""
     if result is None:
         raise InputError(f"{label} is None. Does the function end with a return?")
-    is_record = hasattr(result, "estimate") and not isinstance(result, pd.DataFrame)
+    is_record = hasattr(result, "estimate") and not isinstance(result, pd.DataFrame | pd.Series)
     estimate = in_order(result.estimate if is_record else result, label, areas)
     if estimate.shape != shape:
         raise InputError(
-            f"{label} has shape {estimate.shape}, not {shape}: (replications, "
-            "areas). Average over the areas with axis=-1, keepdims=True, and return every area."
+            f"{label} has shape {estimate.shape}, not {shape}. Return one estimate for each area."
         )
     order: Any = slice(None)
     names = getattr(result, "names", None)
     if areas is not None and names is not None and names is not areas:
         order = positions_of(areas, as_names(names), label)
-    refuse(np.isinf(estimate[:, order]), areas, f"{label} is infinite")
+    refuse(np.isinf(estimate[..., order]), areas, f"{label} is infinite")
 
     def reported(attribute: str) -> Floats:
         values = getattr(result, attribute, None) if is_record else None
-        if values is None:
-            return np.full((1, estimate.shape[1]), np.nan)
-        return spread(np.asarray(values, float), f"{label}'s {attribute}", estimate.shape)[:, order]
+        numbers = np.asarray(np.nan if values is None else values, float)
+        return spread(numbers, f"{label}'s {attribute}", shape)
 
-    return estimate[:, order], reported("mse"), reported("weight")
+    limits = result.interval() if isinstance(result, IntervalEstimates) else ()
+    found = estimate, reported("mse"), reported("weight"), *limits
+    return tuple(values[..., order] for values in found)

@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..geography.geography import Geography
 from ..records.arrays import Floats
 from ..records.checks import PerArea, finite, per_area
-from ..records.columns import area_columns
+from ..records.columns import area_columns, or_the_tables
 from ..records.direct import DirectEstimates
 from ..safeguards.prepared import prepared
 from .area_weights import AreaWeights, VarianceMethod
@@ -101,7 +101,7 @@ def ring_composite(
     >>> b.round(2), (b @ y).round(2)
     (array([0.55, 0.27, 0.18]), np.float64(2.18))
     """
-    survey = prepared(direct)
+    survey, auxiliary = prepared(direct), or_the_tables(auxiliary, direct)
     variables = stack_variables(survey, auxiliary, sampling_covariance, safeguards)
     lenders = ring_lenders(survey, variables, geography, rings, safeguards)
     known = between_variance is not None or ring_covariances is not None
@@ -193,7 +193,7 @@ def ideal_ring_composite(
     >>> sk.ideal_ring_composite(direct, road, truth=[2, 2, 5]).ring_weights[0].round(2)
     array([0.48, 0.48, 0.05])
     """
-    survey = prepared(direct)
+    survey, auxiliary = prepared(direct), or_the_tables(auxiliary, direct)
     survey.watch_moves = False  # what knows the truth cannot be misled
     variables = stack_variables(survey, auxiliary, None, True)
     lenders, line = ring_lenders(survey, variables, geography, rings, True), Line.none(variables)

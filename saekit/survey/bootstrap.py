@@ -11,11 +11,12 @@ import numpy as np
 
 from ..errors import InputError
 from ..records.arrays import Floats, Integers, Mask, ratio
+from ..records.batches import over_batch
 from ..records.checks import as_numbers, whole_number
 from ..records.events import collecting
 from ..records.seeds import Seed, generator
 from .design_variance import unsampled_share
-from .sample import Sample, require_sample
+from .sample import Sample, one_sample, require_sample
 from .strata import group_totals, of_each_unit
 
 FromSample: TypeAlias = Callable[[Sample], Any]
@@ -76,7 +77,7 @@ def _seeds(replicates: int, rng: Seed) -> list[int]:
 
 
 def _resampled(sample: Sample, seeds: Sequence[int]) -> Sample:
-    real = sample.weight > 0
+    real = sample._drawn
     if (clusters := sample._clusters) is not None:
         if len(clusters.left) == 1:
             raise InputError(
@@ -142,14 +143,19 @@ def bootstrap_covariances(
 
 def estimates_from(estimator: FromSample, sample: Sample) -> Floats:
     """What an estimator gives, whether it returns a record or a bare array."""
-    result = estimator(sample)
-    estimate = as_numbers(getattr(result, "estimate", result), "An estimator's result")
-    if estimate.shape != sample.n.shape:
-        raise InputError(
-            f"An estimator returned shape {estimate.shape} for a sample of shape {sample.n.shape}. "
-            "The bootstrap passes it a batch, so it must work along the last axis."
-        )
-    return estimate
+
+    def run(index: tuple[int, ...] | None) -> tuple[Floats]:
+        some = sample if index is None else one_sample(sample, index)
+        result = estimator(some)
+        estimate = as_numbers(getattr(result, "estimate", result), "An estimator's result")
+        if estimate.shape != some.n.shape:
+            raise InputError(
+                f"An estimator returned shape {estimate.shape} for a sample of shape "
+                f"{some.n.shape}. It must return one estimate for each area."
+            )
+        return (estimate,)
+
+    return over_batch(estimator, run, sample.n.shape[:-1])[0]
 
 
 def _covariances(

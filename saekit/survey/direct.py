@@ -12,7 +12,7 @@ from ..records.events import Event, report
 from ..safeguards.safety_net import out_of_range
 from .design_variance import lonely_strata, variance_of_totals
 from .sample import Sample, require_sample
-from .sample_design import SampleDesign
+from .sample_design import SampleDesign, freedom_in_clusters
 from .strata import of_each_unit
 from .unit_regression import Regression
 from .weights import short_of_size
@@ -268,6 +268,7 @@ def _record(sample: Sample, method: str, found: Workings) -> SampleEstimates:
         sample.n,
         sample.size,
         sample.names,
+        freedom=freedom_in_clusters(sample),
         replace=sample.replace,
     )
     vars(result).update(

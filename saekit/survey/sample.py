@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from dataclasses import replace as altered
 from functools import cached_property
 from typing import Any, NoReturn
 
@@ -11,7 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from ..records.arrays import Floats, Integers, freeze, ratio
+from ..records.arrays import Floats, Integers, Mask, freeze, ratio
 from ..records.checks import as_numbers, finite, positive, refuse
 from ..records.names import Names, as_names, unknown_names
 from ..records.rows import as_pandas
@@ -37,7 +38,8 @@ class Sample(AreaTable):
     frame
         A row for each sampled unit.
     area, y, weight
-        Its columns for the unit's area, its value, and how many units it stands for, 1/π.
+        Its columns for the unit's area, its value, and how many units it stands for, 1/π. To
+        estimate for a group, such as the young, give everyone else a weight of 0.
     x
         Its columns of auxiliary variables, for the regression estimators.
     areas
@@ -55,6 +57,9 @@ class Sample(AreaTable):
     cluster
         The column of first-stage units, such as villages or school districts, within any strata.
         Variances are then those between clusters, taken as drawn with replacement.
+    certain
+        A column that is true for the rows of clusters that were certain to be drawn. They add no
+        variance between clusters.
 
     Attributes
     ----------
@@ -80,6 +85,7 @@ class Sample(AreaTable):
     _units: UnitRows | Integers | None = None  # to tell whether two samples are of the same units
     _fixes: Fixes | None = None  # None if the kit made the weights, and so need not doubt them
     _model_variance: Floats | None = None
+    _outside: Mask | None = None  # the units that were drawn, but have no weight
     # Steps that estimators share. None may hold the sample, or neither would be freed promptly.
     _remembered: dict[object, Any]
 
@@ -97,34 +103,50 @@ class Sample(AreaTable):
         model_variance: Hashable | None = None,
         replace: bool = False,
         cluster: Hashable | None = None,
+        certain: Hashable | None = None,
     ) -> None:
-        table, x = UnitTable(frame, "A sample"), column_names(x)
+        drawn, x = UnitTable(frame, "A sample"), column_names(x)
+        weights = drawn.numbers(weight, "weight")
+        drawn.refuse(weights < 0, f"Column {weight!r} is negative")
+        drawn.refuse(np.full(len(weights), not weights.any()), f"Column {weight!r} is zero", "")
+
+        # A row with no weight is outside the group, but its cluster and stratum still count. Its
+        # other values count for nothing, so it takes those of a row inside.
+        inside = weights > 0
+        table = drawn if inside.all() else UnitTable(drawn.frame[inside], "A sample")
+        like = (np.cumsum(inside) - 1).clip(min=0)
         codes, found = table.groups(area, "area")
         names, size, x_means = _read_areas(as_pandas(areas), area, x)
-        place = _places(table, codes, found, names)
-        weights, n = table.positive(weight, "weight"), np.bincount(place, minlength=len(names))
+        place = _places(table, codes, found, names)[like]
+        n = np.bincount(place, inside, len(names))
         advice = "Check the sizes in areas, or pass replace=True."
         refuse((n > size) & (not replace), names, "There are more rows than units", advice)
 
-        layers = None if strata is None else table.groups(strata, "stratum")[0]
-        labels = None if cluster is None else table.groups(cluster, "cluster")[0]
+        layers = None if strata is None else drawn.groups(strata, "stratum")[0]
+        labels = None if cluster is None else drawn.groups(cluster, "cluster")[0]
+        sure = np.zeros(len(weights), bool) if certain is None else drawn.truths(certain, "certain")
+        if certain is not None and (labels is None or joint_probabilities is not None):
+            raise InputError("certain goes with cluster, and not with joint_probabilities.")
         joint = clusters = None
         if joint_probabilities is not None:
-            joint = read_joint(joint_probabilities, weights, table)
+            joint = read_joint(joint_probabilities, drawn.positive(weight, "weight"), drawn)
             layers, clusters = implied_design(joint, layers, labels, place, len(names))
         elif labels is not None:
             homes = 0 * labels if layers is None else layers
-            clusters = Clusters.within(homes, labels, place, len(names))
+            if sure.any():  # the certain clusters of a stratum are a stratum of their own
+                homes = np.unique(2 * homes + sure, return_inverse=True)[1].astype(np.int64)
+            clusters = Clusters.within(homes, labels, place, len(names)).certain_where(sure)
 
         fields = {
-            "y": table.numbers(y, "y", REWEIGHT),
-            "x": table.matrix(x, "x", REWEIGHT),
+            "y": table.numbers(y, "y", REWEIGHT)[like],
+            "x": table.matrix(x, "x", REWEIGHT)[like],
             "_model_variance": None
             if model_variance is None
-            else table.positive(model_variance, "model_variance"),
+            else table.positive(model_variance, "model_variance")[like],
+            "_outside": None if inside.all() else ~inside,
         }
-        rescaled = joint is None and were_rescaled(weights, place, size)
-        warn_of_scale(weights, size, table, weight, rescaled, replace)
+        rescaled = joint is None and were_rescaled(weights[inside], place[inside], size)
+        warn_of_scale(weights[inside], size, table, weight, rescaled, replace)
         if rescaled:  # they no longer say what share of the population was sampled
             weights, replace = weights * size.sum() / weights.sum(), True
         if clusters is not None and joint is None and not replace:
@@ -142,7 +164,7 @@ class Sample(AreaTable):
             _strata=None if layers is None else Strata.crossing(layers, place, len(names)),
             _clusters=clusters,
             _joint=joint,
-            _units=UnitRows(table.frame.copy(deep=False), y),
+            _units=UnitRows(drawn.frame.copy(deep=False), y),
             _fixes="area" if fixes == "all" and strata == area else fixes,
         )
 
@@ -171,6 +193,10 @@ class Sample(AreaTable):
         """N̂_d, each area's total weight."""
         return self.area_totals(self.weight)
 
+    @property
+    def _drawn(self) -> Mask:
+        return self.weight > 0 if self._outside is None else (self.weight > 0) | self._outside
+
     @cached_property
     def _stratum_sizes(self) -> tuple[Floats, Floats]:
         """Each stratum's number of first-stage units, and its correction 1 − n_h/N_h."""
@@ -181,6 +207,7 @@ class Sample(AreaTable):
         stratum, count = self._strata.stratum, int(self._strata.stratum_of_cell.max()) + 1
         n, size = (group_totals(v, stratum, count) for v in (self.weight > 0, self.weight))
         left = np.maximum(1 - ratio(n, size, otherwise=1), 0)
+        n = n if self._outside is None else group_totals(self._drawn, stratum, count)
         return n, np.ones(n.shape) if self.replace else left
 
     def _columns(self) -> dict[str, Floats]:
@@ -193,6 +220,28 @@ class Sample(AreaTable):
 def unchecked_sample(**fields: Any) -> Sample:
     """A sample that the kit drew or resampled itself, from arrays that need no checking."""
     return Sample.__new__(Sample)._hold(**fields)
+
+
+def one_sample(sample: Sample, index: tuple[int, ...]) -> Sample:
+    """One survey of a batch, without any padding."""
+    shape = sample.weight.shape
+    units = (
+        np.broadcast_to(sample._units, shape)[index]
+        if isinstance(sample._units, np.ndarray)
+        else None
+    )
+    real = slice(None) if units is None else units >= 0
+
+    def own(values: NDArray[Any], more: tuple[int, ...] = ()) -> NDArray[Any]:
+        return np.asarray(np.broadcast_to(values, shape + more)[index][real])
+
+    strata = sample._strata and altered(sample._strata, cell=own(sample._strata.cell))
+    return sample._with(
+        **{name: own(getattr(sample, name)) for name in ("y", "weight", "area")},
+        x=own(sample.x, sample.x.shape[-1:]),
+        _strata=strata,
+        _units=sample._units if units is None else units[real],
+    )
 
 
 def require_sample(sample: object) -> None:

@@ -52,14 +52,6 @@ class SampleDesign(Sampling):
         variance = ratio(between * by_cluster + within * by_unit, sample.estimated_size**2)
         return np.where(super().per_unit_variance() == 0, 0, variance)
 
-    def freedom(self) -> Floats | None:
-        """With clusters, one fewer than the number that each area's sample comes from."""
-        if (clusters := self.sample._clusters) is None:
-            return super().freedom()
-        drawn = clusters.piece_totals(self.sample.weight) > 0
-        count = group_totals(drawn, clusters.area_of_piece, len(self.sample.names))
-        return np.maximum(count - 1, 0)
-
     def error_correlation(self, other: DirectEstimates) -> Floats:
         """If both are of the same units: one figure for all areas, as their own are too wild."""
         independent = super().error_correlation(other)
@@ -83,3 +75,14 @@ class SampleDesign(Sampling):
 
     def lies_within(self, top: float) -> Mask:
         return all_within(self.sample.y, top)
+
+    def said_to_be(self) -> str:
+        return "average"
+
+
+def freedom_in_clusters(sample: Sample) -> Floats | None:
+    """One fewer than the number of clusters that each area's sample comes from."""
+    if (clusters := sample._clusters) is None:
+        return None
+    drawn = clusters.piece_totals(sample.weight) > 0
+    return np.maximum(group_totals(drawn, clusters.area_of_piece, len(sample.names)) - 1, 0)

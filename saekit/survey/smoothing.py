@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from copy import copy
-from typing import Literal, TypeAlias, TypeVar, get_args
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
 from ..errors import InputError
-from ..records.arrays import Floats, Mask, freeze, ratio, total, unless
+from ..records.arrays import Floats, Mask, ratio, total, unless
 from ..records.checks import one_of
-from ..records.direct import DirectEstimates, require_direct, sampling_of
+from ..records.direct import Direct, DirectEstimates, require_direct, sampling_of, with_values
 from ..records.events import Event, report
 from ..safeguards.odd_areas import NO_INFORMATION, informative
 from ..safeguards.variances import pooled_unit_variance
@@ -18,7 +17,6 @@ from .direct import SampleEstimates, residuals_from
 from .strata import of_each_unit
 
 Smoothing: TypeAlias = Literal["pooled", "gvf", "anova"]
-Direct = TypeVar("Direct", bound=DirectEstimates)
 
 USUAL: dict[str, Smoothing] = {"hajek": "pooled", "horvitz_thompson": "gvf"}
 
@@ -61,10 +59,7 @@ def smooth_variances(
     """
     variance, events = smoothed(direct, method, bias_correction)
     report(events, direct.names)
-    result = copy(direct)
-    vars(result).update(variance=variance)
-    freeze(result)
-    return result
+    return with_values(direct, variance=variance)
 
 
 def smoothed(

@@ -13,9 +13,11 @@ Fixes: TypeAlias = Literal["area", "all", "nothing"]
 
 
 def were_rescaled(weights: Floats, area: Integers, size: Floats) -> bool:
-    """Files often come with weights that average 1, or add up to 1, or count in thousands."""
+    """Files often come with weights that average 1, or count in thousands or in millionths."""
     totals = np.bincount(area, weights, len(size))
     reached = weights.sum() / size[totals > 0].sum()
+    if weights.sum() > 3 * size.sum():
+        return True
     if weights.mean() < 1.001:
         return bool(reached < 0.99)
     # If some areas' weights are whole, the others have lost rows, and a common factor is no cure.
@@ -26,7 +28,7 @@ def warn_of_scale(
     weights: Floats, size: Floats, table: UnitTable, column: object, rescaled: bool, replace: bool
 ) -> None:
     said = []
-    if not replace and np.any(light := weights < 1 - 1e-9):
+    if not replace and not rescaled and np.any(light := weights < 1 - 1e-9):
         said.append(
             f"Column {column!r} is below 1 in {table.rows(light)}, but a weight is the number of "
             "units that a row stands for."
@@ -37,7 +39,7 @@ def warn_of_scale(
             f"{size.sum():,.0f}."
         )
         said.append(
-            "They are scaled up to that, and variances are those of replace=True."
+            "They are scaled to that, and variances are those of replace=True."
             if rescaled
             else "Totals, variances and weights need the two on one scale."
         )

@@ -7,8 +7,7 @@ released, and may change.
 from ..hierarchical.intervals import reach
 from ..records.checks import as_numbers, number, one_of, per_area, whole_number
 from ..records.names import suggestion
-from .analysis.analysis import SEED, Analysis, table_in
-from .analysis.cautions import FAR
+from .analysis.analysis import FAR, SEED, Analysis, table_in
 from .analysis.neighbours import MAP_OPTIONS, map_for, map_keys
 from .methods import METHODS
 from .reading.advice import Unsettled, reworded

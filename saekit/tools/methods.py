@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, Literal
 
+from ..choosing import estimate
 from ..errors import InputError
 from ..geography.geography import Geography
 from ..hierarchical.composite import hierarchical_composite
@@ -14,10 +15,20 @@ from ..policy.loss import Loss
 from ..records.checks import one_of
 from ..records.direct import DirectEstimates
 from ..records.estimates import Estimates
+from ..safeguards.kinds import Kind
 from ..spatial.ring_composite import ring_composite
 from ..two_way.composite import composite
 
-METHODS = ("composite", "rings", "fay-herriot", "classic", "alternative", "policy", "hierarchical")
+METHODS = (
+    "default",
+    "composite",
+    "rings",
+    "fay-herriot",
+    "classic",
+    "alternative",
+    "policy",
+    "hierarchical",
+)
 WITHOUT_AUXILIARIES = ("classic", "alternative")
 
 
@@ -28,8 +39,11 @@ def method_named(
     auxiliary: Any,
     loss: Loss | None,
     variances: Literal["known", "estimated"] | None = None,
+    kind: Kind | None = None,
 ) -> Callable[[DirectEstimates], Estimates]:
     one_of(method, "method", METHODS)
+    if method == "default":
+        return partial(estimate, covariates=auxiliary, kind=kind)
     if method == "policy":
         if loss is None:
             raise InputError("The policy method needs a threshold and a penalty.")

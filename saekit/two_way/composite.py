@@ -110,6 +110,7 @@ def composite(
     """
     one_of(on_negative, "on_negative", ("zero", "naive"))
     survey = prepared(direct)
+    survey.borrows_no_auxiliary()
     y, v_d = survey.estimate, survey.variance
     u, lends = national_shares(survey, shares, estimating=isinstance(squared_bias, str))
 

@@ -38,7 +38,16 @@ PUBLIC = {
     if callable(getattr(package, name))
 }
 FUNCTIONS = [name for name, thing in PUBLIC.items() if inspect.isfunction(thing)]
-METHOD_FOLDERS = {"two_way", "spatial", "models", "hierarchical", "survey", "planning", "policy"}
+METHOD_FOLDERS = {
+    "two_way",
+    "spatial",
+    "models",
+    "hierarchical",
+    "rates",
+    "survey",
+    "planning",
+    "policy",
+}
 
 
 def folder(name):
@@ -104,7 +113,7 @@ def test_no_package_uses_the_private_members_of_another():
             elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
                 defined.add((home, node.id))
             elif isinstance(node, ast.Attribute):
-                own = ast.unparse(node.value) in {"self", "cls", "super()", "sys"}
+                own = ast.unparse(node.value) in {"self", "cls", "super()", "sys", "stata"}
                 if not own:
                     used.add((home, node.attr))
                 elif isinstance(node.ctx, ast.Store):

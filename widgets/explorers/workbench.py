@@ -24,7 +24,7 @@ from ..own_data.report import as_report
 from ..own_data.script import script
 from ..own_data.table_form import TableForm
 from ..own_data.views import VIEWS
-from ..panel import Panel, set_shown, styled
+from ..panel import Panel, button, set_shown, styled
 from ..picture import NotebookFigure
 from ..style import MUTED, kit_style
 from ..touch import Touch
@@ -33,6 +33,13 @@ DATA = {
     "California schools": "california",
     "Your upload": "upload",
     "Salt Lake, all households": "salt_lake",
+}
+KINDS = {
+    "automatic": "automatic",
+    "means or amounts": "mean",
+    "rates, 0 to 1": "rate",
+    "percentages": "percent",
+    "counts or totals": "total",
 }
 MAPS = {"california": "california_map"}
 
@@ -55,7 +62,7 @@ class Workbench(Explorer[Outcome]):
         "Rehearse": {"view": "rehearsal"},
     }
     _stages: ClassVar = {
-        "methods": Stage("", ("method", "follow")),
+        "methods": Stage("", ("method", "kind", "follow")),
         "views": Stage("Add other views", ("view",)),
         "tables": Stage("Add other tables", ("data",)),
     }
@@ -70,6 +77,7 @@ class Workbench(Explorer[Outcome]):
             kind: upload_button(words, partial(self._take_upload, kind))
             for kind, words in (("table", "Upload a table"), ("map", "Upload neighbours"))
         }
+        self._remove_map = button("Remove the neighbours", self._drop_map)
         self._form, self._map_form = TableForm(self._update), MapForm(self._update)
         self._settings_for = {
             "rings": {"rings": widgets.BoundedIntText(2, min=1, max=5, description="Rings H")},
@@ -108,18 +116,26 @@ class Workbench(Explorer[Outcome]):
         return {**values, "data": "upload"} if on_screen else values
 
     def _make_controls(self) -> dict[str, widgets.ValueWidget]:
+        tables = menu("Table", DATA)
+        tables.observe(self._on_another_table, "value")
         return {
-            "data": menu("Table", DATA),
+            "data": tables,
             "method": menu("Method", {name: name for name in METHODS}),
+            "kind": menu("The table holds", KINDS),
             "view": menu("View", {name: name for name in VIEWS}),
             "follow": slider("Follow an area: from least precise, 0, to most, 100", 0, 0, 100, 1),
         }
+
+    def _on_another_table(self, _: object) -> None:
+        if not self._setting_several:  # what one table holds says nothing of the next
+            self._assign({"kind": "automatic"})
 
     def _make_panel(self) -> Panel:
         panel = super()._make_panel()
         census = example("tri_cities")
         to_try = widgets.HTML(link("A Census table to try", census.name, "text/csv", census.data))
-        uploads = styled(widgets.HBox([*self._uploads.values(), to_try]), "saekit-buttons")
+        buttons = [*self._uploads.values(), self._remove_map, to_try]
+        uploads = styled(widgets.HBox(buttons), "saekit-buttons")
         panel.extend(
             above=[uploads],
             controls=[*self._extras.values(), *self._downloads.widgets],
@@ -137,10 +153,17 @@ class Workbench(Explorer[Outcome]):
         self._drawn_for = None  # drawing it again may shift the layout under the touches
 
     def _take_upload(self, kind: str, file: File) -> None:
-        self._uploaded[kind] = file
         with self._lock:
-            self._assign({"data": "upload"})
+            if kind == "table" and self._uploaded.get("table", file) != file:
+                self._uploaded.clear()  # another table starts clean, without the last one's map
+            self._uploaded[kind] = file
+            self._assign({"data": "upload", **({"kind": "automatic"} if kind == "table" else {})})
             self.stage = self.stages[-1]  # with the menu that leads back to the examples
+
+    def _drop_map(self) -> None:
+        with self._lock:
+            self._uploaded.pop("map", None)
+            self._update()
 
     def _files(self, data: str) -> tuple[File | None, File | None]:
         if data == "upload":
@@ -151,14 +174,16 @@ class Workbench(Explorer[Outcome]):
         table, neighbours = self._files(at.data)
         self._form.turn_to(table)
         self._map_form.turn_to(neighbours)
-        set_shown(self._map_form.folder, neighbours is not None and at.data == "upload")
+        for part in (self._map_form.folder, self._remove_map):
+            set_shown(part, neighbours is not None and at.data == "upload")
+        set_shown(self.controls["kind"], at.method == "default")
         for method, group in self._settings_for.items():
             for extra in group.values():
                 extra.layout.display = None if method == at.method else "none"
         if self._inputs(at) != self._outcome_for:  # a change of view keeps the rehearsal
             self._outcome = Outcome()
             try:
-                self._analyse(at.method, table, neighbours)
+                self._analyse(at, table, neighbours)
             except sk.InputError as error:
                 self._outcome.problem = self._naming_controls(error)
             self._outcome_for = self._inputs(at)
@@ -167,9 +192,10 @@ class Workbench(Explorer[Outcome]):
 
     def _inputs(self, at: Settings) -> object:
         extras = [extra.value for extra in self._extras.values()]
-        return self._files(at.data), at.method, self._form.options, self._map_form.options, extras
+        forms = self._form.options, self._map_form.options
+        return self._files(at.data), at.method, at.kind, forms, extras
 
-    def _analyse(self, method: str, table: File | None, neighbours: File | None) -> None:
+    def _analyse(self, at: Settings, table: File | None, neighbours: File | None) -> None:
         if table is None:
             raise sk.InputError("Upload a table, such as CSV or xlsx, with 1 row for each area.")
         remarks, options = self._outcome.remarks, self._form.options
@@ -185,18 +211,19 @@ class Workbench(Explorer[Outcome]):
             try:
                 geography, said = map_for(direct, neighbours.open(), **self._map_form.options)
                 remarks += said
-            except sk.InputError as error:  # it may belong to an earlier table
+            except sk.InputError as error:
                 remarks.append(f"The neighbours are not used. {error}")
                 self._map_form.folder.selected_index = 0
-        if self._threshold_for != table:
-            self._threshold_for = table
+        if self._threshold_for != (estimates := direct.estimate.tobytes()):
+            self._threshold_for = estimates
             self._suggest_threshold(direct)
+        kind = at.kind if at.method == "default" and at.kind != "automatic" else None
         self._outcome.analysis = Analysis.of(
-            direct, method, geography, self._extras["rings"].value, self._loss(method)
+            direct, at.method, geography, self._extras["rings"].value, self._loss(at.method), kind
         )
         self._order = by_precision(self._outcome.analysis)
         # A step is one area, so that the keyboard or a click can reach every one.
-        self.controls["follow"].step = 100 / (len(self._order) - 1)
+        self.controls["follow"].step = 100 / max(len(self._order) - 1, 1)
 
     def _suggest_threshold(self, direct: sk.DirectEstimates) -> None:
         self._setting_several = True
@@ -213,13 +240,11 @@ class Workbench(Explorer[Outcome]):
 
     def _show_notes(self) -> None:
         analysis, remarks = self._outcome.analysis, self._outcome.remarks
-        said = [*remarks, *(analysis.warnings if analysis else [])]
+        said = [*remarks, *(analysis.warnings + analysis.cautions if analysis else [])]
         notes = bullets([*map(self._naming_controls, said)])
         if analysis is None:
             self._downloads.withdraw()
         else:
-            cautions = bullets([*map(self._naming_controls, analysis.cautions)])
-            notes += f"<details><summary>Cautions</summary>{cautions}</details>"
             self._downloads.offer(analysis.csv, self._script(True))
         self._notes.value = notes
 

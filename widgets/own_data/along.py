@@ -1,6 +1,5 @@
 """The two views that set the areas side by side: shrinkage and intervals."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
-import saekit as sk
 from saekit.tools import Analysis
 
 from ..marks import key, label, line, segments, spread_out
@@ -162,10 +160,13 @@ def _along_areas(
 
 def _mark_levels(axes: Axes, analysis: Analysis) -> None:
     """Rule the national figure and any threshold, and name them in the right margin."""
-    levels = dict([_national(analysis)])
+    levels = _national(analysis)
     if analysis.loss is not None:
         levels["threshold"] = float(analysis.loss.threshold)
-    for (name, level), dashes in zip(levels.items(), ("-", "--"), strict=False):
+    if not levels:
+        return
+    for name, level in levels.items():
+        dashes = "--" if name == "threshold" else "-"
         axes.axhline(level, color=INK, linewidth=1, linestyle=dashes, gid=name, zorder=1.9)
     low, high = axes.get_ylim()
     heights = spread_out([*levels.values()], 0.14 * (high - low), low, high)
@@ -174,11 +175,16 @@ def _mark_levels(axes: Axes, analysis: Analysis) -> None:
         axes.text(1.01, height, words, va="center", transform=axes.get_yaxis_transform())
 
 
-def _national(analysis: Analysis) -> tuple[str, float]:
+def _national(analysis: Analysis) -> dict[str, float]:
     """The one figure that the method borrows, if there is one, or else the national estimate."""
+    if getattr(analysis.result, "kind", "") == "total" or not analysis.borrows:
+        return {}  # totals have no figure in common
     for field, name in (("national", "national"), ("synthetic", "fitted mean"), ("mean", "mean")):
         values = np.ravel(getattr(analysis.result, field, np.nan))
         if np.allclose(values, values[0], rtol=1e-9, atol=0):
-            return name, float(values[0])
-    with warnings.catch_warnings(action="ignore", category=sk.DegenerateDataWarning):
-        return "national", float(np.ravel(sk.composite(analysis.direct).national)[0])
+            return {name: float(values[0])}
+    direct = analysis.direct
+    amounts = (
+        next(a for a in (direct.size, direct.n, np.ones(1)) if a is not None) * ~direct.unsampled
+    )
+    return {"national": float(np.average(np.nan_to_num(direct.estimate), weights=amounts))}

@@ -84,7 +84,7 @@ def about(analysis: Analysis, places: Places) -> tuple[list[str], tuple[str, lis
     rank = np.argsort(by_precision(analysis))
     rows = analysis.table.assign(direct_se=analysis.direct_errors, move=analysis.moves)
     texts = [_hover_text(row, analysis) for row in rows.iloc[places].itertuples()]
-    return texts, ("follow", (100 * rank[places] / (len(rank) - 1)).tolist())
+    return texts, ("follow", (100 * rank[places] / max(len(rank) - 1, 1)).tolist())
 
 
 def marks(axes: Axes, x: ArrayLike, y: ArrayLike, analysis: Analysis, places: Places) -> Marks:

@@ -35,7 +35,8 @@ REHEARSED = {
 }
 COLUMNS = (
     "direct and direct_se are the survey's own estimate and its standard error. estimate is the "
-    "new one, rmse its reported error, and weight the share that is borrowed."
+    "new one, rmse its reported error, and weight the share that is borrowed. All of them take the "
+    "survey to be unbiased."
 )
 INTERVAL_COLUMNS = (
     " low and high bound a 95% interval that holds on average over the areas: use it for the "
@@ -61,6 +62,7 @@ def as_report(
     if rehearsal is not None:
         trial = _rehearsed(analysis, rehearsal)
     columns = COLUMNS + INTERVAL_COLUMNS * analysis.has_intervals
+    cautions = [*analysis.warnings, *analysis.cautions]
     told = {analysis.headline, *analysis.warnings}
     style = (files("saekit.widgets") / "report.css").read_text(encoding="utf-8")
     return f"""<!doctype html>
@@ -69,7 +71,7 @@ def as_report(
 <title>Estimates from {escape(title)}</title><style>{style}</style></head><body><main>
 <h1>Estimates from {escape(title)}</h1>
 <p class="headline">{escape(analysis.headline)}</p>
-<h2>Cautions</h2>{_list([*analysis.warnings, *analysis.cautions])}
+{f"<h2>Cautions</h2>{_list(cautions)}" if cautions else ""}
 <h2>How the file was read</h2>{_list(remark for remark in remarks if remark not in told)}
 <h2>What the method did</h2>{"".join(_picture(analysis, view) for view in views)}
 <h2>Rehearsal</h2>{trial}

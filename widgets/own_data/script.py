@@ -6,6 +6,7 @@ from typing import Any
 from saekit.tools import MAP_OPTIONS, Analysis
 
 CALLS = {
+    "default": "sk.estimate(direct{covariates}{kind})",
     "composite": "sk.composite(direct)",
     "rings": "sk.ring_composite(direct, geography, rings={rings}{auxiliary})",
     "fay-herriot": "sk.fay_herriot(direct{covariates})",
@@ -36,11 +37,12 @@ def script(
     if analysis.loss is not None:
         lines.append(f"loss = sk.{analysis.loss!r}")
         more += ", loss=loss"
+    kind = "" if analysis.kind is None else f", kind={analysis.kind!r}"
     call = CALLS[analysis.method]
     if (analysis.method == "composite" and given) or ("geography" in call and neighbours is None):
         call = "sk.ring_composite(direct, None, rings=1{auxiliary})"
     call = call.format(
-        rings=analysis.rings, auxiliary=auxiliary, covariates=given.format("covariates")
+        rings=analysis.rings, auxiliary=auxiliary, covariates=given.format("covariates"), kind=kind
     )
     lines += [f"result = {call}", "print(result)"]
     if analysis.has_intervals:
@@ -50,7 +52,7 @@ def script(
     if seed is not None:
         lines += [
             "",
-            f"rehearsal = sk.rehearse(direct{more}{auxiliary}, rng={seed})",
+            f"rehearsal = sk.rehearse(direct{more}{auxiliary}{kind}, rng={seed})",
             "print(rehearsal)",
         ]
     return "\n".join(lines) + "\n"

@@ -17,8 +17,9 @@ NEEDS: dict[str, tuple[str, dict[str, Any]]] = {
     "level": ("Confidence level", {**UNSET, "90%": 90, "95%": 95, "99%": 99}),
     "cv_unit": ("Unit of the cv", {**UNSET, "percent": "percent", "fraction": "fraction"}),
     "decimal": ("Decimal mark", {**UNSET, "point": ".", "comma": ","}),
-    "totals": ("Rows such as Total", {"drop": None, "keep": "keep"}),
+    "totals": ("Rows such as Total", {**UNSET, "drop": "drop", "keep": "keep"}),
 }
+OPTIONAL = ("n", "size", "clusters", "freedom")
 MOST_VALUES = 500  # in a menu of rows
 
 
@@ -48,7 +49,7 @@ class TableForm(Form):
     def _offer(self) -> None:
         headers = self._from_file(table_headers) or []
         for role in ROLES:
-            offer_titles(self.fields[role], headers, {"none": ""} if role in ("n", "size") else {})
+            offer_titles(self.fields[role], headers, {"none": ""} if role in OPTIONAL else {})
         if list(self.fields["auxiliary"].options) != headers:
             self.fields["auxiliary"].options = headers
         self._offer_rows({})

@@ -9,23 +9,40 @@ import pandas as pd
 
 from ...errors import InputError
 from ...geography.geography import Geography
-from ...hierarchical.estimates import HierarchicalEstimates
 from ...policy.loss import Loss
+from ...rates.estimates import RateEstimates
 from ...records.arrays import Floats, ratio
+from ...records.direct import sampling_of
 from ...records.estimates import Estimates
 from ...records.events import collecting, sentences
+from ...records.intervals import IntervalEstimates
 from ...records.names import listing
 from ...records.tables import rounded
+from ...safeguards.kinds import Kind
 from ...safeguards.variances import usable_variance
 from ..methods import WITHOUT_AUXILIARIES, method_named
 from ..reading.estimates import TableEstimates, read_estimates
 from ..reading.source import Source
 from ..rehearsal.findings import Rehearsal
 from ..rehearsal.rehearse import rehearse
-from .cautions import cautions
 from .export import as_csv
 
 SEED = 1  # the same file always gives the same rehearsal
+FAR = 2.0  # a move, in standard errors, that is worth a second look
+
+BIASED = "These estimates are biased on purpose, so decide with them, but do not publish them."
+NOT_TO_PUBLISH = (
+    "This method's reported errors are often far from the true ones, so use the default method "
+    "for figures to publish."
+)
+TWO_KINDS = (
+    "From low to high is a 95% interval on average over the areas, which misses an unusual one "
+    "more often, and from each_low to each_high is one for each area by itself."
+)
+NO_SAMPLE_SIZES = (
+    "The table has no sample sizes, and if its standard errors come from only a few units each, "
+    "the intervals are too narrow."
+)
 
 
 def table_in(source: Source, **options: Any) -> TableEstimates:
@@ -41,6 +58,7 @@ class Analysis:
     geography: Geography | None
     rings: int
     loss: Loss | None
+    kind: Kind | None  # as the user gave it
     result: Estimates
     warnings: list[str]
 
@@ -52,17 +70,19 @@ class Analysis:
         geography: Geography | None = None,
         rings: int = 2,
         loss: Loss | None = None,
+        kind: Kind | None = None,
     ) -> "Analysis":
         if direct.auxiliary is not None and method in WITHOUT_AUXILIARIES:
             raise InputError(f"The {method} method cannot use `auxiliary`. Try fay-herriot.")
-        if (sampled := np.sum(~direct.unsampled)) < 2:
+        if (sampled := np.sum(~direct.unsampled)) < 2 and method != "default":
             raise InputError(f"Borrowing needs at least 2 sampled areas, and there is {sampled}.")
         with collecting() as events:
-            result = method_named(method, geography, rings, direct.auxiliary, loss)(direct)
+            estimator = method_named(method, geography, rings, direct.auxiliary, loss, kind=kind)
+            result = estimator(direct)
         warnings = sentences(events, direct.names)
         if geography is not None and method != "rings":
             warnings.append("The estimates do not use the neighbours; only the rings method does.")
-        return cls(direct, method, geography, rings, loss, result, warnings)
+        return cls(direct, method, geography, rings, loss, kind, result, warnings)
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -78,28 +98,43 @@ class Analysis:
 
     @property
     def cautions(self) -> list[str]:
-        return cautions(self.result, self.moves, self.method)
+        """What a reader must know before using the figures, in two sentences at most."""
+        if self.loss is not None:
+            return [BIASED]
+        if not self.has_intervals:
+            return [NOT_TO_PUBLISH]
+        from_few = sampling_of(self.direct).freedom() is None and not isinstance(
+            self.result, RateEstimates
+        )
+        return [TWO_KINDS] * self.borrows + [NO_SAMPLE_SIZES] * from_few
 
     @cached_property
     def direct_errors(self) -> Floats:
         """The table's standard errors, with a pooled one where there is none."""
-        return np.sqrt(usable_variance(self.direct)[0])
+        own = self.direct.standard_error
+        return np.where(own > 0, own, self.working_errors)
 
     @property
     def has_intervals(self) -> bool:
-        return "each_low" in self.table
+        return isinstance(self.result, IntervalEstimates)
+
+    @property
+    def borrows(self) -> bool:
+        return getattr(self.result, "method", "") != "direct"
 
     @property
     def shrinks_variances(self) -> bool:
-        result = self.result
-        return isinstance(result, HierarchicalEstimates) and bool(np.isfinite(result.freedom).any())
+        steadied, own = self.working_errors, self.direct.standard_error
+        return self.has_intervals and not np.allclose(
+            steadied, own, rtol=0.01, atol=0, equal_nan=True
+        )
 
-    @property
+    @cached_property
     def working_errors(self) -> Floats:
-        """The standard errors to judge the estimates by: the method's own, if it shrinks them."""
-        if isinstance(self.result, HierarchicalEstimates):
+        """The standard errors to judge the estimates by: those that the method went by."""
+        if isinstance(self.result, IntervalEstimates):
             return np.sqrt(self.result.variance)
-        return self.direct_errors
+        return np.sqrt(usable_variance(self.direct)[0])
 
     @property
     def moves(self) -> Floats:
@@ -115,6 +150,7 @@ class Analysis:
                 auxiliary=self.direct.auxiliary,
                 rings=self.rings,
                 loss=self.loss,
+                kind=self.kind,
                 rng=SEED,
                 progress=False,
             )
@@ -122,13 +158,15 @@ class Analysis:
     @property
     def headline(self) -> str:
         result, errors = self.result, self.working_errors
-        start = f"Method {self.method}, {len(errors):,} areas"
-        if (auxiliary := self.direct.auxiliary) is not None:
+        start = f"Method {self.method}, {len(errors):,} area{'s' * (len(errors) > 1)}"
+        if (auxiliary := self.direct.auxiliary) is not None and self.borrows:
             start += f", with the help of {listing([repr(title) for title in auxiliary])}"
-        start += "."
+        start = f"{start}. {getattr(result, 'reason', '')}".strip()
+        if not self.borrows:
+            return start
         if self.loss is not None:
             return f"{start} It calls for action in {self.table['action'].sum():,} of them."
-        if not np.any(noisy := errors > 0):
+        if not np.any(noisy := (errors > 0) & ~self.direct.unsampled):
             return f"{start} Every sampled area is fully counted, and borrows nothing."
         error = np.median(result.rmse[noisy] / errors[noisy])
         shrunk = ", once the direct variances are shrunk" * self.shrinks_variances

@@ -5,10 +5,11 @@ import shlex
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from ...errors import InputError
 from ...policy.loss import Loss
+from ...safeguards.kinds import Kind
 from ..analysis.analysis import Analysis, table_in
 from ..analysis.neighbours import MAP_OPTIONS, map_for
 from ..methods import METHODS
@@ -32,7 +33,17 @@ class _Where(argparse.Action):
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="the table: text, xlsx, xls, ods, Stata or parquet")
-    add("--method", choices=METHODS, default="composite", help="default: composite")
+    add(
+        "--kind",
+        choices=get_args(Kind),
+        help="what the estimates are; by default their numbers and header decide",
+    )
+    add(
+        "--method",
+        choices=METHODS,
+        default="default",
+        help="the default is the one that suits the kind, with intervals fit to publish",
+    )
     add(
         "--neighbours",
         metavar="FILE",
@@ -80,8 +91,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--totals",
         choices=("drop", "keep"),
-        default="drop",
-        help="rows such as Total, regions or the country; default: drop",
+        help="rows that are or may be totals; by default only the clear ones are dropped",
     )
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
     add("--sheet", help="the workbook's sheet")
@@ -92,10 +102,13 @@ def run(options: argparse.Namespace) -> None:
     loss = _loss(options)
     if options.rings is not None and options.method != "rings":
         raise InputError("--rings goes with --method rings.")
+    if options.kind is not None and options.method != "default":
+        raise InputError("--kind goes with the default method, so leave --method out.")
     joining = {name: getattr(options, name) for name in MAP_OPTIONS}
     if options.neighbours is None and set(joining.values()) != {None}:
         raise InputError("The flags that start with --map go with --neighbours.")
     if options.output is not None:
+        options.output = options.output.expanduser()
         check_destination(options.output, [options.file, options.neighbours])
 
     direct = table_in(options.file, **{name: getattr(options, name) for name in READING})
@@ -103,7 +116,7 @@ def run(options: argparse.Namespace) -> None:
         (None, []) if options.neighbours is None else map_for(direct, options.neighbours, **joining)
     )
     rings = 2 if options.rings is None else options.rings
-    analysis = Analysis.of(direct, options.method, geography, rings, loss)
+    analysis = Analysis.of(direct, options.method, geography, rings, loss, options.kind)
     said = [*direct.remarks, *heard, *analysis.warnings, analysis.headline]
     remarks = [with_flags(remark) for remark in dict.fromkeys(said)]
     rehearsal = analysis.rehearsal if options.rehearse else None
@@ -112,7 +125,9 @@ def run(options: argparse.Namespace) -> None:
         save(options.output, analysis, Path(options.file).name, remarks, rehearsal)
     else:
         print_table(analysis)
-    careful = ["", "Cautions:", *(f"- {with_flags(words)}" for words in analysis.cautions)]
+    careful = ["", "Cautions:", *(f"- {words}" for words in analysis.cautions)] * bool(
+        analysis.cautions
+    )
     rehearsed = [] if rehearsal is None else ["", rehearsal]
     print(*remarks, *careful, *rehearsed, sep="\n", file=sys.stderr)
 

@@ -44,7 +44,7 @@ def _print(data: bytes) -> bool:
 def check_destination(path: Path, inputs: list[str | None]) -> None:
     if path.suffix.lower() not in SUFFIXES:
         raise InputError(f"{path} must end in .csv, .xlsx or .html.")
-    for source in filter(None, inputs):
+    for source in map(os.path.expanduser, filter(None, inputs)):
         if os.path.exists(path) and os.path.exists(source) and path.samefile(source):
             raise InputError(f"{path} is an input, and would be lost. Choose another name.")
 

@@ -23,6 +23,7 @@ class Figures:
     values: Floats
     in_percent: bool = False  # whether they have percent signs
     marks: dict[Mark, Mask] = field(default_factory=dict)
+    bounds: dict[int, float] = field(default_factory=dict)  # by row, for cells such as 250,000+
 
     def marked(self, mark: Mark) -> Mask:
         return self.marks.get(mark, np.zeros(len(self.values), bool))
@@ -48,6 +49,9 @@ def read_figures(table: FoundTable, place: int, decimal: str) -> Figures:
         where = np.zeros(len(figures.values), bool)
         where[rows] = True
         figures.values[where] = np.nan
+        if mark in (TOP, BOTTOM):
+            bound = parsed(symbol.strip("'<>≤≥=+- "), decimal)
+            figures.bounds |= dict.fromkeys(rows, np.inf if bound is None else bound)
         figures.marks[mark] = figures.marked(mark) | where
         meaning = mark.meaning + ", and is not pooled" * (mark is EXACT)
         table.remarks.append(f"In {title!r}, {symbol} means {meaning} ({table.named(where)}).")
@@ -123,5 +127,6 @@ def area_notes(figures: Mapping[str, Figures]) -> dict[str, Mask]:
             high = estimate.values > np.median(estimate.values[usual])
             flags[TOP.note] = flags.get(TOP.note, nowhere) | (bounds & high)
             flags[BOTTOM.note] = flags.get(BOTTOM.note, nowhere) | (bounds & ~high)
+            estimate.bounds |= {int(at): estimate.values[at] for at in np.flatnonzero(bounds)}
             estimate.values[bounds] = np.nan
     return flags

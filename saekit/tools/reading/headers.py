@@ -16,6 +16,8 @@ WORDS = {
     "margin": "margin of error, moe, margin",
     "n": "n, sample size, sample",
     "size": "size, population, population size, pop",
+    "clusters": "clusters, n clusters, number of clusters, psus, n psu, n psus",
+    "freedom": "freedom, degrees of freedom, df, dof, degf",
 }
 # These count only where the table has none of the words above for the same role.
 FURTHER_WORDS = {
@@ -54,6 +56,15 @@ ROLES = {
     **PRECISION,
     "n": "sample size",
     "size": "population",
+    "clusters": "number of clusters",
+    "freedom": "degrees of freedom",
+}
+# What an estimate's header may say of its kind. The first that fits counts.
+KIND_WORDS = {
+    "percent": r"%|percent|per cent\b|\bpct\b|\d{3,4}pe$",
+    "average": r"\b(mean|median|average|avg|per|ratio|index)\b",
+    "rate": r"\b(rate|share|proportion|prevalence)\b",
+    "total": r"\b(count|counts|cases|total|number)\b",
 }
 
 # A longer header begins or ends with one of these, and the rest says what is measured: income_se.
@@ -98,6 +109,8 @@ def words_in(title: str) -> str:
 def meaning_of(title: str) -> Meaning:
     if len(title) > 400 or title.startswith("Annotation of"):
         return Meaning(None)
+    if title.endswith(" (code)") and role_of(title.removesuffix(" (code)")) != "area":
+        return Meaning(None)  # the numbers behind Stata's labels
     if (code := CENSUS_VARIABLE.fullmatch(title)) and (kind := code[2] or code[4]):
         return Meaning("estimate" if kind == "E" else "margin", f"{code[1]} {code[3]}".lower())
     if re.search(r"\bconf ?%$", title, re.I):  # Nomis: the standard error, in percent of the figure
@@ -139,6 +152,13 @@ def rank_of(title: str) -> int:
 
 def is_common(title: str, role: str) -> bool:
     return plain(title) in WORDS.get(role, "").split(", ")
+
+
+def kind_in(title: str) -> str | None:
+    """What the estimate's header says that its values are, if anything."""
+    title = re.sub(rf"\b({_LEVELS}) ?%", "", title)
+    words = words_in(title) + " %" * ("%" in title)
+    return next((kind for kind, form in KIND_WORDS.items() if re.search(form, words)), None)
 
 
 def level_in(title: str, estimate: str = "") -> float | None:

@@ -47,7 +47,12 @@ def second_row(header: list[str], rows: list[Cells]) -> tuple[str, list[str], li
     lower = [cell_text(cell) for cell in rows[0]]
     pairs = list(zip(header, lower, strict=True))
     given = [text for text in lower if text.strip("-–—") and plain(text) not in ("unit", "units")]
-    if all(map(UNIT.fullmatch, given)) and all(upper for upper, text in pairs if text in given):
+    over_figures = (
+        upper and role_of(upper) != "area" and _has_numbers(rows[1:], at)
+        for at, (upper, text) in enumerate(pairs)
+        if text in given
+    )
+    if all(map(UNIT.fullmatch, given)) and all(over_figures):
         titles = [f"{a} ({b.strip('()[]')})" if b in given else a for a, b in pairs]
         return "units", titles, header
     if not _heads_numbers(rows[0], rows[1:]):

@@ -69,11 +69,11 @@ def decimal_mark(
     if sure := {".", ","} & set(examples):
         return sure.pop()
     doubt = examples.get("1,234") or examples.get("1.234")
-    if doubt and (delimiter == ";" or ("1,234" in examples and delimiter != ",")):
+    if doubt and delimiter != ",":
         raise InputError(
             f"{doubt} could have three decimals, or a thousands separator. "
             "Set `decimal` to '.' or ','."
         )
-    if doubt and (delimiter != "," or "1,234" in examples):
+    if "1,234" in examples:
         remarks.append(f"Took '.' for the decimal mark, as in {doubt}. If not, set `decimal`.")
     return "."

@@ -47,6 +47,8 @@ class Roles:
         capital = [at for at in self.free if both and table.header[at] == "N"]
         self._settle("n", [at for at in self._plainly("n") if at not in capital])
         self._settle("size", self._plainly("size") + capital)
+        for role in ("clusters", "freedom"):
+            self._settle(role, self._plainly(role))
 
     def precision_of(self, estimate: int | None) -> list[int]:
         """The columns that say how precise this one is: by their names, or by standing next."""

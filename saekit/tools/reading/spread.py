@@ -37,6 +37,7 @@ def read_variance(
         values, signed = figures[role].values, figures[role].in_percent
         if role == "upper":
             values = _half_width(table, places, figures)
+        values = _unrounded(table, title, values, figures)
         values = np.where(figures[role].marked(EXACT), 0, values)
         table.refuse(values < 0, f"Column {title!r} is negative", f"No {PRECISION[role]} can be.")
         if role == "variance" and signed:
@@ -85,6 +86,31 @@ def read_variance(
             f"with a standard error of {np.sqrt(variance[at]):.3g} points."
         )
     return ["lower", "upper"] if first == "upper" else [first], variance
+
+
+def _unrounded(
+    table: FoundTable, title: str, values: Floats, figures: Mapping[str, Figures]
+) -> Floats:
+    """Beside errors such as 0.1, one of 0.0 is most likely very small, and not missing.
+
+    Sample sizes would settle it, and so does an estimate of 0, which has no variance to show.
+    """
+    zero = (values == 0) & ~np.isin(figures["estimate"].values, (0, 1, 100))
+    zero &= ~np.isnan(figures["estimate"].values)
+    if "size" in figures:
+        zero &= figures["size"].values > np.nanmedian(figures["size"].values)
+    if figures.keys() & {"n", "clusters", "freedom"} or not zero.any() or not (values > 0).any():
+        return values
+    least = values[values > 0].min()
+    unit = min(10 ** np.floor(np.log10(least) + 1e-9), 1)
+    if least > 9.5 * unit or np.nanmax(np.abs(values / unit - np.round(values / unit))) > 1e-6:
+        return values  # the column has digits to spare
+    problem = f"{title!r} is 0, which may be rounded down or may mean unknown,"
+    table.refuse(zero & (least > 3.5 * unit), problem, "Give it more digits, or put NA there.")
+    table.remarks.append(
+        f"In {title!r}, 0 is taken as rounded from {unit / 4:g} ({table.named(zero)})."
+    )
+    return np.where(zero, unit / 4, values)
 
 
 def _half_width(

@@ -1,4 +1,4 @@
-"""Rows that may be totals, going by their figures. They are kept, and named in a warning."""
+"""Rows that may be totals. A strong sign stops the read, and a weak one gives a warning."""
 
 from collections.abc import Mapping
 
@@ -6,8 +6,36 @@ import numpy as np
 
 from ...records.arrays import Floats, Mask
 from ...records.names import listing
+from .advice import Unsettled
 from .table import FoundTable
-from .totals import BRITISH, NATIONS, noise_of
+from .totals import BRITISH, NATIONS, noise_of, summed
+
+
+def likely_totals(names: list[str], values: Mapping[str, Floats]) -> Mask:
+    """Rows that are the sum of the others, or have a country's name and the precision to match."""
+    estimate, se = values["estimate"], np.sqrt(values["variance"])
+    ends = np.isin(np.arange(len(names)), (0, len(names) - 1)) | (len(names) > 20)
+    found = summed(values, "size") | (ends & (summed(values, "n") | summed(values, "estimate")))
+    # A town can be called Norway. A country is as precise as all its areas together.
+    countries = [at for at, name in enumerate(names) if name.lower() in NATIONS]
+    for at in countries if len(countries) < 3 else []:
+        others = (np.arange(len(names)) != at) & (se > 0)
+        if others.sum() > 2:
+            among = estimate[others].min() < estimate[at] < estimate[others].max()
+            found[at] |= among and se[at] < 1.25 * np.sum(se[others] ** -2.0) ** -0.5
+    for role in values.keys() & {"n", "size"}:  # a total is no smaller than its parts
+        found &= ~(2 * values[role] < 0.99 * np.nansum(values[role]))
+    return found
+
+
+def refuse_likely_totals(table: FoundTable, names: list[str], likely: Mask) -> None:
+    if likely.any():
+        shown = listing([repr(names[at]) for at in np.flatnonzero(likely)])
+        raise Unsettled(
+            f"{table.name}: {shown} in {table.named(likely)} may be the total of the other rows. "
+            "Set `totals` to 'drop' if so, or to 'keep' if it is an area.",
+            {"totals": "drop"},
+        )
 
 
 def suspected_totals(
@@ -18,13 +46,7 @@ def suspected_totals(
         return []
     estimate, se, reasons = values["estimate"], np.sqrt(values["variance"]), dict[str, Mask]()
     counts = [values[role] for role in ("n", "size") if role in values]
-    if counts:
-        large = np.all([2 * count == np.nansum(count) for count in counts], axis=0)
-        reasons["as large as all the other areas together"] = large
     ends = np.isin(np.arange(len(names)), (0, len(names) - 1))
-    if np.nanmin(estimate) >= 0 and np.sum(estimate > 0) > 4:
-        summed = np.isclose(2 * estimate, np.nansum(estimate), rtol=1e-3, atol=0)
-        reasons["the sum of the other areas"] = summed & (ends | (len(names) > 20))
     precise = _too_precise(table, estimate, se)
     if all(np.nansum(count[precise]) > 0.9 * np.nansum(count[~precise]) for count in counts):
         reasons["far more precise than any other area"] = precise

@@ -146,7 +146,8 @@ def without_notes(rows: list[Row]) -> tuple[list[Row], list[Row]]:
         cells = rows[place][1]
         first, *others = [cell for cell in cells if cell != ""]
         figures = sum(map(is_figure, others)) + (len(others) > 1 and is_figure(first))
-        if NOTE.match(str(first)) and figures < 2:
+        # A name may start with a symbol, so a row with a figure needs a word such as Source.
+        if (note := NOTE.match(str(first))) and figures < (2 if note[1] else 1):
             end = place
         elif others:
             break

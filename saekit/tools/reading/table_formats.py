@@ -109,18 +109,17 @@ def _archive(data: bytes, name: str, sheet: str | None) -> Grid:
 def _stata(data: bytes, name: str) -> pd.DataFrame:
     """A column that Stata shows by its labels is read so, with its codes in a further column."""
     opened: Any = pd.read_stata(io.BytesIO(data), iterator=True, convert_categoricals=False)
-    with opened as reader:
-        frame: pd.DataFrame = reader.read(MOST_CELLS // len(reader.variable_labels()) + 1)
+    with opened as stata:
+        frame: pd.DataFrame = stata.read(MOST_CELLS // len(stata.variable_labels()) + 1)
         require_room(frame.size, name)
-        if not reader.value_labels():
-            return frame
-    try:
-        labelled = pd.read_stata(io.BytesIO(data))
-    except ValueError:  # two codes share a label, so only the codes tell them apart
-        return frame
-    for title, column in labelled.select_dtypes("category").items():
-        if all(isinstance(label, str) for label in column.cat.categories):
-            frame[f"{title} (code)"], frame[title] = frame[title], column
+        labels, sets = stata.value_labels(), stata._lbllist  # pandas has no public name for it
+    for title, label_set in zip(list(frame), sets, strict=True):
+        codes = frame[title]
+        shown = codes.map(labels.get(label_set, {}))
+        # If every code has a label and some share one, only the codes tell them apart.
+        if shown.notna().any() and not (shown.notna().all() and shown.nunique() < codes.nunique()):
+            frame[f"{title} (code)"] = codes
+            frame[title] = shown.astype(object).where(shown.notna(), codes)
     return frame
 
 

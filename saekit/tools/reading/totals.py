@@ -20,7 +20,7 @@ TOTAL = re.compile(
 TOTAL_STEMS = ("tota", "all", "nation", "statewide", "sum", "average", "gesamt")
 # Official codes: their header, their form, and the forms of the tiers above, widest first.
 CODE_TIERS = [
-    ("", r"\d{3}\w{4}US\w*", ["010.*", "020.*", "030.*", "040.*", "050.*"]),  # US Census
+    ("", r"\d{3}\w{4}US\w*", [rf"0{tier}0\w{{4}}US\w*" for tier in "12345"]),  # US Census
     ("", r"[EWSNK]\d{8}", ["K0.*", "E92.*", "E12.*|[WSN]92.*", "E1[13].*"]),  # UK
     ("(?i)fips|geoid", r"\d{3,4}[13579]", ["0+", r"\d\d?000"]),  # counties' codes are odd
     ("(?i)county.?fips", r"\d{1,3}", ["0+"]),
@@ -34,6 +34,7 @@ _NATIONS = (
     "méxico, chile, colombia, south africa, kenya, nigeria, indonesia, philippines"
 )
 BRITISH = {"uk", "great britain", "england and wales"}
+ONLY_NATIONS = BRITISH | {"united kingdom", "united states", "usa", "us", "u.s."}  # never a town
 _REGIONS = (
     "england, wales, scotland, northern ireland, north east, north west, yorkshire and the humber, "
     "east midlands, west midlands, east, east of england, london, south east, south west, "
@@ -86,8 +87,8 @@ def named_totals(table: FoundTable, names: list[str], values: Mapping[str, Float
     text = "\n".join(names).lower().replace("&", "and")
     lower = text.split("\n")
     found, present = np.zeros(len(names), bool), (NATIONS | REGIONS).intersection(lower)
-    nations, regions = present & NATIONS, present & REGIONS
-    if len(nations - BRITISH) > 2:
+    nations, regions = present & ONLY_NATIONS, present & REGIONS
+    if len(present & NATIONS - BRITISH) > 2:
         nations = set()  # the areas are countries
     # "Utah", among the likes of "Cache County, Utah"
     ends = Counter(
@@ -115,6 +116,14 @@ def named_totals(table: FoundTable, names: list[str], values: Mapping[str, Float
         if not np.any(noise[apart] >= _middle(noise[main])):
             found |= apart
     return found if (~found).sum() > 1 else np.zeros(len(names), bool)
+
+
+def summed(values: Mapping[str, Floats], role: str) -> Mask:
+    """The row whose figure in this column is the sum of all the others'."""
+    column = values.get(role, np.full(len(values["estimate"]), np.nan))
+    if np.sum(column > 0) < 4 or np.any(column < 0):
+        return np.zeros(len(column), bool)
+    return np.isclose(2 * column, np.nansum(column), rtol=1e-4 * (role != "n"), atol=0)
 
 
 def noise_of(estimate: Floats, se: Floats) -> Floats:

@@ -70,6 +70,7 @@ class Rehearsal(Table):
             sentences = [f"The likely gain is largest for {best}, which saves {gain}."]
             gains = self.countries["gain"].unstack("method")[list(frame.index)]
             lead = gains.drop(columns=best).rsub(gains[best], axis=0)
+            lead = lead.loc[:, lead.any()]  # the default may be one of the others
             tied = lead.columns[(lead.quantile(LOW) <= 0) | (lead.median() < NEGLIGIBLE)]
             if len(tied):
                 sentences.append(f"These data cannot tell it apart from {listing(list(tied))}.")

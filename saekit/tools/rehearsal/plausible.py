@@ -1,57 +1,120 @@
 """Countries that could have given the data in hand."""
 
 from collections.abc import Callable, Iterator
+from typing import TypeAlias
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ...errors import InputError
+from ...hierarchical.composite import hierarchical_composite
+from ...hierarchical.levels import skewed_quantile
+from ...hierarchical.variances import line_through, shrunk_variances
 from ...models.regression import weighted_fit
-from ...records.arrays import Floats
-from ...records.direct import DirectEstimates, sampling_of
+from ...rates.composite import prepared_rates
+from ...rates.grid import Cases, grids
+from ...records.arrays import Floats, ratio
+from ...records.direct import DirectEstimates, log_sizes, sampling_of
+from ...records.events import collecting
+from ...safeguards.prepared import Prepared
 from ...simulation.countries import nudged
-from .country import Country
+from .surveys import Surveys, binomial_surveys, normal_surveys, skewed_surveys
+
+Drawn: TypeAlias = tuple[Floats, float, Surveys]  # true values, their similarity, and their surveys
 
 SPREADS_TRIED = 200
 AREAS_FOR_A_TREND = 10
 SIMILARITIES = np.linspace(-0.2, 0.8, 101)
 
 
-def plausible_countries(
-    direct: DirectEstimates,
-    variance: Floats,
-    freedom: Floats | None,
+def plausible_means(
+    survey: Prepared,
+    known: bool,
     design: Floats,
     neighbours: csr_array | None,
-    count: int,
+    quantiles: Floats,
     rng: np.random.Generator,
-) -> Iterator[Country]:
+) -> Iterator[Drawn]:
     """Draw σ0², then true values near the data, and give neighbours a likeness that fits.
 
     The true values are a regression on `design`, ``(D, K)``, plus deviations. Drawing those given
-    the data keeps a real outlier in the rehearsal. `freedom` is that of estimated variances.
+    the data keeps a real outlier in the rehearsal. `known` says that the variances are.
     """
-    sampled = ~direct.unsampled
+    direct, sampled = survey.direct, ~survey.direct.unsampled
     y, x = direct.estimate[sampled], design[sampled]
-    draw_variances = _variance_model(direct, variance, freedom)
-    # Strata of a distribution give a steadier range than as many free draws would.
-    for quantile in (np.arange(count) + 0.5) / count:
-        true_variance = draw_variances(rng)
-        v = true_variance[sampled]
-        between = _between_variance(y, v, x, quantile)
-        precision = 1 / (v + between)
+    freedom = None if known else sampling_of(direct).freedom()
+    shrunk = shrunk_variances(survey)
+    skewed = bool(shrunk.levels.power > 0)
+    draw_variances = _variance_model(direct, survey.variance, freedom)
+    if freedom is None and not known and (skewed or direct.size is not None):
+        # With no n, the variances are as noisy as their scatter suggests.
+        level_free = np.nan_to_num(direct.variance) / shrunk.levels.at(direct.estimate)
+        freedom = line_through(direct, level_free, level_free > 0)[2].clip(1, 1e6)
+        draw_variances = _variance_model(direct, shrunk.for_errors, None)
+    with collecting():
+        model = hierarchical_composite(direct, design[:, 1:], per=1)
+    for quantile in quantiles:
+        variance = shrunk.for_weights if skewed else draw_variances(rng)
+        # Small areas may differ more than large ones, by as much as the data suggest.
+        power = rng.choice(model.powers, p=model.power_weights) if len(model.powers) > 1 else 0
+        shape = np.exp(-power * log_sizes(direct, sampled))
+        typical = _between_variance(y, variance[sampled], x, shape[sampled], quantile)
+        between = typical * shape
+        precision = 1 / (variance + between)[sampled]
         fit = weighted_fit(x, y, precision)
         beta = rng.multivariate_normal(fit.beta, fit.covariance, method="eigh")
 
         residual, weight = np.zeros((2, len(sampled)))
         residual[sampled], weight[sampled] = y - x @ beta, precision
         keep = between * weight  # 1 − b
-        noise = np.sqrt(between * (1 - keep).clip(min=0)) * rng.standard_normal(len(sampled))
-        deviation, similarity = keep * residual + noise, np.nan
-        if neighbours is not None:
-            wanted = _similarity(residual, weight, between, neighbours, rng)
-            deviation, similarity = _made_alike(deviation, neighbours, wanted)
-        yield Country(design @ beta + deviation, true_variance, similarity, direct, freedom, rng)
+        centre, sd = design @ beta + keep * residual, np.sqrt(between * (1 - keep).clip(min=0))
+        sd *= np.sqrt(shrunk.scale_for(centre, sd))
+        z = skewed_quantile(rng.standard_normal(len(sampled)), shrunk.levels.variation(centre, sd))
+        truth, similarity = _with_similarity(
+            centre + sd * z, design @ beta, residual, weight, typical, neighbours, rng
+        )
+        if skewed:
+            truth = shrunk.levels.origin + shrunk.levels.height(truth)
+            variance = shrunk.for_errors * shrunk.scale_at(truth)
+            variation = shrunk.levels.variation(truth, np.sqrt(variance))
+            yield truth, similarity, skewed_surveys(truth, variance, variation, freedom, rng)
+        else:
+            yield truth, similarity, normal_surveys(truth, variance, freedom, rng)
+
+
+def plausible_rates(
+    rates: DirectEstimates,
+    known: bool,
+    design: Floats,
+    neighbours: csr_array | None,
+    quantiles: Floats,
+    rng: np.random.Generator,
+) -> Iterator[Drawn]:
+    """The same for rates, whose true values are betas, and whose errors are binomial."""
+    counts = prepared_rates(rates, 1)[1]
+    ((_, grid),) = grids(Cases.of(rates, counts, design))
+    chance = np.exp(grid.log_weight - grid.log_weight.max())[0, :, :, 0]
+    n = counts.n.round().clip(min=1)
+    units = np.where(counts.seen == 1, n, np.maximum((counts.n + counts.unseen).round(), n))
+    for quantile in quantiles:
+        point = int(np.searchsorted(chance.sum(axis=0).cumsum(), quantile * chance.sum()))
+        at = 0, rng.choice(len(chance), p=chance[:, point] / chance[:, point].sum()), point
+        M, mu = grid.M[at], grid.mu[at]
+        shift = np.exp(np.sqrt(grid.mu_variance[at]) / (mu * (1 - mu)) * rng.standard_normal())
+        mu = np.broadcast_to(mu * shift / (1 - mu + mu * shift), n.shape)
+
+        cases = counts.n * counts.rate
+        rate = rng.beta(cases + M * mu, counts.n - cases + M * (1 - mu))
+        between = float(np.mean(mu * (1 - mu) / (M + 1)))
+        weight = ratio(counts.n, counts.n * between + mu * (1 - mu))
+        rate, similarity = _with_similarity(
+            rate, mu, counts.rate - mu, weight, between, neighbours, rng
+        )
+        # Of a finite area, only the units that were not seen are in doubt.
+        rate, finite = rate.clip(0, 1), units < 1e9
+        unseen = rng.binomial(np.where(finite, units - n, 0).astype(np.int64), rate)
+        truth = np.where(finite, ((n * counts.rate).round() + unseen) / units, rate)
+        yield truth, similarity, binomial_surveys(truth, n, units, rates.freedom, known, rng)
 
 
 def _variance_model(
@@ -97,11 +160,13 @@ def _variance_model(
     return draw
 
 
-def _between_variance(y: Floats, v: Floats, x: Floats, quantile: float) -> float:
+def _between_variance(y: Floats, v: Floats, x: Floats, shape: Floats, quantile: float) -> float:
     """A quantile of σ0², from the restricted likelihood and a flat prior on σ0."""
 
     def likelihood(spreads: Floats) -> Floats:
-        height = weighted_fit(x, y, 1 / (v + spreads[:, None] ** 2)).log_likelihood(restricted=True)
+        height = weighted_fit(x, y, 1 / (v + spreads[:, None] ** 2 * shape)).log_likelihood(
+            restricted=True
+        )
         return np.asarray(np.exp(height - height.max()))
 
     y = y - y.mean()
@@ -111,6 +176,23 @@ def _between_variance(y: Floats, v: Floats, x: Floats, quantile: float) -> float
     edges = np.linspace(low, high, SPREADS_TRIED)
     mass = np.append(0, np.cumsum(likelihood((edges[1:] + edges[:-1]) / 2)))
     return float(np.interp(quantile * mass[-1], mass, edges) ** 2)
+
+
+def _with_similarity(
+    truth: Floats,
+    fitted: Floats,
+    residual: Floats,
+    weight: Floats,
+    between: float,
+    neighbours: csr_array | None,
+    rng: np.random.Generator,
+) -> tuple[Floats, float]:
+    """The true values, made as alike among neighbours as the `residual`s suggest."""
+    if neighbours is None:
+        return truth, np.nan
+    wanted = _similarity(residual, weight, between, neighbours, rng)
+    deviation, similarity = _made_alike(truth - fitted, neighbours, wanted)
+    return fitted + deviation, similarity
 
 
 def _similarity(

@@ -9,28 +9,31 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
+from ...choosing import estimate
 from ...errors import InputError
 from ...geography.geography import Geography, rings_for
-from ...hierarchical.composite import SPARE_AREAS
+from ...models.area_level import SPARE_AREAS
 from ...policy.loss import Loss
 from ...policy.scoring import expected_losses
 from ...records.arrays import Floats, Mask, ratio
 from ...records.checks import one_of, whole_number
-from ...records.columns import area_columns
+from ...records.columns import area_columns, or_the_tables
 from ...records.direct import DirectEstimates, sampling_of
-from ...records.events import warn
+from ...records.events import collecting, warn
 from ...records.seeds import Seed, generator
 from ...records.unit_table import column_names
+from ...safeguards.kinds import per_head
 from ...safeguards.odd_areas import NO_INFORMATION, informative
-from ...safeguards.prepared import prepared
+from ...safeguards.prepared import divided, prepared
 from ...simulation.engine import QUIET_SECONDS, simulate
+from ...simulation.scoring import Estimator, checked_estimators
 from ...simulation.study import Study
 from ...two_way.composite import direct_only
 from ..methods import METHODS, method_named
-from .country import with_values
+from .country import Country, plain
 from .doubts import POOLED, TAKEN_AS_KNOWN, TOO_LARGE, look_pooled, too_large
 from .findings import Rehearsal
-from .plausible import plausible_countries
+from .plausible import plausible_means, plausible_rates
 
 
 def rehearse(
@@ -40,7 +43,8 @@ def rehearse(
     auxiliary: Any = None,
     rings: int = 2,
     loss: Loss | None = None,
-    methods: Sequence[str] | None = None,
+    methods: Sequence[str] | Mapping[str, Estimator] | None = None,
+    kind: Literal["mean", "rate", "percent", "total"] | None = None,
     variances: Literal["known", "estimated"] | None = None,
     countries: int = 30,
     replications: int = 100,
@@ -50,7 +54,8 @@ def rehearse(
     """Try the methods on simulated countries that could have given these data.
 
     Each country has fixed true values, with a σ0² and a similarity from the range that the data
-    allow. It is surveyed `replications` times, with normal errors and the data's own precision.
+    allow. It is surveyed `replications` times, with the data's own precision and kind of error:
+    binomial for rates and counts, skewed for skewed amounts, and otherwise normal.
 
     Parameters
     ----------
@@ -59,12 +64,15 @@ def rehearse(
     geography, rings
         A map adds the ring composite, with this H.
     auxiliary
-        Exact area-level variables, for the methods that can use them.
+        Exact area-level variables, for the methods that can use them. By default, the table's own.
     loss
         Adds the policy method, and marks every method's decisions.
     methods
-        Some of "composite", "rings", "fay-herriot", "classic", "alternative", "policy" and
-        "hierarchical". The default is all that the data allow.
+        Some of "default", "composite", "rings", "fay-herriot", "classic", "alternative", "policy"
+        and "hierarchical"; or your own functions by name, as for `simulate`. Unless you choose,
+        they are all that the data allow.
+    kind
+        As for `estimate`, which is the method called "default".
     variances
         "estimated" gives each survey variances as noisy as n_d − 1 degrees of freedom make them,
         and is the default if there are sample sizes. Say "known" if yours are smoothed, but
@@ -100,36 +108,36 @@ def rehearse(
         raise InputError("rehearse takes the estimates of one survey, not a batch.")
     count = whole_number(countries, "countries", least=5)
     surveys = whole_number(replications, "replications", least=10)
+    one_of(variances, "variances", ("known", "estimated", None))
+    if variances == "estimated" and sampling_of(direct).freedom() is None:
+        raise InputError("variances='estimated' needs the sample sizes n.")
+    auxiliary = or_the_tables(auxiliary, direct)
     given = {} if auxiliary is None else area_columns(auxiliary, "auxiliary", direct)
-    too_few = np.sum(~direct.unsampled) < 1 + len(given) + SPARE_AREAS
-    lacking = {"rings": geography is None, "policy": loss is None, "hierarchical": too_few}
-    usual = [method for method in METHODS if not lacking.get(method)]
-    chosen = usual if methods is None else [*map(str, column_names(methods))]
-    if not chosen:
-        raise InputError("methods must name at least one method.")
-    estimators = {
-        name: method_named(name, geography, rings, auxiliary, loss, variances) for name in chosen
-    }
+    with collecting():
+        chosen: Any = estimate(direct, [], kind)
+    per, are_rates = getattr(chosen, "per", np.ones(1)), chosen.method == "rate"
+    estimators = _estimators(methods, geography, rings, auxiliary, loss, variances, chosen.kind)
     survey.report()
-    variance = survey.variance
-    if (vague := ~direct.unsampled & ~informative(direct.estimate, variance, NO_INFORMATION)).any():
-        # Its error would swamp all the others', and any method would seem to gain everything.
-        estimate, variance = (np.where(vague, np.nan, part) for part in (direct.estimate, variance))
-        direct = with_values(direct, estimate, direct.variance)
-    design, freedom = _design(direct, given), _freedom(direct, variances)
-    if not np.any(variance > 0):
+
+    # An area that says nothing would swamp all the others, and any method would seem to gain all.
+    means = prepared(divided(direct, per))
+    lends = informative(means.estimate, means.variance, NO_INFORMATION)
+    if (vague := ~direct.unsampled & ~lends).any():
+        direct = plain(direct, np.where(vague, np.nan, direct.estimate), direct.variance)
+        means = prepared(divided(direct, per))
+    design = _design(direct, [per_head(column, per) for column in given.values()])
+    if not np.any(scored := means.variance > 0):
         raise InputError("Every area is fully counted, so there is nothing to gain.")
-    doubt = POOLED if look_pooled(direct) else ""
-    if too_large(direct, design, estimated=freedom is not None):
-        warn(doubt := TOO_LARGE)
+    known = variances == "known"
+    doubt, proviso = ("", "") if are_rates else _doubts(means.direct, design, known)
 
     neighbours = None
     if geography is not None:
-        neighbours = rings_for(geography, 2, direct.names, len(variance)).inner[1]
+        neighbours = rings_for(geography, 2, direct.names, len(scored)).inner[1]
         neighbours = neighbours if neighbours.nnz else None
-    drawn = plausible_countries(
-        direct, variance, freedom, design, neighbours, count, generator(rng)
-    )
+    # Strata of σ0²'s distribution give a steadier range than as many free draws would.
+    how = known, design, neighbours, (np.arange(count) + 0.5) / count, generator(rng)
+    drawn = plausible_rates(means.direct, *how) if are_rates else plausible_means(means, *how)
     bar = tqdm(
         drawn,
         total=count,
@@ -138,30 +146,64 @@ def rehearse(
         leave=False,
         disable=not progress,
     )
-    run = {"direct": direct_only, **estimators}
+    # For means the default is the hierarchical composite, which is too slow to run twice.
+    same = methods is None and chosen.method == "hierarchical" and not known
+    run_as = {name: "default" if same and name == "hierarchical" else name for name in estimators}
+    run = {"direct": direct_only} | {name: estimators[name] for name in run_as.values()}
     marks, gains = [], []
-    for country in bar:
+    for truth, similarity, draw in bar:
+        country = Country(truth, similarity, draw, direct, per)
         study = simulate(
             country, 1, estimators=run, replications=surveys, keep=surveys, progress=False
         )
-        about = {"between_variance": country.truth.var(), "similarity": country.similarity}
-        marks.append(pd.DataFrame(about | _marks(study, country.variance > 0, loss)))
-        gains.append(_gain_in_each_survey(study, country.variance > 0))
+        about = {"between_variance": country.truth.var(), "similarity": similarity}
+        found = pd.DataFrame(about | _marks(study, scored, loss), list(run)[1:])
+        marks.append(found.loc[list(run_as.values())])
+        gains.append(_gain_in_each_survey(study, scored)[list(run_as.values())])
     index = pd.MultiIndex.from_product([range(count), [*estimators]], names=["country", "method"])
-    by_country = pd.concat(marks).set_axis(index).swaplevel()
     return Rehearsal(
-        countries=by_country,
-        surveys=pd.concat(gains, ignore_index=True),
+        countries=pd.concat(marks).set_axis(index).swaplevel(),
+        surveys=pd.concat(gains, ignore_index=True).set_axis(list(estimators), axis=1),
         _doubt=doubt,
-        _proviso=TAKEN_AS_KNOWN if freedom is None and not doubt else "",
+        _proviso=proviso,
     )
 
 
-def _design(direct: DirectEstimates, given: Mapping[str, Floats]) -> Floats:
+def _estimators(
+    methods: Any,
+    geography: Geography | None,
+    rings: int,
+    auxiliary: Any,
+    loss: Loss | None,
+    *more: Any,
+) -> dict[str, Estimator]:
+    if isinstance(methods, Mapping):
+        if "direct" in methods:
+            raise InputError(
+                "'direct' is the rehearsal's yardstick. Give your method another name."
+            )
+        return checked_estimators(methods)
+    lacking = {"rings": geography is None, "policy": loss is None}
+    usual = [method for method in METHODS if not lacking.get(method)]
+    if not (names := usual if methods is None else [*map(str, column_names(methods))]):
+        raise InputError("methods must name at least one method.")
+    return {name: method_named(name, geography, rings, auxiliary, loss, *more) for name in names}
+
+
+def _doubts(means: DirectEstimates, design: Floats, known: bool) -> tuple[str, str]:
+    """What the verdict should start with, and end with, about the variances."""
+    known = known or sampling_of(means).freedom() is None
+    if too_large(means, design, estimated=not known):
+        warn(TOO_LARGE)
+        return TOO_LARGE, ""
+    return (POOLED, "") if look_pooled(means) else ("", TAKEN_AS_KNOWN * known)
+
+
+def _design(direct: DirectEstimates, given: list[Floats]) -> Floats:
     """An intercept and the auxiliaries, scaled, with any that repeat the others left out."""
     areas, sampled = len(direct.estimate), ~direct.unsampled
     design = np.ones((areas, 1))
-    for column in given.values():
+    for column in given:
         wider = np.column_stack([design, (column - column.mean()) / (column.std() or 1)])
         design = wider if np.linalg.matrix_rank(wider[sampled], 1e-5) == wider.shape[1] else design
     if sampled.sum() < (needed := design.shape[1] + SPARE_AREAS):
@@ -171,25 +213,18 @@ def _design(direct: DirectEstimates, given: Mapping[str, Floats]) -> Floats:
     return design
 
 
-def _freedom(direct: DirectEstimates, variances: str | None) -> Floats | None:
-    if variances is not None:
-        one_of(variances, "variances", ("known", "estimated"))
-    if variances == "estimated" and direct.n is None:
-        raise InputError("variances='estimated' needs the sample sizes n.")
-    return None if variances == "known" else sampling_of(direct).freedom()
-
-
 def _marks(study: Study, scored: Mask, loss: Loss | None) -> dict[str, Floats]:
     """Each method's measures over the `scored` areas of one country. The direct one is first."""
     mse, reported, coverage = (
         measure.to_numpy()[scored] for measure in (study.mse, study.reported_mse, study.coverage)
     )
-    relative = mse[:, 1:] / mse[:, :1]
+    errs = mse[:, 0] > 0  # a true rate of 0 is always estimated exactly
+    relative = mse[errs, 1:] / mse[errs, :1]
     marks = {
-        "gain": 1 - mse[:, 1:].sum(axis=0) / mse[:, 0].sum(),
-        "worse": np.mean(relative > 1, axis=0),
-        "worst": np.sqrt(relative.max(axis=0)),
-        "reported": (reported.sum(axis=0) / mse.sum(axis=0))[1:],
+        "gain": 1 - ratio(mse[:, 1:].sum(axis=0), mse[:, 0].sum()),
+        "worse": np.mean(mse[:, 1:] > mse[:, :1], axis=0),
+        "worst": np.sqrt(relative.max(axis=0, initial=0)),
+        "reported": ratio(reported.sum(axis=0), mse.sum(axis=0))[1:],
         "coverage": coverage.mean(axis=0)[1:],
     }
     if loss is not None:
@@ -204,4 +239,4 @@ def _gain_in_each_survey(study: Study, scored: Mask) -> pd.DataFrame:
         for name, estimates in study.estimates.items()
     }
     direct = errors.pop("direct")
-    return pd.DataFrame({name: 1 - error / direct for name, error in errors.items()})
+    return pd.DataFrame({name: 1 - ratio(error, direct) for name, error in errors.items()})
