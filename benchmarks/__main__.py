@@ -17,6 +17,7 @@ NAMES = [
     "files",
     "reading",
     "studies",
+    "defaults",
     "intervals",
     "maps",
     "map_files",

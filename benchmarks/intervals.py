@@ -1,4 +1,4 @@
-"""The hierarchical composite beside `composite` and `fay_herriot`, on real populations."""
+"""The default beside `composite` and `fay_herriot`, on real populations."""
 
 import warnings
 from collections.abc import Callable
@@ -11,10 +11,9 @@ from scipy.stats import t
 import saekit as sk
 
 from .measuring import median_seconds, ms, peak_megabytes, print_table
-from .populations import FIRST, SECOND, UNSEEN, Real, real_populations
+from .populations import SETS, Real, real_populations
 
-REPLICATIONS = 1000
-SETS = {"First 16": FIRST, "Second 16": SECOND, "Unseen 12": UNSEEN}
+REPLICATIONS = 400
 MEASURES = ["MSE ÷ direct", "Reported ÷ true MSE", "Coverage"]
 KINDS = ["direct t", "average", "each"]
 
@@ -26,28 +25,33 @@ def marks(real: Real) -> dict[tuple[str, str], float]:
     direct = real.population.draw(real.n, variances="estimated", replications=REPLICATIONS, rng=0)
     truth, x = real.population.truth, real.covariate
     noisy = real.n.to_numpy() < real.population.size  # a full count would flatter any interval
-    fit = sk.hierarchical_composite(direct)
+    fit = sk.estimate(direct)
     results = {
         "`composite`": sk.composite(direct),
         "`fay_herriot`": sk.fay_herriot(direct),
-        "`hierarchical_composite`": fit,
+        "`estimate`": fit,
         "`ring_composite`, covariate": sk.ring_composite(direct, None, rings=1, auxiliary=x),
         "`fay_herriot`, covariate": sk.fay_herriot(direct, covariates=x),
-        "`hierarchical_composite`, covariate": sk.hierarchical_composite(direct, x),
+        "`estimate`, covariate": sk.estimate(direct, x),
     }
     found = {}
     for name, result in results.items():
         error = (result.estimate - truth) ** 2
         found[name, MEASURES[0]] = error.mean() / np.mean((direct.estimate - truth) ** 2)
         found[name, MEASURES[1]] = result.mse.mean() / error.mean()
-        found[name, MEASURES[2]] = np.mean((error <= 1.96**2 * result.mse)[:, noisy])
+        low, high = (result.estimate + z * result.rmse for z in (-1.96, 1.96))
+        if isinstance(result, sk.IntervalEstimates):
+            low, high = result.interval()
+        found[name, MEASURES[2]] = np.mean(
+            ((low <= truth + 1e-12) & (truth - 1e-12 <= high))[:, noisy]
+        )
 
     half = t.ppf(0.975, real.n.to_numpy() - 1) * direct.standard_error
     intervals = [(direct.estimate - half, direct.estimate + half)]
     intervals += [fit.interval(coverage=kind) for kind in KINDS[1:]]
     for kind, (low, high) in zip(KINDS, intervals, strict=True):
-        held = ((low <= truth) & (truth <= high)).mean(axis=0)[noisy]
-        found[kind, "all"], found[kind, "low"] = held.mean(), np.quantile(held, 0.05)
+        held = ((low <= truth + 1e-12) & (truth - 1e-12 <= high)).mean(axis=0)[noisy]
+        found[kind, "all"], found[kind, "low"] = held.mean(), max(np.quantile(held, 0.05), 0.01)
         found[kind, "width"] = np.mean(high - low) / np.mean(2 * half)
     return found
 
@@ -74,19 +78,11 @@ def on_real_populations() -> None:
         ["Coverage overall, in the 5th-percentile area, width ÷ direct", *SETS],
         ([kind, *(cells(means.loc[label, kind]) for label in SETS)] for kind in KINDS),
     )
-    shown = [*names[:3], names[5]]
-    print_table(
-        ["Population", *shown, "Each kind, and direct t, in the 5th-percentile area"],
-        (
-            [
-                population,
-                *(cells(row[name]) for name in shown),
-                cells(row[[("each", "low"), ("direct t", "low")]]),
-            ]
-            for (_, population), row in table.iterrows()
-        ),
-    )
-    print("To three decimals, on the first set:", *means.loc["First 16", shown[2:]].round(3), "\n")
+    for name in ("`estimate`", "`estimate`, covariate"):
+        print(
+            f"Lowest coverages of {name}:", table[name, "Coverage"].nsmallest(3).round(2).to_dict()
+        )
+    print("Lowest for each area:", table["each", "low"].nsmallest(5).round(2).to_dict(), "\n")
 
 
 def with_normal_errors(surveys: int = 20_000) -> None:

@@ -1,5 +1,6 @@
-"""How often a rehearsal's 90% ranges hold the gain really obtained, in California."""
+"""How often a rehearsal's 90% range holds the gain really obtained, on real populations."""
 
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -7,57 +8,60 @@ import pandas as pd
 
 import saekit as sk
 from saekit.records.events import collecting
-from saekit.tools.methods import WITHOUT_AUXILIARIES, method_named
 from saekit.tools.rehearsal.doubts import look_pooled, too_large
 
 from .measuring import print_table
+from .populations import SEEN, UNSEEN, Recipe, real_populations
 
-SAMPLES, ALARM_SAMPLES = 100, 400
-METHODS = ("composite", "rings", "fay-herriot", "classic", "alternative", "hierarchical")
+SAMPLES, ALARM_SAMPLES, MOST_AREAS = 10, 400, 200
+METHODS = {"default": sk.estimate, "composite": sk.composite, "fay-herriot": sk.fay_herriot}
+TABLES = {
+    "with n and sizes": (False, True),
+    "with neither": (False, False),
+    "as totals": (True, True),
+}
 
 
-def rows(y: str, variances: Any, with_past: bool) -> list[list[str]]:
-    schools, counties = sk.datasets.california_schools(), sk.datasets.california_counties()
-    california = sk.FinitePopulation(schools, area="area", y=y)
-    n = california.sample_sizes(0.1, minimum=2)
-    past = schools.groupby("area")["api_1999"].mean() if with_past else None
-    names = [name for name in METHODS if not (with_past and name in WITHOUT_AUXILIARIES)]
-    methods = {name: method_named(name, counties, 2, past, None, variances) for name in names}
-    estimators = {"direct": sk.direct_only} | methods
-    study = sk.simulate(
-        california,
-        n,
-        estimators=estimators,
-        variances=variances,
-        replications=4000,
-        rng=0,
-        progress=False,
+def rehearsed(recipe: Recipe) -> list[dict[str, Any]]:
+    """For each survey of one population, each method's gain as rehearsed and as obtained."""
+    (real,) = real_populations([recipe])
+    population, rows = real.population, []
+    for seed in range(SAMPLES * (len(real.n) <= MOST_AREAS)):
+        drawn = population.draw(real.n, variances="estimated", rng=seed)
+        for table, (totals, counted) in TABLES.items():
+            per, more = population.size if totals else 1, (drawn.n, drawn.size) * counted
+            direct = sk.DirectEstimates(per * drawn.estimate, per**2 * drawn.variance, *more)
+            with collecting():
+                options: dict[str, Any] = {"countries": 15, "replications": 20, "progress": False}
+                frame = sk.rehearse(direct, methods=list(METHODS), rng=seed, **options).to_frame()
+                results = {name: f(direct) for name, f in METHODS.items()} | {"direct": direct}
+            errors = {
+                name: np.sum((result.estimate - per * population.truth) ** 2)
+                for name, result in results.items()
+            }
+            for name, found in frame.iterrows():
+                gain = 1 - errors[name] / errors["direct"]
+                held = found.survey_low <= gain <= found.survey_high
+                kind = f"{'Rates' if real.is_yes_or_no else 'Means'}, {table}"
+                about = {"kind": kind, "method": name, "population": real.name}
+                rows.append(about | {"held": held, "rehearsed": found.gain, "obtained": gain})
+    return rows
+
+
+def print_ranges() -> None:
+    with ProcessPoolExecutor() as pool:
+        rows = [row for part in pool.map(rehearsed, UNSEEN + SEEN) for row in part]
+    found = pd.DataFrame(rows).groupby(["kind", "method", "population"]).mean()
+
+    def cell(own: pd.DataFrame) -> str:
+        return f"{own.held.mean():.0%}; {own.rehearsed.median():z.0%}, {own.obtained.median():z.0%}"
+
+    print_table(
+        ["Range holds; gain rehearsed, obtained", *METHODS],
+        ([kind, *(cell(found.loc[kind, m]) for m in METHODS)] for kind in found.index.unique(0)),
     )
-    long_run = 1 - study.mse.sum() / study.mse["direct"].sum()
-
-    found = []
-    for seed in range(1, SAMPLES + 1):
-        direct = california.draw(n, variances=variances, rng=seed)
-        with collecting():
-            options = {"auxiliary": past, "methods": names, "variances": variances, "rng": seed}
-            frame = sk.rehearse(direct, counties, progress=False, **options).to_frame()
-            errors = [
-                np.sum((run(direct).estimate - california.truth) ** 2) for run in methods.values()
-            ]
-        obtained = 1 - np.array(errors) / np.sum((direct.estimate - california.truth) ** 2)
-        frame["survey_held"] = (frame.survey_low <= obtained) & (obtained <= frame.survey_high)
-        frame["held"] = long_run[frame.index].between(frame.gain_low, frame.gain_high)
-        found.append(frame)
-    means = pd.concat(found).groupby("method", sort=False).mean()
-    setting = f"`{y}`, {variances}{', with the 1999 score' * with_past}"
-    return [
-        [
-            setting,
-            name,
-            *(f"{x:.0%}" for x in (long_run[name], row.gain, row.survey_held, row.held)),
-        ]
-        for name, row in means.iterrows()
-    ]
+    held = found.xs("default", level="method")["held"].groupby("population").mean()
+    print(f"Of {len(held)} populations, the default's holds least in", held.nsmallest(4).to_dict())
 
 
 def smoothing(y: str, method: Any) -> list[str]:
@@ -131,12 +135,4 @@ def main() -> None:
         ["Variable", "Variances", "True gain", "Coverage", "Mean rehearsed gain"],
         (smoothing(y, m) for y in ("api_2000", "meals_pct") for m in (None, "anova", "gvf")),
     )
-    header = ["Variable and variances", "Method", "True long-run gain", "Mean rehearsed gain"]
-    header += ["One-survey range holds", "Long-run range holds"]
-    settings = [
-        ("api_2000", "known", False),
-        ("api_2000", "estimated", False),
-        ("api_2000", "estimated", True),
-        ("meals_pct", "estimated", False),
-    ]
-    print_table(header, (row for setting in settings for row in rows(*setting)))
+    print_ranges()

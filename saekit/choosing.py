@@ -16,7 +16,8 @@ from .records.checks import one_of
 from .records.direct import DirectEstimates, require_direct, sampling_of
 from .records.events import collecting, report
 from .records.intervals import IntervalEstimates
-from .safeguards.kinds import Kind, binomial_misfit, kinds_of, like_totals_with_no_sizes
+from .safeguards.kinds import Kind, binomial_misfit, kinds_of
+from .safeguards.safety_net import APART
 from .safeguards.variances import POOLED
 from .unborrowed import unborrowed
 
@@ -82,6 +83,8 @@ def estimate(
             fit = method(direct, covariates, per=per)
             done = f"the {fit.method} composite is used"
             done += ", on each total over its population" * (taken == "total")
+            if np.all(fit.flags.get(APART, False) | direct.unsampled):
+                done = f"they do not fit the {fit.method} composite, so nothing is borrowed"
     # These methods steady every variance, so a zero among them is worth only a note in the table.
     report((replace(e, severity="note") if e.kind == POOLED else e for e in events), direct.names)
     why = "as you said" if kind else f"since {_sign_of(taken, direct, are_cases)}"
@@ -93,9 +96,7 @@ def _mostly(true_of_surveys: Mask) -> bool:
 
 
 def _kind_of(direct: DirectEstimates) -> str:
-    kinds = kinds_of(direct)
-    kinds = np.where((kinds == "mean") & like_totals_with_no_sizes(direct), "total", kinds)
-    names, surveys = np.unique(kinds, return_counts=True)
+    names, surveys = np.unique(kinds_of(direct), return_counts=True)
     return str(names[surveys.argmax()])
 
 

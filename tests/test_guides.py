@@ -243,7 +243,7 @@ CLAIMS = {
         x.losses.totals["mse"].idxmin() == x.losses.totals["total"].idxmax() == "composite"
     ),
     ('Policy("Just undeserving")',): lambda x: x.wrong.argmax() == 2,
-    ("Workbench(follow=100)", 'Workbench(follow=100, method="classic")'): lambda x, y: (
+    ('Workbench(follow=100, method="composite")', "Workbench(follow=100)"): lambda x, y: (
         calaveras_moves(x) < 0.1 and calaveras_moves(y) > 20
     ),
     ('Workbench("Few areas", view="rehearsal")',): lambda x: (

@@ -14,7 +14,7 @@ from ..records.arrays import Floats, Mask, count, extremes, ratio
 from ..records.checks import PerArea, one_of
 from ..records.direct import DirectEstimates, no_sample, require_direct, sampling_of
 from ..records.intervals import Interval
-from ..safeguards.kinds import binomial_misfit, kinds_of, like_totals_with_no_sizes
+from ..safeguards.kinds import binomial_misfit, kinds_of
 from ..safeguards.prepared import checked_denominators, divided, prepared
 from ..safeguards.safety_net import unlike_the_rest
 from .estimates import HierarchicalEstimates
@@ -103,10 +103,12 @@ def hierarchical_composite(
 
     # Where units vary more at higher values, so do the errors.
     y, (least, greatest) = survey.estimate, _possible_values(survey.direct, kind, v.levels)
-    scale = v.scale_for(estimate, np.sqrt(mse))
-    variance = v.for_errors * np.maximum(scale, v.levels.at(y) / v.supposed)
-    apart = unlike_the_rest(survey.direct, estimate, np.maximum(variance, v.for_weights))
+    scale, own = v.scale_for(estimate, np.sqrt(mse)), v.for_errors * v.levels.at(y) / v.supposed
+
+    # What the model plainly does not fit keeps its direct estimate.
+    apart = unlike_the_rest(survey.direct, estimate, np.maximum(own, v.for_weights), b)
     alone = apart.where | no_means
+    variance = np.where(alone, own, np.maximum(own, v.for_errors * scale))
     estimate = np.where(alone | (variance == 0), y, estimate.clip(least, greatest))
     mse, b = np.where(alone, variance + 0 * y, mse * scale), np.where(alone, 0, b)
 
@@ -145,10 +147,9 @@ def _denominators(
         per = checked_denominators(direct, per)
         return per, np.array(["total" if np.ptp(per) else "mean"]), np.zeros(1, bool)
     kind = kinds_of(direct)
-    no_means = (kind == "mean") & like_totals_with_no_sizes(direct)
-    if direct.size is None or not (totals := kind == "total").any():
-        return np.ones(1), kind, no_means
-    return np.where(totals, direct.size, 1), kind, no_means
+    if not (totals := kind == "total").any() or direct.size is None:
+        return np.ones(1), kind, totals
+    return np.where(totals, direct.size, 1), kind, np.zeros(1, bool)
 
 
 def _possible_values(means: DirectEstimates, kind: NDArray[np.str_], levels: Levels) -> Interval:

@@ -56,11 +56,10 @@ class HierarchicalEstimates(IntervalEstimates):
         return np.asarray(np.vecdot(self.grid, self.grid_weights))[()]
 
     def _on_average(self, level: float) -> Interval:
+        # Skewed amounts reach further up. Their lower end stays, since some areas have next to none.
         z = NormalDist().inv_cdf((1 + level) / 2)
-        low, high = (
-            self.estimate + self.rmse * skewed_quantile(q, self._variation) for q in (-z, z)
-        )
-        return low, high
+        above = np.maximum(skewed_quantile(z, self._variation), z)
+        return self.estimate - z * self.rmse, self.estimate + above * self.rmse
 
     def _for_each(self, level: float) -> Interval:
         mu, tau2 = self._guesses

@@ -63,7 +63,7 @@ def rate_composite(
     >>> p = np.array([0, 0, 0, 0, 1, 1, 2, 3, 5, 8]) / 20
     >>> fit = sk.rate_composite(sk.DirectEstimates(p, p * (1 - p) / 19, n=20))
     >>> [round(float(value[0]), 3) for value in (fit.estimate, *fit.interval())]
-    [0.019, 0.0, 0.112]
+    [0.02, 0.0, 0.106]
     """
     survey, counts = prepared_rates(direct, per)
     per, p, n, seen = survey.per, counts.rate, np.nan_to_num(counts.n), counts.seen
@@ -84,7 +84,7 @@ def rate_composite(
     mse = np.where(fitted_at_all, (1 - seen) ** 2 * (variance + luck), np.nan)
 
     v_d = (1 - seen) * ratio(rate * (1 - rate), n)
-    apart = unlike_the_rest(survey.direct, estimate, np.fmax(v_d, survey.variance))
+    apart = unlike_the_rest(survey.direct, estimate, np.fmax(v_d, survey.variance), (1 - seen) * b)
     survey.events.append(apart)
     return survey.multiplied_back(direct).result(
         RateEstimates,

@@ -55,7 +55,7 @@ class Grid:
 
     @classmethod
     def at(cls, cases: Cases, roots: Floats) -> "Grid":
-        """`roots` are values of √ρ, where ρ = 1/(M + 1). The prior is flat in them."""
+        """`roots` are values of √ρ, where ρ = 1/(M + 1)."""
         from scipy.special import gammaln  # slow to import
 
         points, n = 1 / roots**2 - 1, cases.n
@@ -66,7 +66,10 @@ class Grid:
         k, yes, no = n * cases.rate, M * mu, M * (1 - mu)
         logs = gammaln(k + yes) - gammaln(yes) + gammaln(n - k + no) - gammaln(no)
         logs += gammaln(M) - gammaln(n + M)
-        log_weight = logs.sum(axis=-1, keepdims=True) + evidence
+
+        # A prior that is flat in √ρ gives intervals too short for rare events, and one that is flat
+        # in ρ gives them too long for areas that are alike. This one lies halfway.
+        log_weight = logs.sum(axis=-1, keepdims=True) + evidence + np.log(roots) / 2
         return cls(points, M, mu, (mu * (1 - mu)) ** 2 * logit_variance, log_weight)
 
 

@@ -11,37 +11,59 @@ from ..records.direct import DirectEstimates, sampling_of
 Kind: TypeAlias = Literal["mean", "rate", "percent", "total"]
 
 LEAST_DESIGN_EFFECT, GREATEST_DESIGN_EFFECT = 0.5, 10
+CLOSE_FIT = 0.3  # of `binomial_misfit`
 
 
 def kinds_of(direct: DirectEstimates) -> NDArray[np.str_]:
     """The kind of each survey, ``(..., 1)``. A header counts only if the numbers allow it."""
     said, (least, greatest) = sampling_of(direct).said_to_be(), extremes(direct.estimate)
-    may_be_totals = direct.size is not None and said not in ("average", "percent", "rate")
+    may_be_totals = said not in ("average", "percent", "rate")
+    totals = _like_totals(direct) & (greatest > 1) if may_be_totals else np.zeros(least.shape, bool)
 
     # Rates, percentages and counts are all cases out of something: 1, 100 or the population.
     as_rate, as_percent = binomial_misfit(direct, 1), binomial_misfit(direct, 100)
     as_count = np.full(least.shape, np.inf)
     if direct.n is None:  # then any precision would fit, and only the range or a header can tell
-        likely = ((said == "rate") & (greatest > 1)) | (greatest == 100)
+        likely = ((said == "rate") & (greatest > 1)) | ((greatest == 100) & ~totals)
         as_percent = np.where(likely, as_percent, np.inf)
-    elif direct.size is not None and may_be_totals:
-        as_count = binomial_misfit(direct, direct.size)
+    else:  # small counts also lie within 0 to 100, but fit only loosely
+        as_percent = np.where(totals & (as_percent > CLOSE_FIT), np.inf, as_percent)
+        if direct.size is not None and may_be_totals:
+            as_count = binomial_misfit(direct, direct.size)
     if said == "percent":
         as_percent = np.where((least >= 0) & (greatest <= 100), -1, np.inf)
         as_percent[(as_rate < np.inf) & (direct.n is not None)] = np.inf  # 12% written as 0.12
-    best = np.minimum(np.minimum(as_rate, as_percent), as_count)
 
-    totals = np.zeros(least.shape, bool)
-    if direct.size is not None and may_be_totals:
-        growth, error = growth_with(direct.estimate, direct.size)
-        clear = (growth > 0.5) & (growth < 2) & (growth > 2 * error)
-        # A header such as "cases" is believed unless the values clearly do not grow.
-        totals = (clear | ((said == "total") & (growth + 2 * error > 0.5))) & (greatest > 1)
+    best = np.minimum(np.minimum(as_rate, as_percent), as_count)
     return np.select(
         [best == np.inf, as_rate == best, as_percent == best],
         [np.where(totals, "total", "mean"), "rate", "percent"],
         "total",
     )
+
+
+def _like_totals(direct: DirectEstimates) -> Mask:
+    """Whether the values grow with the populations or, if there are none, differ as widely."""
+    y, sampled = direct.estimate, ~direct.unsampled
+    said_so = sampling_of(direct).said_to_be() == "total"
+    if direct.size is not None:
+        growth, error = growth_with(y, direct.size)
+        clear = (growth > 0.5) & (growth < 2) & (growth > 2 * error)
+        # A header such as "cases" is believed unless the values clearly do not grow.
+        return clear | (said_so & (growth + 2 * error > 0.5))
+
+    # The largest are surely over twice the average, and have the larger errors.
+    se, high = np.nan_to_num(direct.standard_error), y > quantile(y, sampled, 0.75)
+    found = quantile(y - 2 * se, sampled, 0.95) > 2 * average(y, sampled)
+    found &= quantile(se, high, 0.5) > 1.5 * quantile(se, sampled & ~high, 0.5)
+    if direct.n is not None:  # samples are often in proportion to the populations
+        growth, error = growth_with(y, np.maximum(direct.n, 1))
+        varied = quantile(direct.n, sampled, 0.9) > 3 * quantile(direct.n, sampled, 0.1)
+        found |= varied & (growth > 0.5) & (growth > 3 * error)
+
+    # Net totals, such as of migration, cancel. Their sizes and their errors still run far apart.
+    far_apart = (quantile(v, sampled, 0.9) > 4 * quantile(v, sampled, 0.5) for v in (np.abs(y), se))
+    return np.where(extremes(y)[0] >= 0, found | said_so, np.logical_and(*far_apart))
 
 
 def binomial_misfit(direct: DirectEstimates, per: Floats | float) -> Floats:
@@ -56,9 +78,9 @@ def binomial_misfit(direct: DirectEstimates, per: Floats | float) -> Floats:
         return np.full(least.shape, np.inf)
     telling = (p > 0) & (p < 1) & (direct.variance > 0)
     per_interview = ratio(direct.variance / per**2, p * (1 - p))
-    within &= ~(quantile(per_interview, telling, 0.5) > 1.5)  # as from under two interviews
-    if direct.n is None:
-        return np.where(within, 0, np.inf)
+    within &= ~(quantile(direct.variance / per**2, direct.variance > 0, 0.5) > 0.5)
+    if direct.n is None:  # the variances need only be as from two interviews or more
+        return np.where(within & ~(quantile(per_interview, telling, 0.5) > 1.5), 0, np.inf)
     effect = ratio(per_interview * (direct.n - 1), share_unseen(direct))
     telling &= effect > 0
     logs = np.log(np.where(telling, effect, 1))
@@ -109,26 +131,3 @@ def per_head(covariate: Floats, per: Floats) -> Floats:
     if np.ptp(mean) < 1e-6 * np.abs(mean).max():  # the population itself
         return np.log(sizes)
     return mean if growth > np.maximum(0.5, 2 * error) else covariate
-
-
-def like_totals_with_no_sizes(direct: DirectEstimates) -> Mask:
-    """Whether a table with no populations holds totals, or values that differ as widely."""
-    y, sampled, said = direct.estimate, ~direct.unsampled, sampling_of(direct).said_to_be()
-    least, greatest = extremes(y)
-    if direct.size is not None or said in ("average", "percent", "rate"):
-        return np.zeros(least.shape, bool)
-    # The largest are surely over twice the average, and have the larger errors.
-    se, high = np.nan_to_num(direct.standard_error), y > quantile(y, sampled, 0.75)
-    found = quantile(y - 2 * se, sampled, 0.95) > 2 * average(y, sampled)
-    found &= quantile(se, high, 0.5) > 1.5 * quantile(se, sampled & ~high, 0.5)
-    found |= said == "total"
-    if direct.n is not None:  # samples are often in proportion to the populations
-        growth, error = growth_with(y, np.maximum(direct.n, 1))
-        varied = quantile(direct.n, sampled, 0.9) > 3 * quantile(direct.n, sampled, 0.1)
-        found |= varied & (growth > 0.5) & (growth > 3 * error)
-    # Net totals, such as of migration, cancel. Their sizes and their errors still run far apart.
-    far_apart = (
-        quantile(values, sampled, 0.9) > 4 * quantile(values, sampled, 0.5)
-        for values in (np.abs(y), se)
-    )
-    return np.where(least >= 0, found, np.logical_and(*far_apart)) & (greatest > 1)

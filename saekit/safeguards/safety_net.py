@@ -10,6 +10,8 @@ from ..records.events import Event
 
 ROUNDING = 1e-7
 MOVED = "moved implausibly far"
+APART = "unlike the rest, so borrows nothing"
+BEYOND_CHANCE = 4  # standard deviations
 OUTSIDE = "outside 0 to 1"
 NOWHERE = np.zeros(1, bool)
 
@@ -38,10 +40,24 @@ def moved_too_far(direct: DirectEstimates, move: Floats, variance: Floats) -> Ev
     return Event(MOVED, far, message, "note" if by_chance else "warning")
 
 
-def unlike_the_rest(direct: DirectEstimates, estimate: Floats, variance: Floats) -> Event:
-    """The areas that borrowing would move implausibly far, for a method that then leaves them."""
-    far = moved_too_far(direct, estimate - direct.estimate, variance).where
-    return Event("unlike the rest, so borrows nothing", far, severity="note")
+def unlike_the_rest(
+    direct: DirectEstimates, estimate: Floats, variance: Floats, b: Floats
+) -> Event:
+    """The areas that borrowing would move implausibly far, for a method that then leaves them.
+
+    That is all of them, if their moves together show that borrowing does harm. By Stein's estimate
+    of the MSE, it does where the squared moves add up to over twice Σ b v_d.
+    """
+    move = estimate - direct.estimate
+    far = moved_too_far(direct, move, variance).where
+    counted = (variance > 0) & ~far & ~np.isnan(move)
+    expected, squares = np.where(counted, b * variance, 0), np.where(counted, move**2, 0)
+    # A few noisy areas could hide the rest in those sums, so they are also taken in standard errors.
+    for unit in (1, np.where(counted, variance, 1)):
+        share = ratio(expected / unit, total(expected / unit), otherwise=0)
+        limit = np.maximum(2, 1 + BEYOND_CHANCE * np.sqrt(2 * total(share**2)))
+        far = far | (ratio(total(squares / unit), total(expected / unit), otherwise=0) > limit)
+    return Event(APART, far & ~direct.unsampled, severity="note")
 
 
 def _spread(values: Floats) -> Floats:

@@ -109,7 +109,7 @@ def test_estimate_prints_every_warning_and_no_hint_for_programmers(tmp_path, cap
     with pytest.warns(sk.DegenerateDataWarning, match="is negative.*See also.*moves by over"):
         sk.composite(sk.read_estimates(path))
 
-    assert main(["estimate", str(path)]) == 0
+    assert main(["estimate", str(path), "--method", "composite"]) == 0
     remarks = capsys.readouterr().err.partition("Cautions:")[0]
     assert "between-area variance is negative" in remarks
     assert "'Odd', more than sampling error can explain" in remarks

@@ -50,18 +50,21 @@ def test_a_terminal_gets_aligned_columns(table, capsys, monkeypatch):
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     assert run(table) == 0
     lines = capsys.readouterr().out.splitlines()
-    assert lines[0].split() == COLUMNS
+    assert lines[0].split() == COLUMNS + INTERVALS
     assert len(set(map(len, lines))) == 1
 
 
 @pytest.mark.parametrize(
     ("flags", "call"),
     [
-        ([], lambda d: sk.composite(d)),
+        ([], sk.estimate),
+        (["--kind", "total"], lambda d: sk.estimate(d, kind="total")),
+        (["--auxiliary", "score_1999"], lambda d: sk.estimate(d, d.auxiliary)),
+        (["--method", "composite"], sk.composite),
         (["--method", "classic"], sk.classic_composite),
         (["--method", "alternative"], sk.alternative_composite),
         (
-            ["--auxiliary", "score_1999"],
+            ["--method", "composite", "--auxiliary", "score_1999"],
             lambda d: sk.ring_composite(d, None, rings=1, auxiliary=d.auxiliary),
         ),
         (
@@ -87,9 +90,8 @@ def test_each_method_is_the_librarys(flags, call, capsys):
     assert run(SURVEY, *flags) == 0
     frame = pd.read_csv(io.StringIO(capsys.readouterr().out))
     assert list(frame)[:7] == COLUMNS
-    assert_allclose(
-        frame.estimate, call(sk.read_estimates(SURVEY, auxiliary="score_1999")).estimate
-    )
+    direct = sk.read_estimates(SURVEY, auxiliary=["score_1999"] * ("--auxiliary" in flags))
+    assert_allclose(frame.estimate, call(direct).estimate)
 
 
 def test_names_stay_text_in_spreadsheets_and_read_back(odd):
@@ -108,7 +110,7 @@ def test_a_report_stands_alone_and_names_stay_text(odd):
     assert "<script" not in page
     assert "&lt;script&gt;alert(1)" in page
     assert re.findall(r'(?:src|href)="(\w+):', page) == ["data"] * 4
-    assert "With only 5 sampled areas" in page
+    assert "Taken as means" in page
 
 
 def test_a_report_names_its_auxiliary_and_how_its_own_method_rehearsed(tmp_path):
@@ -200,9 +202,9 @@ def test_the_example_is_the_survey_that_its_source_note_describes():
 def test_the_terminal_gives_the_reports_cautions(tmp_path, capsys):
     rows = "".join(f"a{d},{d % 5},1,30\n" for d in range(300))
     (path := tmp_path / "in.csv").write_text(f"area,mean,se,n\n{rows}far,30,1,30\nnone,,,\n")
-    assert run(path, "-o", tmp_path / "out.html") == 0
+    assert run(path, "--method", "composite", "-o", tmp_path / "out.html") == 0
     capsys.readouterr()
-    assert run(path) == 0
+    assert run(path, "--method", "composite") == 0
     page = BeautifulSoup((tmp_path / "out.html").read_text("utf-8"), "html.parser")
     cautions = [item.text for item in page.find("h2", string="Cautions").find_next("ul")("li")]
     said = capsys.readouterr().err
@@ -210,14 +212,29 @@ def test_the_terminal_gives_the_reports_cautions(tmp_path, capsys):
     assert [caution for caution in cautions if caution not in said] == []
 
 
-def test_errors_that_grow_with_the_values_get_a_caution(table, capsys):
-    assert run(SURVEY) == 0
-    assert "go closely" not in capsys.readouterr().err
-    table.write_text(
-        "area,mean,se\n" + "".join(f"a{d},{d * d},{d * d / 5}\n" for d in range(1, 15))
-    )
-    assert run(table) == 0
-    assert "standard errors go closely with the estimates" in capsys.readouterr().err
+@pytest.mark.parametrize("example", ["california", "salt_lake", "tri_cities"])
+def test_an_ordinary_table_gets_two_sentences_of_caution_at_most(example, capsys):
+    assert run(sk.datasets.example_file(example)) == 0
+    said, _, cautions = capsys.readouterr().err.partition("Cautions:")
+    assert "Taken as means, since" in said.splitlines()[-2]
+    assert 1 <= cautions.count(".") <= 2
+
+
+def test_a_kind_goes_with_the_default_method_and_must_fit(table, capsys):
+    assert run(table, "--kind", "rate", "--method", "composite") == 2
+    assert "--kind goes with the default method" in capsys.readouterr().err
+    assert run(table, "--kind", "rate") == 2
+    assert "outside 0 to 1 for areas 'C', 'A' and 'B'" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("given", "output"), [("~/in.csv", "{}/in.csv"), ("{}/in.csv", "~/in.csv")]
+)
+def test_an_input_is_not_overwritten_under_another_spelling(table, given, output, monkeypatch):
+    monkeypatch.setenv("HOME", str(table.parent))
+    before = table.read_bytes()
+    assert run(given.format(table.parent), "-o", output.format(table.parent)) == 2
+    assert table.read_bytes() == before
 
 
 @pytest.fixture
@@ -229,21 +246,19 @@ def awkward(table):
     return table
 
 
-def test_intervals_follow_the_released_columns_and_come_with_their_own_cautions(awkward, capsys):
-    assert run(awkward, "--method", "hierarchical") == 0
+@pytest.mark.parametrize("method", ["default", "hierarchical"])
+def test_intervals_follow_the_released_columns_and_stay_in_range(awkward, method, capsys):
+    assert run(awkward, "--method", method) == 0
     out, said = capsys.readouterr()
     frame = pd.read_csv(io.StringIO(out))
     assert list(frame) == COLUMNS + INTERVALS
-    assert_allclose(frame.high - frame.estimate, 1.959964 * frame.rmse, atol=1e-6)
     assert frame.each_low.isna().tolist() == [True] + [False] * 7
     assert_allclose(frame.loc[1, INTERVALS].astype(float), 0.4)
-    assert "there is none for area 'none'" in said
-    assert re.search("leaves 0 to 1 in .*'zero'", said)
-    assert "smoothed" not in said
-    assert "run low" not in said
+    assert 0 <= frame[INTERVALS].min(axis=None) < frame[INTERVALS].max(axis=None) <= 1
+    assert "use the default method" not in said
 
-    assert run(awkward) == 0
-    assert "run low. To publish intervals, use the hierarchical" in capsys.readouterr().err
+    assert run(awkward, "--method", "composite") == 0
+    assert "use the default method for figures to publish" in capsys.readouterr().err
 
 
 def test_intervals_reach_the_workbook_and_the_report(awkward):

@@ -68,15 +68,17 @@ def test_an_unsampled_area_borrows_everything_and_lends_nothing(squared_bias, ex
 
 @pytest.mark.parametrize("variance", [0, np.nan])
 @pytest.mark.parametrize(
-    ("sizes", "pooled"),
+    ("sizes", "squares"),
     [
-        ({}, 3),
-        ({"n": [5, 3, 2]}, (4 * 10 + 2 * 12) / 6 / 2),
-        ({"n": [5, 3, 2], "size": [10, 12, 4]}, (4 * 20 + 2 * 16) / 6 / 4),
-        ({"n": [5, 3, 2], "size": [5, 3, 2], "replace": True}, (4 * 10 + 2 * 12) / 6 / 2),
+        ({}, None),
+        ({"n": [5, 3, 2]}, (4 * 10 + 2 * 12) / 2),
+        ({"n": [5, 3, 2], "size": [10, 12, 4]}, (4 * 20 + 2 * 16) / 4),
+        ({"n": [5, 3, 2], "size": [5, 3, 2], "replace": True}, (4 * 10 + 2 * 12) / 2),
     ],
 )
-def test_a_zero_or_missing_variance_is_pooled(variance, sizes, pooled):
+def test_a_zero_or_missing_variance_is_pooled(variance, sizes, squares):
+    # Two units that tie are one more degree of freedom in the pool. A missing variance is none.
+    pooled = 3 if squares is None else squares / (7 if variance == 0 else 6)
     direct = sk.DirectEstimates([0, 10, 30], [2, 4, variance], names=["A", "B", "C"], **sizes)
     with pytest.warns(sk.DegenerateDataWarning, match="area 'C', so a pooled one"):
         result = sk.composite(direct)

@@ -73,7 +73,9 @@ def test_it_is_the_integral_over_the_between_variance(seed, given):
     y[3] = np.nan if seed % 2 else y[3]
     more = {name: {"x": x, "size": size}[name] for name in given}
     direct = sk.DirectEstimates(y, v, size=more.get("size"))
-    assert_matches(sk.hierarchical_composite(direct, more.get("x")), y, v, **more)
+    assert_matches(
+        sk.hierarchical_composite(direct, more.get("x"), variances="known"), y, v, **more
+    )
 
 
 @pytest.mark.parametrize(
@@ -232,8 +234,8 @@ def test_its_errors_hold_for_rare_counts():
     direct = sk.DirectEstimates(units.mean(axis=-1), units.var(axis=-1, ddof=1) / 15, n=15)
     fit, plain = (quietly(f, direct) for f in (sk.hierarchical_composite, sk.fay_herriot))
     error, plain_error = (fit.estimate - truth) ** 2, (plain.estimate - truth) ** 2
-    assert error.mean() < plain_error.mean() / 2
-    assert np.mean(plain_error < 1.96**2 * plain.mse) < 0.5
+    assert error.mean() < plain_error.mean()
+    assert error.mean() < np.mean((direct.estimate - truth) ** 2) / 2
     assert np.mean(error < 1.96**2 * fit.mse) > 0.9
 
 

@@ -47,7 +47,7 @@ def test_the_check_values_for_a_standard_normal_guess(y, expected):
 def test_each_interval_rests_on_a_fit_without_its_own_area(level, outlier):
     y, v, x, size = country(5)
     y[0] += outlier
-    fit = quietly(sk.hierarchical_composite, sk.DirectEstimates(y, v, size=size), x)
+    fit = sk.hierarchical_composite(sk.DirectEstimates(y, v, size=size), x, variances="known")
     ends = np.array(fit.interval(level, "each"))
     for d in (0, 4):
         mu, tau2, _ = integrated(y, v, x, size, left_out=d)

@@ -51,9 +51,9 @@ def test_areas_with_no_names_remember_their_rows_too():
     assert slope == pytest.approx(np.polyfit(X, TABLE.estimate, 1)[0])
 
 
-def test_reordered_rows_that_cannot_be_checked_are_warned_of():
+def test_reordered_rows_that_cannot_be_checked_are_refused():
     direct = sk.DirectEstimates(list(TABLE.estimate), 1, names=list(TABLE.area))
-    with pytest.warns(sk.DegenerateDataWarning, match="reordered, and are matched by position"):
+    with pytest.raises(sk.InputError, match="have been reordered.*Index it by area name"):
         sk.fay_herriot(direct, covariates=TABLE.x[::-1])
 
 
@@ -145,5 +145,5 @@ def test_a_noisy_auxiliary_from_shuffled_rows_is_refused():
 def test_small_codes_that_could_be_row_numbers_never_pass_in_silence():
     with pytest.raises(sk.InputError, match="lacks '2'"):
         sk.DirectEstimates([1, 2, 3], pd.Series({3: 0.3, 4: 0.4, 1: 0.1}), names=[1, 2, 3])
-    with pytest.warns(sk.DegenerateDataWarning, match="could be area codes"):
+    with pytest.raises(sk.InputError, match="could be area codes"):
         sk.DirectEstimates([1, 2, 3], pd.Series([0.1, 0.2, 0.3]), names=[2, 0, 1])

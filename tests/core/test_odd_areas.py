@@ -50,7 +50,31 @@ def test_precise_areas_do_not_pull_the_others_onto_themselves(name, case):
     result = BORROWERS[name](direct)
     # The areas differ by about 15, so b is about 4/(4 + 15²), and no move should reach 1.
     assert_allclose(result.estimate, direct.estimate, atol=1.5 if name == "two rings" else 1)
-    assert (result.rmse[direct.variance == 4] > 1.5).all()
+    # The alternative composite takes an area that lies at the national figure to be just like it.
+    apart = (direct.estimate != 30) | (name != "alternative")
+    assert (result.rmse[apart & (direct.variance == 4)] > 1.5).all()
+
+
+@pytest.mark.parametrize("method", [sk.alternative_composite, sk.classic_composite])
+@pytest.mark.parametrize("given", ["n", "size", "neither"])
+def test_one_very_precise_area_does_not_spoil_costas_composites(method, given):
+    rng = np.random.default_rng(0)
+    truth, n = np.append(rng.normal(0, 1, 24), 2.5), np.array([10] * 24 + [100_000])
+    y = rng.normal(truth, (10 / n) ** 0.5, (2000, 25))
+
+    def error(areas):
+        sizes = {"n": [n[:areas]], "size": [n[:areas], 1000 * n[:areas]], "neither": []}[given]
+        direct = sk.DirectEstimates(y[:, :areas], 10 / n[:areas], *sizes)
+        return np.mean((quietly(method, direct).estimate[:, :24] - truth[:24]) ** 2)
+
+    assert error(25) < 1.05 * error(24)
+
+
+@pytest.mark.parametrize("method", [sk.alternative_composite, sk.classic_composite, sk.composite])
+def test_equal_estimates_get_a_note_from_every_composite(method):
+    with pytest.warns(sk.DegenerateDataWarning, match="less than sampling noise"):
+        result = method(sk.DirectEstimates([5] * 6, 1, n=10))
+    assert result.flags["between-area variance zero"].all()
 
 
 def test_the_sources_shares_can_be_asked_for_and_their_harm_is_then_warned_of():
@@ -112,7 +136,7 @@ def test_the_classic_composite_sets_a_noisy_area_aside_unless_told_not_to():
 
 def test_a_noisy_area_is_kept_out_of_pooled_and_smoothed_variances():
     direct = sk.DirectEstimates([*EIGHT, 7], [0] + [0.4] * 7 + [1e12], n=10, size=range(50, 59))
-    assert quietly(sk.composite, direct).variance[0] == pytest.approx(0.4, rel=0.03)
+    assert quietly(sk.composite, direct).variance[0] == pytest.approx(0.4 * 7 / 8, rel=0.03)
     for method in ("anova", "gvf"):
         smoothed = sk.smooth_variances(direct, method=method).variance
         assert_allclose(smoothed, [0.4] * 8 + [1e12], rtol=0.16)

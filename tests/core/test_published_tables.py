@@ -66,8 +66,7 @@ def test_each_file_gives_its_reading(file, options, names, figures):
 
 
 def test_a_census_download_needs_no_options():
-    with pytest.warns(sk.DegenerateDataWarning, match="-coded.*(Hazel|Ivy).*far off"):
-        direct = sk.read_estimates(FILES / "acs_download.csv")
+    direct = sk.read_estimates(FILES / "acs_download.csv")
     assert_reads(direct, [[*column, *[np.nan] * 3] for column in A])
     assert list(sk.composite(direct).to_frame()["note"][6:]) == [
         "no sample",

@@ -188,8 +188,8 @@ def test_a_total_is_never_silently_an_area(name):
     assert read(text, totals="keep").names[-1] == name
 
 
-def test_a_total_under_another_name_is_pointed_out():
-    with pytest.warns(sk.DegenerateDataWarning, match="'Catalonia' in row 6 is as large as all"):
+def test_a_total_under_another_name_stops_the_read():
+    with pytest.raises(sk.InputError, match="'Catalonia' in row 6 may be the total"):
         read(f"{CLEAN}Catalonia,1000,1,14090\n")
 
 

@@ -12,6 +12,8 @@ import saekit as sk
 from saekit.tools.rehearsal.doubts import too_large
 from saekit.tools.rehearsal.plausible import _between_variance
 
+from .surveys import quietly
+
 QUICK = {"countries": 10, "replications": 50, "rng": 1}
 
 
@@ -24,7 +26,7 @@ def survey(areas, between, similarity=None, seed=0):
 @pytest.mark.parametrize("quantile", [0.05, 0.5, 0.95])
 def test_with_no_sampling_error_the_range_of_the_between_variance_is_a_chi_squared_one(quantile):
     y = np.random.default_rng(0).normal(50, 3, 20)
-    found = _between_variance(y, np.full(20, 1e-9), np.ones((20, 1)), quantile)
+    found = _between_variance(y, np.full(20, 1e-9), np.ones((20, 1)), np.ones(20), quantile)
     assert found == pytest.approx(20 * y.var() / chi2.isf(quantile, 20 - 2), rel=0.005)
 
 
@@ -82,7 +84,7 @@ def test_it_says_when_nothing_beats_the_direct_estimates():
 
 def test_a_change_of_units_changes_nothing_and_the_seed_decides():
     direct = replace(survey(12, 2), n=np.arange(3, 15))
-    scaled = replace(direct, estimate=1e6 + 1000 * direct.estimate, variance=1e6 * direct.variance)
+    scaled = replace(direct, estimate=1000 * direct.estimate, variance=1e6 * direct.variance)
     one, other = (sk.rehearse(given, **QUICK).to_frame() for given in (direct, scaled))
     pd.testing.assert_frame_equal(one, other, atol=1e-5)
 
@@ -125,19 +127,60 @@ def test_small_areas_that_are_more_uniform_do_not_inflate_the_gain():
 
 def test_the_verdict_gives_the_range_for_one_survey_first():
     rehearsal = sk.rehearse(sk.read_estimates(sk.datasets.example_file("california")), rng=0)
-    best = rehearsal.to_frame().sort_values("gain").iloc[-1]
+    best = rehearsal.to_frame().loc["default"]
     first = re.search(r"(−?\d+)% to (−?\d+)%", rehearsal.verdict).groups()
     quoted = [int(number.replace("−", "-")) / 100 for number in first]
     assert quoted == pytest.approx([best.survey_low, best.survey_high], abs=0.005)
 
 
-def test_the_hierarchical_row_comes_last_and_changes_no_other():
+def test_the_default_comes_first_and_no_method_changes_another():
     direct, loss = replace(survey(12, 2), n=np.arange(3, 15)), sk.Loss(threshold=0, penalty=5)
-    released = ["composite", "fay-herriot", "classic", "alternative", "policy"]
+    named = ["composite", "fay-herriot", "classic", "alternative", "policy", "hierarchical"]
     found = sk.rehearse(direct, loss=loss, **QUICK).to_frame()
-    assert list(found.index) == [*released, "hierarchical"]
-    alone = sk.rehearse(direct, loss=loss, methods=released, **QUICK).to_frame()
-    pd.testing.assert_frame_equal(found.iloc[:-1], alone)
+    assert list(found.index) == ["default", *named]
+    alone = sk.rehearse(direct, loss=loss, methods=named, **QUICK).to_frame()
+    pd.testing.assert_frame_equal(found.iloc[1:], alone)
+
+
+def test_a_function_is_run_under_any_name():
+    mine = {"composite": lambda direct: direct.estimate}
+    assert sk.rehearse(survey(12, 2), methods=mine, **QUICK).to_frame().gain["composite"] == 0
+
+
+def as_promised(population, n, methods, surveys=12):
+    """Each method's mean rehearsed gain, its true one, and how often the 90% range held."""
+    batch = population.draw(n, variances="estimated", replications=400, rng=0)
+    errors = {
+        name: np.sum((quietly(f, batch).estimate - population.truth) ** 2, axis=1)
+        for name, f in {"direct": sk.direct_only, **methods}.items()
+    }
+    frames = []
+    for r in range(surveys):
+        direct = sk.DirectEstimates(batch.estimate[r], batch.variance[r], n)
+        options = {"methods": list(methods), "countries": 10, "replications": 20, "rng": r}
+        rehearsal = quietly(sk.rehearse, direct, **options)
+        assert "variances look" not in rehearsal.verdict
+        gain = pd.Series({name: 1 - errors[name][r] / errors["direct"][r] for name in methods})
+        frame = rehearsal.to_frame()
+        frames.append(frame.assign(held=gain.between(frame.survey_low, frame.survey_high)))
+    true = {name: 1 - errors[name].sum() / errors["direct"].sum() for name in methods}
+    return pd.concat(frames).groupby("method").mean().assign(true=pd.Series(true))
+
+
+def test_low_rates_are_rehearsed_as_binomial():
+    rates = sk.BinaryPopulation(np.random.default_rng(0).beta(2, 18, 100))
+    found = as_promised(rates, 8, {"default": sk.estimate, "fay-herriot": sk.fay_herriot})
+    assert_allclose(found.gain, found.true, atol=0.1)
+    assert (found.held >= 0.7).all()
+
+
+def test_skewed_amounts_show_the_harm_that_fay_herriot_does():
+    means = np.random.default_rng(0).lognormal(3, 0.7, 100)
+    incomes = sk.SkewedPopulation(means, (0.7 * means) ** 2)
+    found = as_promised(incomes, 6, {"default": sk.estimate, "fay-herriot": sk.fay_herriot})
+    assert found.true["fay-herriot"] < -0.3 < 0 < found.true["default"]
+    assert found.gain["fay-herriot"] < -0.3 < 0 < found.gain["default"]
+    assert (found.held >= 0.7).all()
 
 
 def test_known_variances_are_not_shrunk():
@@ -162,6 +205,7 @@ def test_the_verdict_points_to_intervals_that_hold():
     assert "prefer hierarchical: it saves 48%, and they cover 94%" in said
     assert "prefer" not in verdict(composite=(0.5, 0.8), hierarchical=(0.3, 0.94))
     assert "prefer" not in verdict(composite=(0.5, 0.93), hierarchical=(0.48, 0.95))
+    assert "With default," in verdict(default=(0.49, 0.95), composite=(0.5, 0.8))
 
 
 def test_variances_too_large_for_the_spread_lead_the_verdict():

@@ -28,7 +28,8 @@ def test_codes_match_as_text_and_the_frame_is_left_alone():
 @pytest.mark.parametrize(
     ("columns", "options", "message"),
     [
-        ({"w": [2, 0, 4, 5, -1, 3]}, {}, "'w' is zero or negative in rows 11 and 14"),
+        ({"w": [2, 0, 4, 5, -1, 3]}, {}, "'w' is negative in row 14"),
+        ({"w": 0}, {}, "'w' is zero in rows 10"),
         ({"w": [2, 4, None, 5, 15, 3]}, {}, "'w' is missing or not a number in row 12"),
         ({"y": [2, 4, 8, np.nan, "n/a", np.inf]}, {}, "'y' is missing .* rows 13, 14 and 15"),
         ({"x": [None, 2, 4, 3, 6, 2]}, {"x": "x"}, "'x' is missing or not a number in row 10"),
@@ -52,7 +53,7 @@ def test_bad_input_names_the_rows_or_areas(columns, options, message):
 
 
 def test_rescaled_weights_are_warned_of():
-    with pytest.warns(sk.DegenerateDataWarning, match="below 1 in rows 10 and 15"):
+    with pytest.warns(sk.DegenerateDataWarning, match="add up to 8, but .* They are scaled"):
         small(UNITS.assign(w=UNITS.w / 4))
     with pytest.warns(
         sk.DegenerateDataWarning, match="add up to 3,300, but the areas' sizes to 50"

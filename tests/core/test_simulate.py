@@ -172,7 +172,7 @@ def test_a_lambda_for_another_process_is_refused_clearly():
         ({"estimators": [sk.composite]}, "must map names to functions"),
         ({"estimators": {"x": 3}}, "'x' is not a function"),
         ({"estimators": {"x": lambda direct: None}}, "end with a return"),
-        ({"estimators": {"x": lambda direct: direct.estimate.mean(0)}}, r"'x' has shape \(60,\)"),
+        ({"estimators": {"x": lambda direct: direct.estimate.mean(0)}}, r"shape \(\), not \(60,\)"),
         ({"estimators": {"x": lambda direct: direct.estimate + np.inf}}, "'x' is infinite"),
         ({"replications": 0}, "replications must be a whole number"),
         ({"executor": 4}, "executor must be"),

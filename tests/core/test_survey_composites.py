@@ -157,8 +157,10 @@ def test_any_function_can_be_the_synthetic_estimator():
         sk.purcell_kish, small(), synthetic=lambda sample: np.full(sample.n.shape, 9.0)
     )
     assert_array_equal(result.synthetic, 9)
-    with pytest.raises(sk.InputError, match="passes it a batch"):
-        sk.plug_in(small(), synthetic=lambda sample: np.full(4, 9.0))
+    for_one_survey = quietly(sk.purcell_kish, small(), synthetic=lambda sample: np.full(4, 9.0))
+    assert_array_equal(for_one_survey.estimate, result.estimate)
+    with pytest.raises(sk.InputError, match="one estimate for each area"):
+        sk.plug_in(small(), synthetic=lambda sample: np.full(3, 9.0))
     with pytest.raises(sk.InputError, match="not their results"):
         sk.plug_in(small(), direct=sk.hajek(small()))
     with pytest.raises(sk.InputError, match="delta"):
@@ -239,5 +241,5 @@ def test_costas_composites_worked_by_hand():
 
     with pytest.warns(sk.DegenerateDataWarning, match="pooled"):
         alternative = sk.alternative_composite(direct)
-    assert_allclose(alternative.weight, [1, 1, 9 / 25, 1])
-    assert_allclose(alternative.estimate, [5, 5, 8.2, 5])
+    assert_allclose(alternative.weight, [1, variance[1] / 9, 9 / 25, 1])
+    assert_allclose(alternative.estimate, [5, 2 + variance[1] / 3, 8.2, 5])

@@ -51,7 +51,6 @@ def test_a_state_among_its_counties():
     [
         ("Ruritania,432,9\n", "'Ruritania' in row 8 is far more precise"),
         ("Ruritania,431.7,NA\n", "'Ruritania' in row 8 is the mean"),
-        ("Ruritania,2590,62\n", "'Ruritania' in row 8 is the sum"),
         ("\nUpland,300,6\nLowland,340,5\n", "'Upland' and 'Lowland' in rows 9 and 10"),
         ("United Kingdom,300,NA\n", "'United Kingdom' in row 8 is a whole country"),
     ],

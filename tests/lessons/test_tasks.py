@@ -259,6 +259,8 @@ def test_lesson_13_the_best_mse_makes_the_worst_decisions():
 
 def test_lesson_14_a_lucky_variance_and_two_rehearsals():
     bench = Workbench(follow=100)
+    assert "Calaveras goes from 757.5 (standard error 0.45) to 718." in bench.summary
+    bench.set(method="composite")
     assert "Calaveras goes from 757.5 (standard error 0.45) to 757.5" in bench.summary
     bench.set(method="classic")
     table = bench.result.to_frame()
@@ -267,7 +269,7 @@ def test_lesson_14_a_lucky_variance_and_two_rehearsals():
     far = table[abs(table.estimate - table.direct) > 2 * table.direct_se]
     assert bench.summary.endswith(f"standard errors: {len(far)}.")
     assert 0 < far.direct_se.max() < table.direct_se.median()
-    bench.set(method="hierarchical", view="intervals")
+    bench.set(method="default", view="intervals")
     calaveras = bench.result.to_frame().loc["Calaveras"]
     assert 100 < calaveras.high - calaveras.low < calaveras.each_high - calaveras.each_low
 

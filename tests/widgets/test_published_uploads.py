@@ -33,7 +33,7 @@ def assert_reads_b(bench):
     direct = run_code(bench)["direct"]
     assert_allclose(direct.estimate, B)
     assert_allclose(direct.variance**0.5, B_ERRORS, atol=1e-3)
-    assert_allclose(sk.composite(direct).estimate, bench.result.estimate)
+    assert_allclose(sk.estimate(direct).estimate, bench.result.estimate)
 
 
 def test_repeated_areas_bring_a_menu_whose_choice_is_remembered(bench):

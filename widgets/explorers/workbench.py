@@ -62,9 +62,9 @@ class Workbench(Explorer[Outcome]):
         "Rehearse": {"view": "rehearsal"},
     }
     _stages: ClassVar = {
-        "methods": Stage("", ("method", "kind", "follow")),
+        "methods": Stage("", ("method", "follow")),
         "views": Stage("Add other views", ("view",)),
-        "tables": Stage("Add other tables", ("data",)),
+        "tables": Stage("Add other tables", ("data", "kind")),
     }
     _height = 3.9
     _keeps_up = False
@@ -176,7 +176,7 @@ class Workbench(Explorer[Outcome]):
         self._map_form.turn_to(neighbours)
         for part in (self._map_form.folder, self._remove_map):
             set_shown(part, neighbours is not None and at.data == "upload")
-        set_shown(self.controls["kind"], at.method == "default")
+        set_shown(self.controls["kind"], at.method == "default" and "tables" in at.shown)
         for method, group in self._settings_for.items():
             for extra in group.values():
                 extra.layout.display = None if method == at.method else "none"

@@ -82,7 +82,7 @@ def as_report(
 
 def _rehearsed(analysis: Analysis, rehearsal: sk.Rehearsal) -> str:
     frame, words = rehearsal.to_frame(), rehearsal.verdict
-    if analysis.loss is None and analysis.method in frame.index.drop([frame["gain"].idxmax()]):
+    if analysis.loss is None and analysis.method in frame.index.drop([rehearsal.best]):
         own = frame.T[analysis.method]
         words += (
             f" This report uses {analysis.method}, which saves {own.gain:z.0%} in the long run, "

@@ -106,7 +106,11 @@ def _unrounded(
     if least > 9.5 * unit or np.nanmax(np.abs(values / unit - np.round(values / unit))) > 1e-6:
         return values  # the column has digits to spare
     problem = f"{title!r} is 0, which may be rounded down or may mean unknown,"
-    table.refuse(zero & (least > 3.5 * unit), problem, "Give it more digits, or put NA there.")
+    table.refuse(
+        zero & (zero.sum() > np.sum((values > 0) & (values < 3.5 * unit))),
+        problem,
+        "Give it more digits, or put NA there.",
+    )
     table.remarks.append(
         f"In {title!r}, 0 is taken as rounded from {unit / 4:g} ({table.named(zero)})."
     )

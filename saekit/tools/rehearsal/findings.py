@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from ...records.names import listing
@@ -53,21 +54,26 @@ class Rehearsal(Table):
         return frame
 
     @property
+    def best(self) -> str:
+        """The method with the largest gain; or the default, if it comes within 2 points of that."""
+        gain = self.to_frame()["gain"]
+        close = gain.get("default", -np.inf) > gain.max() - NEGLIGIBLE
+        return "default" if close else str(gain.idxmax())
+
+    @property
     def verdict(self) -> str:
         """The findings in plain words."""
-        frame = self.to_frame()
-        best = str(frame["gain"].idxmax())
+        frame, best = self.to_frame(), self.best
         row = frame.T[best]
         gain = (
             f"{row.survey_low:z.0%} to {row.survey_high:z.0%} of the MSE in one survey like yours, "
             f"and {row.gain:z.0%} in the long run ({row.gain_low:z.0%} to {row.gain_high:z.0%})"
         )
-        if row.gain < NEGLIGIBLE or row.gain_low <= 0:
-            sentences = [
-                f"Nothing clearly beats the direct estimates: at best, {best} saves {gain}."
-            ]
+        if not ((frame["gain"] >= NEGLIGIBLE) & (frame["gain_low"] > 0)).any():
+            sentences = [f"Nothing clearly beats the direct estimates: {best} saves {gain}."]
         else:
-            sentences = [f"The likely gain is largest for {best}, which saves {gain}."]
+            rank = "largest" if row.gain == frame["gain"].max() else "about as large as any"
+            sentences = [f"The likely gain is {rank} for {best}, which saves {gain}."]
             gains = self.countries["gain"].unstack("method")[list(frame.index)]
             lead = gains.drop(columns=best).rsub(gains[best], axis=0)
             lead = lead.loc[:, lead.any()]  # the default may be one of the others

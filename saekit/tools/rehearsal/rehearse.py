@@ -160,6 +160,8 @@ def rehearse(
         found = pd.DataFrame(about | _marks(study, scored, loss), list(run)[1:])
         marks.append(found.loc[list(run_as.values())])
         gains.append(_gain_in_each_survey(study, scored)[list(run_as.values())])
+    if all(found["gain"].isna().all() for found in marks):
+        raise InputError("In these countries the survey never errs, so there is nothing to gain.")
     index = pd.MultiIndex.from_product([range(count), [*estimators]], names=["country", "method"])
     return Rehearsal(
         countries=pd.concat(marks).set_axis(index).swaplevel(),

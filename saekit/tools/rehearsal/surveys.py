@@ -71,13 +71,16 @@ def binomial_surveys(
     `freedom` is that of the variances, if they come from a few clusters.
     """
     finite, left = units < 1e9, 1 - n / units
-    size = np.where(finite, units, n).astype(np.int64)
-    cases, n = (truth * size).round().astype(np.int64), n.astype(np.int64)
+    size, drawn = (np.where(finite, part, 1).astype(np.int64) for part in (units, n))
+    cases = (truth * size).round().astype(np.int64)
 
     def draw(count: int) -> tuple[Floats, Floats]:
         shape = (count, len(truth))
-        seen = rng.hypergeometric(cases, size - cases, n, shape), rng.binomial(n, truth, shape)
-        p = np.where(finite, *seen) / n
+        without_replacement = rng.hypergeometric(cases, size - cases, drawn, shape)
+        p = (
+            np.where(finite, without_replacement, rng.binomial(n.astype(np.int64), truth, shape))
+            / n
+        )
         if known:
             return p, left * truth * (1 - truth) / n
         return p, left * ratio(p * (1 - p), n - 1, 0) * _luck_of_variances(freedom, shape, rng)
