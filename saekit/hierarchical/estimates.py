@@ -56,7 +56,7 @@ class HierarchicalEstimates(IntervalEstimates):
         return np.asarray(np.vecdot(self.grid, self.grid_weights))[()]
 
     def _on_average(self, level: float) -> Interval:
-        # Skewed amounts reach further up. Their lower end stays, since some areas have next to none.
+        # Skewed amounts reach further up. The lower end stays, as some areas have next to none.
         z = NormalDist().inv_cdf((1 + level) / 2)
         above = np.maximum(skewed_quantile(z, self._variation), z)
         return self.estimate - z * self.rmse, self.estimate + above * self.rmse

@@ -115,7 +115,7 @@ def _pooled(direct: DirectEstimates, s2: Floats, f: Floats) -> Floats:
     """
     size, relative = log_sizes(direct, f > 0), ratio(s2, _mean(s2, f), otherwise=1)
     trend = np.exp(slope(relative, size, f / (f + BORROWED_FREEDOM)).clip(-4, 4) / 2 * size)
-    return trend * _mean(s2 / trend, f)
+    return np.asarray(trend * _mean(s2 / trend, f))
 
 
 def _with_no_freedom(direct: DirectEstimates, v: Floats, shown: Mask, skewed: Mask) -> Floats:
@@ -133,7 +133,7 @@ def _with_no_freedom(direct: DirectEstimates, v: Floats, shown: Mask, skewed: Ma
 
 def line_through(direct: DirectEstimates, v: Floats, shown: Mask) -> tuple[Floats, Floats, Floats]:
     """v_d as a power of N_d, the scatter of log v_d about that, and the freedom it suggests."""
-    size, logs, weight = log_sizes(direct, shown), np.log(np.where(shown, v, 1)), 1.0 * shown
+    size, logs, weight = log_sizes(direct, shown), np.log(np.where(shown, v, 1)), shown.astype(float)
     power = slope(logs, size, weight)
     for _ in range(4):  # logarithms understate the noisiest variances, so go on without them
         trend = np.exp(power.clip(-1.5, 0) * size)

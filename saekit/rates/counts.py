@@ -87,6 +87,6 @@ def _implied_sizes(rates: DirectEstimates, p: Floats) -> tuple[Floats, Mask]:
     # to show no variance the smaller it is, so the small ones set the line's height.
     lends = shown & informative(rates.estimate, rates.variance, NO_INFORMATION)
     size, logs, weight = log_sizes(rates, lends), np.log(n), lends / np.sqrt(n)
-    trend = slope(logs, size, 1.0 * lends).clip(0, 1) * size
+    trend = slope(logs, size, lends.astype(float)).clip(0, 1) * size
     line = np.exp(trend + ratio(dot(weight, logs - trend), total(weight), otherwise=0))
     return np.where(shown, n, np.where(total(lends) > 0, np.maximum(line, 1), np.nan)), shown

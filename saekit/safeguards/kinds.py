@@ -129,5 +129,5 @@ def per_head(covariate: Floats, per: Floats) -> Floats:
         return covariate
     (growth, error), mean = growth_with(covariate, sizes), covariate / sizes
     if np.ptp(mean) < 1e-6 * np.abs(mean).max():  # the population itself
-        return np.log(sizes)
+        return np.asarray(np.log(sizes))
     return mean if growth > np.maximum(0.5, 2 * error) else covariate

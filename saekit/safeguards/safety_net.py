@@ -12,6 +12,7 @@ ROUNDING = 1e-7
 MOVED = "moved implausibly far"
 APART = "unlike the rest, so borrows nothing"
 BEYOND_CHANCE = 4  # standard deviations
+SLIGHT = 0.05  # a rise in the MSE
 OUTSIDE = "outside 0 to 1"
 NOWHERE = np.zeros(1, bool)
 
@@ -52,11 +53,12 @@ def unlike_the_rest(
     far = moved_too_far(direct, move, variance).where
     counted = (variance > 0) & ~far & ~np.isnan(move)
     expected, squares = np.where(counted, b * variance, 0), np.where(counted, move**2, 0)
-    # A few noisy areas could hide the rest in those sums, so they are also taken in standard errors.
+    # A few noisy areas could hide the rest in those sums, so standard errors are tried too.
     for unit in (1, np.where(counted, variance, 1)):
-        share = ratio(expected / unit, total(expected / unit), otherwise=0)
-        limit = np.maximum(2, 1 + BEYOND_CHANCE * np.sqrt(2 * total(share**2)))
-        far = far | (ratio(total(squares / unit), total(expected / unit), otherwise=0) > limit)
+        seen, due = total(squares / unit), total(expected / unit)
+        by_chance = due + BEYOND_CHANCE * np.sqrt(2 * total((expected / unit) ** 2))
+        harmless = 2 * due + SLIGHT * total(np.where(counted, variance, 0) / unit)
+        far = far | (seen > np.maximum(by_chance, harmless))
     return Event(APART, far & ~direct.unsampled, severity="note")
 
 
@@ -88,8 +90,8 @@ def out_of_range(direct: DirectEstimates, estimate: Floats) -> list[Event]:
         if (low < 0 or high > top) and (bounded := sampling_of(direct).lies_within(top)).any():
             beyond[top] = bounded & ((estimate < -ROUNDING) | (estimate > top + ROUNDING))
     message = (
-        "The values look like proportions, but the estimate is outside 0 to 1 in {areas}. Cut it "
-        "back to that range before you publish it."
+        "The values look like proportions, but the estimate is outside 0 to 1 in {areas}. The "
+        "default method, saekit.estimate, keeps rates in range."
     )
     return [
         Event(OUTSIDE, beyond[1], message),

@@ -97,9 +97,10 @@ def _moments(
     squared = error**2
     if interval:
         rounding = 1e-12 * np.abs(truth)
-        covered = 1.0 * ((interval[0] - rounding <= truth) & (truth <= interval[1] + rounding))
+        held = (interval[0] - rounding <= truth) & (truth <= interval[1] + rounding)
     else:
-        covered = (squared <= Z_95**2 * mse).astype(float)
+        held = squared <= Z_95**2 * mse
+    covered = held.astype(float)
     if np.isnan(squared.sum() + compact(mse).sum()):
         covered[np.isnan(squared + mse)] = np.nan
     measures = {"error": error, "squared error": squared, "mse": mse, "weight": weight}

@@ -50,7 +50,7 @@ def method_named(
         return partial(policy_estimate, loss=loss, auxiliary=auxiliary)
     if method == "rings":
         if geography is None and rings != 1:
-            raise InputError("The rings method needs a map of `neighbours`.")
+            raise InputError("The rings method needs a map. Give one with `neighbours`.")
         return partial(ring_composite, geography=geography, rings=rings, auxiliary=auxiliary)
     if method == "fay-herriot":
         return partial(fay_herriot, covariates=auxiliary)

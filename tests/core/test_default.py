@@ -152,6 +152,11 @@ def test_an_area_that_is_nothing_like_the_rest_keeps_its_own_estimate():
     assert fit.to_frame().note.tolist() == [""] * 300 + ["unlike the rest, so borrows nothing"]
 
 
+def test_one_far_area_among_precise_ones_is_no_misfit():
+    incomes = np.append(np.random.default_rng(0).normal(29_000, 3_000, 50), 43_000)
+    assert not sk.estimate(sk.DirectEstimates(incomes, [100**2] * 50 + [400**2])).flags
+
+
 def test_precise_areas_that_agree_do_not_drag_all_the_noisy_ones_to_them():
     rng = np.random.default_rng(0)
     truth, se = np.repeat([0, 24], [70, 30]), np.repeat([0.1, 12], [70, 30])

@@ -53,7 +53,7 @@ def test_areas_with_no_names_remember_their_rows_too():
 
 def test_reordered_rows_that_cannot_be_checked_are_refused():
     direct = sk.DirectEstimates(list(TABLE.estimate), 1, names=list(TABLE.area))
-    with pytest.raises(sk.InputError, match="have been reordered.*Index it by area name"):
+    with pytest.raises(sk.InputError, match=r"have been reordered.*Index it by area name"):
         sk.fay_herriot(direct, covariates=TABLE.x[::-1])
 
 

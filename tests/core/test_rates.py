@@ -74,7 +74,7 @@ def test_among_many_areas_it_finds_the_beta_that_made_them():
 def test_limits_stay_in_range_and_lean_away_from_zero(covariates):
     fit = sk.rate_composite(table(CASES, 20), covariates)
     low, high = fit.interval()
-    assert (0 <= low).all()
+    assert (low >= 0).all()
     assert (fit.estimate > 0).all()
     assert (high - fit.estimate > fit.estimate - low).all()
 

@@ -2,17 +2,22 @@ import io
 import re
 from base64 import b64decode
 from datetime import UTC, datetime
+from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from bs4 import BeautifulSoup
 from numpy.testing import assert_allclose
 
+from saekit.cli import main
 from saekit.tools.methods import METHODS
 from saekit.widgets import Workbench
 
 from .looking import artist, on_page, plotted, run_code
 
+COUNTS = Path(__file__).parents[1] / "files" / "counts.csv"
 TABLE = (
     "place;rate;error;past\n<b>A</b>;2;1;1\n$x^{$;4;1;5\n=C;6;1;5,5\nD;9;1;8\nE;1;1;3\nF;7;1;4\n"
 )
@@ -64,6 +69,59 @@ def test_an_upload_gives_a_table_and_code_that_agree(bench, auxiliary, tmp_path)
         assert_allclose(table.estimate, run_code(bench)["result"].estimate)
         assert downloads(bench)["estimates.py"].startswith(bench.code)
     assert "<b>A" not in on_page(bench.widget)
+
+
+def test_the_default_is_the_commands_and_a_kind_overrules_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "counts.csv").write_bytes(COUNTS.read_bytes())
+    assert main(["estimate", "counts.csv", "-o", "out.csv"]) == 0
+    bench = Workbench()
+    upload(bench, "table", "counts.csv", COUNTS.read_bytes())
+    assert downloads(bench)["estimates.csv"] == (tmp_path / "out.csv").read_text()
+    bench.set(kind="mean")
+    assert "Taken as means, as you said" in bench.summary
+    assert_allclose(run_code(bench)["result"].estimate, bench.result.estimate)
+    bench.controls["data"].value = "california"
+    assert bench.values["kind"] == "automatic"
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "A,3,1\n",
+        "A,3,1\nB,5,1\nC,,\n",
+        "A,120,30\nB,300,70\nC,450,100\nD,900,180\nE,8000,900\nF,150000,6000\nG,,\n",
+        "A,40,4\nB,50,5\nC,45,3\nD,60,6\nE,52,4\nF,250+,\nG,[low],\n",
+        "A,0,0\nB,0.1,0.1\nC,0.2,0.13\nD,0,0\nE,0.3,0.15\nF,,\n",
+    ],
+)
+def test_every_view_shows_a_table_that_borrows_little_or_has_gaps(rows):
+    bench = Workbench()
+    upload(bench, "table", "t.csv", "area,estimate,se\n" + rows)
+    for view, follow in product(("shrinkage", "intervals", "diagnostics"), (0, 100)):
+        bench.set(view=view, follow=follow)
+        assert bench.summary.startswith("Method default")
+        assert "nan" not in bench.summary
+    assert "nan" not in BeautifulSoup(bench._report(), "html.parser").text.lower().split()
+
+
+def test_a_new_table_starts_without_the_last_ones_map_and_a_map_can_be_removed():
+    table, pairs = "area,mean,se\n1,2,1\n2,4,1\n3,9,1\n4,5,1\n", "area,neighbour\n1,2\n2,3\n3,4\n"
+    bench = Workbench(method="rings")
+    for forget in (bench._remove_map.click, lambda: upload(bench, "table", "b.csv", table)):
+        upload(bench, "table", "a.csv", table)
+        upload(bench, "map", "pairs.csv", pairs)
+        assert bench.summary.startswith("Method rings")
+        forget()
+        assert "needs a map" in bench.summary
+
+
+def test_the_threshold_follows_the_column_of_estimates(bench):
+    bench.set(method="policy")
+    bench._form.fields["estimate"].value = "past"
+    assert bench._extras["threshold"].value == pytest.approx(
+        np.percentile([1, 5, 5.5, 8, 3, 4], 75), abs=0.01
+    )
 
 
 def test_diagnostics_follow_the_textbook(bench):

@@ -233,8 +233,9 @@ def _check_counts(table: FoundTable, values: dict[str, Floats]) -> None:
         wrong = (sampled & ~(values["n"] >= 1)) | (values["n"] < 0)
         table.refuse(wrong, "The sample size is missing or below 1", advice.format("n"))
     for role, least in (("clusters", 1), ("freedom", 0)):
-        wrong = sampled & ~(values.get(role, least) >= least)
-        table.refuse(wrong, f"The {ROLES[role]} is missing or below {least}", advice.format(role))
+        if role in values:
+            problem = f"The {ROLES[role]} is missing or below {least}"
+            table.refuse(sampled & ~(values[role] >= least), problem, advice.format(role))
     if "size" in values:
         problem = "The population is missing, zero or smaller than the sample"
         wrong = ~(values["size"] > 0) | (values["size"] < values.get("n", 0))
