@@ -11,7 +11,7 @@ from .errors import InputError
 from .hierarchical.composite import hierarchical_composite
 from .models.area_level import SPARE_AREAS
 from .rates.composite import rate_composite
-from .records.arrays import Mask, count
+from .records.arrays import Floats, count
 from .records.checks import one_of
 from .records.direct import DirectEstimates, require_direct, sampling_of
 from .records.events import collecting, report
@@ -22,6 +22,7 @@ from .safeguards.variances import POOLED
 from .unborrowed import unborrowed
 
 LEAST_AREAS = 1 + SPARE_AREAS
+OUT_OF = {"rate": 1.0, "percent": 100.0}
 PLURALS = {"mean": "means", "rate": "rates", "percent": "percentages", "total": "totals"}
 
 
@@ -66,10 +67,10 @@ def estimate(
     require_direct(direct)
     one_of(kind, "kind", (*get_args(Kind), None))
     taken = kind or _kind_of(direct)
-    per = {"percent": 100.0, "total": direct.size}.get(taken, 1.0)
+    per = direct.size if taken == "total" else OUT_OF.get(taken, 1.0)
     are_cases = taken != "mean" and per is not None
     if taken == "total" and per is not None:
-        are_cases = _mostly(binomial_misfit(direct, per) < np.inf)
+        are_cases = _within(direct, per) and bool(np.median(binomial_misfit(direct, per)) < np.inf)
     if not (areas := count(~direct.unsampled).max()):
         raise InputError("No area has a direct estimate, so there is nothing to start from.")
 
@@ -91,13 +92,14 @@ def estimate(
     return replace(fit, kind=taken, reason=f"Taken as {PLURALS[taken]}, {why}; {done}.")
 
 
-def _mostly(true_of_surveys: Mask) -> bool:
-    return bool(true_of_surveys.mean() > 0.5)
+def _within(direct: DirectEstimates, per: Floats | float) -> bool:
+    return not np.any((direct.estimate < 0) | (direct.estimate > per))
 
 
 def _kind_of(direct: DirectEstimates) -> str:
     names, surveys = np.unique(kinds_of(direct), return_counts=True)
-    return str(names[surveys.argmax()])
+    kind = str(names[surveys.argmax()])
+    return "mean" if kind in OUT_OF and not _within(direct, OUT_OF[kind]) else kind
 
 
 def _sign_of(kind: str, direct: DirectEstimates, are_cases: bool) -> str:
@@ -108,7 +110,7 @@ def _sign_of(kind: str, direct: DirectEstimates, are_cases: bool) -> str:
     if kind == "percent" and said in ("percent", "rate"):
         return "the table says so and they lie within 0 to 100"
     if kind != "total":
-        return f"they lie within 0 to {1 if kind == 'rate' else 100} and their errors fit that"
+        return f"they lie within 0 to {OUT_OF[kind]:g} and their errors fit that"
     if said == "total":
         return "the header says so"
     if direct.size is None:

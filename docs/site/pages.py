@@ -26,10 +26,11 @@ NAVIGATION = {
     "Using the library": ["docs/how_to", "docs/own_data", "docs/methods"],
     "Checks": ["docs/evidence", "docs/reproduction", "tests/reference/README"],
     "API reference": [],  # filled from the packages
-    "Project": ["CONTRIBUTING", "saekit/datasets/SOURCES", "licence"],
+    "Project": ["CHANGELOG", "CONTRIBUTING", "saekit/datasets/SOURCES", "licence"],
 }
 MARKDOWN = [
     "README.md",
+    "CHANGELOG.md",
     "CONTRIBUTING.md",
     "docs/*.md",
     "lessons/*.md",

@@ -133,7 +133,8 @@ def _with_no_freedom(direct: DirectEstimates, v: Floats, shown: Mask, skewed: Ma
 
 def line_through(direct: DirectEstimates, v: Floats, shown: Mask) -> tuple[Floats, Floats, Floats]:
     """v_d as a power of N_d, the scatter of log v_d about that, and the freedom it suggests."""
-    size, logs, weight = log_sizes(direct, shown), np.log(np.where(shown, v, 1)), shown.astype(float)
+    size, weight = log_sizes(direct, shown), shown.astype(float)
+    logs = np.log(np.where(shown, v, 1))
     power = slope(logs, size, weight)
     for _ in range(4):  # logarithms understate the noisiest variances, so go on without them
         trend = np.exp(power.clip(-1.5, 0) * size)

@@ -119,6 +119,13 @@ def test_with_no_n_a_header_or_a_sign_tells(header, cell, kind):
     assert sk.estimate(direct).kind == kind
 
 
+def test_a_batch_of_rates_with_one_impossible_survey_is_taken_as_means():
+    y = np.random.default_rng(0).uniform(0.1, 0.3, (5, 8))
+    assert sk.estimate(sk.DirectEstimates(y, 0.01)).kind == "rate"
+    y[0, 0] = -0.1
+    assert sk.estimate(sk.DirectEstimates(y, 0.01)).kind == "mean"
+
+
 def test_too_few_areas_get_their_direct_estimates_and_textbook_intervals():
     means = sk.estimate(sk.DirectEstimates([300, 500, np.nan], [4, 9, 1], n=[5, 8, 0]))
     assert "borrowing takes 4 sampled areas" in means.reason

@@ -44,7 +44,7 @@ def lesson(request, site, pages):
 def test_every_lesson_and_page_is_in_the_navigation(site, pages):
     listed = {link["href"] for link in pages[site / "index.html"].select(".sidebar-tree a")}
     sheets = ROOT.glob("lessons/*.md")
-    for source in [*LESSONS, *ROOT.glob("docs/*.md"), *sheets, ROOT / "CONTRIBUTING.md"]:
+    for source in [*LESSONS, *ROOT.glob("docs/*.md"), *sheets, *ROOT.glob("C*.md")]:
         assert source.relative_to(ROOT).with_suffix(".html").as_posix() in listed
 
 

@@ -19,7 +19,7 @@ from ...records.arrays import Floats, Mask, ratio
 from ...records.checks import one_of, whole_number
 from ...records.columns import area_columns, or_the_tables
 from ...records.direct import DirectEstimates, sampling_of
-from ...records.events import collecting, warn
+from ...records.events import collecting, report, warn
 from ...records.seeds import Seed, generator
 from ...records.unit_table import column_names
 from ...safeguards.kinds import per_head
@@ -117,7 +117,8 @@ def rehearse(
         chosen: Any = estimate(direct, [], kind)
     per, are_rates = getattr(chosen, "per", np.ones(1)), chosen.method == "rate"
     estimators = _estimators(methods, geography, rings, auxiliary, loss, variances, chosen.kind)
-    survey.report()
+    # Zero variances are no news among rates.
+    report((e for e in survey.events if e.severity == "error" or not are_rates), direct.names)
 
     # An area that says nothing would swamp all the others, and any method would seem to gain all.
     means = prepared(divided(direct, per))
