@@ -9,7 +9,7 @@ import numpy as np
 from ..records.arrays import Floats
 from ..records.seeds import Seed, generator
 
-Kind: TypeAlias = Literal["stratified", "simple", "poisson"]
+DesignKind: TypeAlias = Literal["stratified", "simple", "poisson"]
 Variances: TypeAlias = Literal["known", "estimated", "pooled"]
 SampleSizes: TypeAlias = Literal["fixed", "binomial"]
 
@@ -21,7 +21,7 @@ UNITS_PER_CHUNK = 2**20
 @dataclass(frozen=True)
 class Design:
     n: Floats  # each area's sample size, or its expected one
-    kind: Kind
+    kind: DesignKind
     sample_sizes: SampleSizes
     replace: bool
     variances: Variances

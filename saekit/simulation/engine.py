@@ -18,7 +18,7 @@ from ..records.events import pass_on_doubts
 from ..records.seeds import Seed
 from ..records.unit_table import column_names
 from ..two_way.composite import composite, direct_only
-from .design import Chunk, Design, Kind, SampleSizes, Variances
+from .design import Chunk, Design, DesignKind, SampleSizes, Variances
 from .parametric import NormalPopulation
 from .population import Population, require_population
 from .scoring import Estimator, Trial, checked_estimators, required_parameters
@@ -40,7 +40,7 @@ def simulate(
     estimators: Mapping[str, Estimator] | None = None,
     takes_sample: Iterable[str] | None = None,
     replications: int = 1000,
-    design: Kind = "stratified",
+    design: DesignKind = "stratified",
     variances: Variances = "known",
     sample_sizes: SampleSizes = "fixed",
     replace: bool = False,

@@ -19,7 +19,7 @@ from ..survey.direct import hajek
 from ..survey.sample import Sample, unchecked_sample
 from ..survey.smoothing import smoothed
 from ..survey.strata import Strata, group_totals, of_each_unit
-from .design import Chunk, Design, Kind, SampleSizes
+from .design import Chunk, Design, DesignKind, SampleSizes
 from .population import Population, Summaries
 from .units import cell_moments, inclusion_chances, padded, positions, starts
 
@@ -91,7 +91,7 @@ class FinitePopulation(Population):
         self,
         n: PerArea,
         *,
-        design: Kind = "stratified",
+        design: DesignKind = "stratified",
         replications: int | None = None,
         sample_sizes: SampleSizes = "fixed",
         replace: bool = False,

@@ -17,7 +17,7 @@ from ..records.names import Names
 from ..records.seeds import Seed
 from ..records.tables import Table, area_frame, area_index, extent
 from ..survey.sample import Sample
-from .design import Chunk, Design, Kind, SampleSizes, Variances, chunks
+from .design import Chunk, Design, DesignKind, SampleSizes, Variances, chunks
 
 Summaries = tuple[Floats, Floats]
 
@@ -73,7 +73,7 @@ class Population(Table):
         self,
         n: PerArea,
         *,
-        design: Kind = "stratified",
+        design: DesignKind = "stratified",
         replications: int | None = None,
         variances: Variances = "known",
         sample_sizes: SampleSizes = "fixed",
@@ -142,9 +142,14 @@ class Population(Table):
         return self.size
 
     def _design(
-        self, n: PerArea, kind: Kind, sample_sizes: SampleSizes, replace: bool, variances: Variances
+        self,
+        n: PerArea,
+        kind: DesignKind,
+        sample_sizes: SampleSizes,
+        replace: bool,
+        variances: Variances,
     ) -> Design:
-        one_of(kind, "design", get_args(Kind))
+        one_of(kind, "design", get_args(DesignKind))
         one_of(sample_sizes, "sample_sizes", get_args(SampleSizes))
         one_of(variances, "variances", get_args(Variances))
         one_of(replace, "replace", (False, True))

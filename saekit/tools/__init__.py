@@ -7,7 +7,7 @@ released, and may change.
 from ..hierarchical.intervals import reach
 from ..records.checks import as_numbers, number, one_of, per_area, whole_number
 from ..records.names import suggestion
-from .analysis.analysis import FAR, SEED, Analysis, table_in
+from .analysis.analysis import FAR, MAP_UNUSED, SEED, TWO_KINDS, Analysis, table_in
 from .analysis.neighbours import MAP_OPTIONS, map_for, map_keys
 from .methods import METHODS
 from .reading.advice import Unsettled, reworded
@@ -20,10 +20,12 @@ __all__ = [  # noqa: RUF022
     "FAR",
     "LIMITS",
     "MAP_OPTIONS",
+    "MAP_UNUSED",
     "METHODS",
     "ROLES",
     "SEED",
     "SPREADS",
+    "TWO_KINDS",
     "Unsettled",
     "map_for",
     "map_keys",

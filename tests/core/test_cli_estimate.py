@@ -145,7 +145,7 @@ def test_a_report_has_a_map_where_there_is_one(tmp_path):
     ("flags", "words"),
     [
         (["--se", "sd"], "no column 'sd' for --se"),
-        (["--method", "rings"], "needs a map of --neighbours"),
+        (["--method", "rings"], "Give one with --neighbours"),
         (["--rings", 2], "goes with --method rings"),
         (["--method", "policy", "--threshold", 3], "both --threshold and --penalty"),
         (["--threshold", 3], "go with --method policy"),

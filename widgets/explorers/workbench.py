@@ -11,7 +11,7 @@ import ipywidgets as widgets
 import numpy as np
 
 import saekit as sk
-from saekit.tools import METHODS, SEED, Analysis, map_for, reworded, table_in
+from saekit.tools import MAP_UNUSED, METHODS, SEED, TWO_KINDS, Analysis, map_for, reworded, table_in
 
 from ..controls import menu, slider
 from ..explorer import Explorer, Settings, Stage
@@ -241,7 +241,9 @@ class Workbench(Explorer[Outcome]):
     def _show_notes(self) -> None:
         analysis, remarks = self._outcome.analysis, self._outcome.remarks
         said = [*remarks, *(analysis.warnings + analysis.cautions if analysis else [])]
-        notes = bullets([*map(self._naming_controls, said)])
+        # The sentence gives both kinds of interval, and nobody chose an example's map.
+        needless = {TWO_KINDS, MAP_UNUSED * (self.values["data"] != "upload")}
+        notes = bullets([self._naming_controls(words) for words in said if words not in needless])
         if analysis is None:
             self._downloads.withdraw()
         else:

@@ -35,6 +35,7 @@ NOT_TO_PUBLISH = (
     "This method's reported errors are often far from the true ones, so use the default method "
     "for figures to publish."
 )
+MAP_UNUSED = "The estimates do not use the neighbours; only the rings method does."
 TWO_KINDS = (
     "From low to high is a 95% interval on average over the areas, which misses an unusual one "
     "more often, and from each_low to each_high is one for each area by itself."
@@ -81,7 +82,7 @@ class Analysis:
             result = estimator(direct)
         warnings = sentences(events, direct.names)
         if geography is not None and method != "rings":
-            warnings.append("The estimates do not use the neighbours; only the rings method does.")
+            warnings.append(MAP_UNUSED)
         return cls(direct, method, geography, rings, loss, kind, result, warnings)
 
     @cached_property
