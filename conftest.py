@@ -18,6 +18,7 @@ SLOW = (
     "tests/site/",
     "tests/lessons/test_exercises.py::test_an_exercise_opens",
     "tests/released/test_saved_lessons.py::test_a_saved_lesson_runs",
+    "tests/released/",
     "tests/test_wheel.py",
     "tests/lessons/test_assignments.py",
     "tests/widgets/test_tour.py",

@@ -1,4 +1,10 @@
-"""From a key press or a drag to the new picture, in JupyterLab and Chromium."""
+"""From a key press or a drag to the new picture, in JupyterLab and Chromium.
+
+It times 30 key presses, each until the picture is painted. It drags every slider 60 steps there and
+back, and times from letting go to the last picture. Pictures are counted while the first slider is
+swept, and a handle's lag is taken one frame after a move. The last row computes nothing, so it
+shows the limit that JupyterLab and a browser with no graphics card set.
+"""
 
 import statistics
 import tempfile

@@ -1,4 +1,9 @@
-"""Thirty learners' kernels at once on one machine, beside one learner alone."""
+"""Thirty learners' kernels at once on one machine, beside one learner alone.
+
+The kernels start together, run a lesson and press every button. There is no hub and no browser, and
+they talk over socket files. Memory is what they then hold, with shared libraries counted once. A
+JupyterLab server with no visitor takes 180 MB more.
+"""
 
 import asyncio
 import tempfile

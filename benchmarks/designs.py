@@ -1,4 +1,13 @@
-"""Survey estimators on the real California, and how allocation depends on a stand-in's shape."""
+"""Survey estimators on the real California, and how allocation depends on a stand-in's shape.
+
+Bias is measured in 2,000 Poisson samples of 900 schools, for counties that expect ten or more;
+Monte Carlo error is 0.022 a county. mse_u is measured in 500 stratified 10% samples, and the
+composites in 500 simple random samples of 600, where the direct estimator is scored only where it
+has a sample.
+
+For allocation, n is the total sample and k the fraction that is proportional. The direct and
+national MSEs are exact. The others are medians over five seeds of 1,000 replications.
+"""
 
 import warnings
 from functools import partial
@@ -8,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 import saekit as sk
-from saekit.tools.reproduction.costa import SEEDS, SHARES, TOTALS, point_c, populations
+from saekit.reproduction.costa import SEEDS, SHARES, TOTALS, point_c, populations
 
 from .measuring import print_table
 

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 import saekit as sk
-from saekit.tools.reproduction.longford_spatial import REPLICATIONS, catalan_study, six_estimators
+from saekit.reproduction.longford_spatial import REPLICATIONS, catalan_study, six_estimators
 
 from .measuring import median_seconds, ms, peak_megabytes, print_table
 

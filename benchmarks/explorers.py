@@ -1,7 +1,13 @@
-"""A slider move, beside building and saving the same figure afresh as `interact` would."""
+"""A slider move, beside building and saving the same figure afresh as `interact` would.
+
+A move runs from the new value to the finished picture and sentence. Each slider is swept from end
+to end, and the row shows the one that gains least. "Slowest corner" is the longest single update
+with every control at an end, with the explorers' caches emptied before each.
+"""
 
 import io
 import itertools
+import sys
 from functools import partial
 from typing import Any
 
@@ -45,8 +51,14 @@ def time_slider(kind: type[Explorer[Any]], name: str) -> list[float]:
 
 def slowest_corner(explorer: Explorer[Any]) -> float:
     """The longest update with every control at one of its ends, a new background included."""
-    jumps = (partial(explorer.set, **values) for values in corners(explorer))
-    return max(median_seconds(*jumps, rounds=1))
+    modules = [module for name, module in sys.modules.items() if name.startswith("saekit.widgets")]
+    caches = [f for module in modules for f in vars(module).values() if hasattr(f, "cache_clear")]
+    times = []
+    for values in corners(explorer):
+        for cached in caches:
+            cached.cache_clear()
+        times += median_seconds(partial(explorer.set, **values), rounds=1)
+    return max(times)
 
 
 def row(name: str, kind: type[Explorer[Any]]) -> list[str]:

@@ -1,4 +1,13 @@
-"""The default beside `composite` and `fay_herriot`, on real populations."""
+"""The default beside `composite` and `fay_herriot`, on real populations.
+
+Each is surveyed 400 times by proportional samples, with the variances estimated, and figures are
+geometric means. The direct interval is Student's, which is very wide for a sample of two, and that
+explains much of the others' lead in width.
+
+The third table has 20,000 surveys of 30 normal areas with σ₀² = 1 and known variances, where Monte
+Carlo error alone gives 0.946 to 0.954. It gives the lowest and highest coverage over the areas, and
+widths relative to the direct interval's.
+"""
 
 import warnings
 from collections.abc import Callable

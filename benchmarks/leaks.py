@@ -1,4 +1,9 @@
-"""What 2,000 updates leave behind in a kernel, beside an explorer that is made to leak."""
+"""What 2,000 updates leave behind in a kernel, beside an explorer that is made to leak.
+
+The updates are random slider moves, after 300 to fill the caches, and every fiftieth presses a
+button. Memory in use is what the C heap has handed out, and resident memory also counts the gaps in
+it. The Workbench grows when it first opens a map or a rehearsal, so its next 2,000 are shown.
+"""
 
 import asyncio
 import json

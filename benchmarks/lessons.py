@@ -1,4 +1,9 @@
-"""Each lesson's time and memory in a new kernel, beside a kernel that only imports the kit."""
+"""Each lesson's time and memory in a new kernel, beside a kernel that only imports the kit.
+
+A time runs from starting the kernel to the end of the last cell, over three runs. Memory is the
+kernel's peak resident size, after every button has been pressed too. It includes 25 to 45 MB for
+packages that only the benchmarks install.
+"""
 
 import asyncio
 import statistics

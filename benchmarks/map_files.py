@@ -1,4 +1,8 @@
-"""Reading a large map in each format, beside the library that only loads the file."""
+"""Reading a large map in each format, beside the library that only loads the file.
+
+The map is a grid of squares with 32 points to an outline. The columns are timed separately, so a
+part can come out above the whole.
+"""
 
 import json
 import shutil

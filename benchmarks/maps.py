@@ -1,6 +1,10 @@
 """Ring composites on real maps with real values, which come in the package libpysal.
 
-The values are taken as the truth, and surveyed with simulated normal errors of known variance.
+Each of 34 variables on seven maps is taken as the truth, and surveyed 200 times with normal errors
+of known variance. The standard errors are equal, or go as 1/√population, or as the value, so a cell
+covers 102 cases. From the first column to the last, their median is 0.05, 0.2, 0.5 and 1 times the
+standard deviation of the true values. A cell gives the geometric mean and the worst case. The
+safeguards' constants were chosen with these maps in view.
 """
 
 import warnings
@@ -92,7 +96,7 @@ def _maps_in(path: str) -> Iterator[RealMap]:
         values = pd.read_csv(folder / "us_income/usjoin.csv")
         frame = frame.merge(values, left_on="STATE_NAME", right_on="Name", validate="1:1")
     frame["place"] = [f"area {row}" for row in range(len(frame))]
-    geography = sk.Geography.from_geojson(frame[["place", "geometry"]], name="place")
+    geography = sk.read_geography(frame[["place", "geometry"]], name="place")
     centres = frame.geometry.representative_point().get_coordinates().to_numpy()
     size, columns = SHAPEFILES[path]
     for column in columns:

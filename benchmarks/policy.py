@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 
 import saekit as sk
-from saekit.tools.reproduction.longford_policy import total_losses
+from saekit.reproduction.longford_policy import total_losses
 
 from .measuring import median_seconds, ms, print_table
 

@@ -1,4 +1,8 @@
-"""`read_estimates` on 100,000 rows in each format, beside the library that only loads them."""
+"""`read_estimates` on 100,000 rows in each format, beside the library that only loads them.
+
+The kit also finds the layout and checks every cell, which is most of the work for a format that
+loads quickly.
+"""
 
 import tempfile
 import zipfile

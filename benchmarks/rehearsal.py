@@ -1,4 +1,10 @@
-"""How often a rehearsal's 90% range holds the gain really obtained, on real populations."""
+"""How often a rehearsal's 90% range holds the gain really obtained, on real populations.
+
+The first table shows how often the rehearsal questions the variances, in 400 samples of one
+Californian school in ten, and in 2,000 surveys of 57 normal areas whose variances are right. The
+second runs Fay–Herriot on 4,000 such samples and rehearses 20, the smoothed ones with
+`variances="known"`. The third rehearses ten samples of each population with up to 200 areas.
+"""
 
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
@@ -7,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 import saekit as sk
-from saekit.records.events import collecting
-from saekit.tools.rehearsal.doubts import look_pooled, too_large
+from saekit.core.notes import collecting
+from saekit.rehearsal.variance_checks import look_pooled, too_large
 
 from .measuring import print_table
 from .populations import SEEN, UNSEEN, Recipe, real_populations

@@ -1,4 +1,11 @@
-"""Beyond the tables of Longford (2010): other options, empirical Bayes, and California."""
+"""Beyond the tables of Longford (2010): other options, empirical Bayes, and California.
+
+The Catalan stand-ins are surveyed as for the source's table 1. U-Comp-H is the ring composite with
+H rings, and B-Comp-H adds an earlier census. r is the geometric mean, over the counties, of an
+estimator's root-MSE divided by the direct one, and figures are medians over the stand-ins, with any
+range in brackets. California's come from 1,000 stratified samples of 5% of its schools, with a
+pooled variance and the 1999 scores as the auxiliary.
+"""
 
 from functools import partial
 from typing import Any
@@ -6,12 +13,7 @@ from typing import Any
 import pandas as pd
 
 import saekit as sk
-from saekit.tools.reproduction.longford_spatial import (
-    NAMES,
-    STAND_INS,
-    catalan_study,
-    six_estimators,
-)
+from saekit.reproduction.longford_spatial import NAMES, STAND_INS, catalan_study, six_estimators
 
 from .measuring import print_table
 

@@ -6,7 +6,7 @@ import tomllib
 from importlib.resources import files
 from typing import TYPE_CHECKING
 
-from saekit.tools import one_of
+from saekit.core.checks import one_of
 
 if TYPE_CHECKING:
     from saekit.widgets import Predict

@@ -56,51 +56,54 @@ Run studies
     `correlated_with`, `true_similarity`, `compare`
 
 Read a result
-    What the functions return. You need not make these yourself.
+    What the functions return. Read their members, and leave building them to the kit.
 
-    `Estimates`, `CompositeEstimates`, `RingEstimates`, `ModelEstimates`, `Curve`, `Similarity`,
-    `NationalMean`, `ReportedMse`, `TableEstimates`, `Rehearsal`, `BenchmarkedEstimates`,
-    `SampleEstimates`, `SyntheticEstimates`, `SurveyComposite`, `MseEstimates`, `ClassicEstimates`,
-    `Frontier`, `Plan`, `PolicyEstimates`, `ExpectedLoss`, `Decisions`, `Awards`, `StudyLosses`,
-    `IntervalEstimates`, `HierarchicalEstimates`, `RateEstimates`, `Study`, `Comparison`
+    `Estimates`, `CompositeEstimates`, `RingEstimates`, `ModelEstimates`, `HierarchicalEstimates`,
+    `RateEstimates`, `SurveyComposite`, `PolicyEstimates`, `BenchmarkedEstimates`, `TableEstimates`,
+    `SampleEstimates`, `NationalMean`, `Curve`, `Similarity`, `ReportedMse`, `MseEstimates`,
+    `Frontier`, `Plan`, `ExpectedLoss`, `Decisions`, `Awards`, `StudyLosses`, `Study`, `Comparison`,
+    `Rehearsal`
 """
 
 from . import datasets
-from .choosing import estimate
-from .errors import DegenerateDataWarning, InputError
+from .core.direct import DirectEstimates
+from .core.errors import DegenerateDataWarning, InputError
+from .core.estimates import Estimates, ModelEstimates
 from .geography.geography import Geography
-from .hierarchical.composite import hierarchical_composite
-from .hierarchical.estimates import HierarchicalEstimates
+from .models.default import estimate
 from .models.fay_herriot import fay_herriot
-from .models.model_estimates import ModelEstimates
-from .models.reported_mse import ReportedMse, reported_mse
+from .models.hierarchical.composite import hierarchical_composite
+from .models.hierarchical.estimates import HierarchicalEstimates
+from .models.rates.composite import rate_composite
+from .models.rates.estimates import RateEstimates
 from .models.spatial_eblup import spatial_eblup
 from .planning.allocation import allocate
-from .planning.classic import ClassicEstimates, alternative_composite, classic_composite
 from .planning.frontier import Frontier, frontier
-from .planning.smallest import Plan, smallest_sample
+from .planning.smallest_sample import Plan, smallest_sample
 from .policy.decisions import Awards, Decisions, awards, decide
-from .policy.estimator import PolicyEstimates, policy_estimate
 from .policy.loss import ExpectedLoss, Loss
 from .policy.plain_mean import plain_mean_composite
-from .policy.scoring import StudyLosses, expected_losses
-from .rates.composite import rate_composite
-from .rates.estimates import RateEstimates
-from .records.direct import DirectEstimates
-from .records.estimates import Estimates
-from .records.intervals import IntervalEstimates
+from .policy.policy_estimate import PolicyEstimates, policy_estimate
+from .publishing.benchmarking import BenchmarkedEstimates, benchmark
+from .publishing.reported_mse import ReportedMse, reported_mse
+from .reading.estimates import TableEstimates, read_estimates
+from .reading.frames import read_table
+from .reading.geography import read_geography
+from .rehearsal.findings import Rehearsal
+from .rehearsal.rehearse import rehearse
+from .safeguards.smoothing import smooth_variances
 from .simulation.comparison import Comparison, compare
 from .simulation.countries import correlated_with, random_country
-from .simulation.engine import simulate
-from .simulation.finite import FinitePopulation
-from .simulation.parametric import BinaryPopulation, NormalPopulation, SkewedPopulation
+from .simulation.distributions import BinaryPopulation, NormalPopulation, SkewedPopulation
+from .simulation.finite_population import FinitePopulation
+from .simulation.losses import StudyLosses, expected_losses
 from .simulation.population import Population
+from .simulation.simulate import simulate
 from .simulation.study import Study
 from .spatial.national_mean import NationalMean, national_mean
 from .spatial.ring_composite import ideal_ring_composite, ring_composite
 from .spatial.ring_estimates import RingEstimates
 from .spatial.similarity import Similarity, estimate_similarity, true_similarity
-from .survey.benchmarking import BenchmarkedEstimates, benchmark
 from .survey.bootstrap import bootstrap
 from .survey.composites import (
     SurveyComposite,
@@ -110,15 +113,10 @@ from .survey.composites import (
     self_adapting,
 )
 from .survey.direct import SampleEstimates, greg, hajek, horvitz_thompson, modified_greg
-from .survey.mse import MseEstimates, estimate_mse
+from .survey.estimated_mse import MseEstimates, estimate_mse
 from .survey.sample import Sample
-from .survey.smoothing import smooth_variances
-from .survey.synthetic import SyntheticEstimates, greg_synthetic, overall_mean, regression_synthetic
-from .tools.reading.estimates import TableEstimates, read_estimates
-from .tools.reading.frames import read_table
-from .tools.reading.geography import read_geography
-from .tools.rehearsal.findings import Rehearsal
-from .tools.rehearsal.rehearse import rehearse
+from .survey.synthetic import greg_synthetic, overall_mean, regression_synthetic
+from .two_way.classic import alternative_composite, classic_composite
 from .two_way.composite import (
     CompositeEstimates,
     between_variance,
@@ -134,7 +132,6 @@ __all__ = [
     "Awards",
     "BenchmarkedEstimates",
     "BinaryPopulation",
-    "ClassicEstimates",
     "Comparison",
     "CompositeEstimates",
     "Curve",
@@ -148,7 +145,6 @@ __all__ = [
     "Geography",
     "HierarchicalEstimates",
     "InputError",
-    "IntervalEstimates",
     "Loss",
     "ModelEstimates",
     "MseEstimates",
@@ -168,7 +164,6 @@ __all__ = [
     "Study",
     "StudyLosses",
     "SurveyComposite",
-    "SyntheticEstimates",
     "TableEstimates",
     "allocate",
     "alternative_composite",

@@ -72,7 +72,7 @@ def test_the_wheel_holds_every_file_and_nothing_else(source, wheel):
     with zipfile.ZipFile(wheel) as archive:
         # A file bound for the environment's etc/ is listed under saekit-VERSION.data/.
         names = (name for name in archive.namelist() if ".dist-info/" not in name)
-        assert {re.sub(r".*\.data/.*/", "saekit/tools/", name) for name in names} == expected
+        assert {re.sub(r".*\.data/.*/", "saekit/", name) for name in names} == expected
 
 
 def test_a_plain_jupyter_server_saves_an_explorer_as_a_still(learner):

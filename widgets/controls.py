@@ -5,7 +5,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from saekit.tools import number, one_of, whole_number
+from saekit.core.checks import number, one_of, whole_number
 
 from .words import as_html
 

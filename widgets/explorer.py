@@ -15,7 +15,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 import ipywidgets as widgets
 
 from saekit import DegenerateDataWarning
-from saekit.tools import one_of
+from saekit.core.checks import one_of
 
 from .controls import checked_value
 from .panel import Panel, button, close_all, set_shown, styled

@@ -5,7 +5,7 @@ from typing import Any
 
 from IPython.core.error import UsageError
 
-from saekit.tools import suggestion
+from saekit.core.names import suggestion
 
 from .explorer import Explorer, purpose
 

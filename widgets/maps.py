@@ -14,7 +14,7 @@ from matplotlib.path import Path
 from numpy.typing import ArrayLike, NDArray
 
 import saekit as sk
-from saekit.tools import per_area
+from saekit.core.checks import per_area
 
 from .picture import NotebookFigure
 from .style import FAINT, MUTED, kit_style
@@ -28,7 +28,7 @@ GAIN_AND_LOSS = LinearSegmentedColormap.from_list("gain", ["#0063a6", "#f7f7f7",
 def fill_areas(axes: Axes, geography: sk.Geography, **style: object) -> PathCollection:
     """Draw every area, in the map's order. Colour them with the collection's `set_array`."""
     if not isinstance(geography, sk.Geography) or geography.outlines is None:
-        raise sk.InputError("A map needs a Geography with outlines: use from_geojson or grid.")
+        raise sk.InputError("A map needs a Geography with outlines: use read_geography or grid.")
     paths = [
         Path.make_compound_path(*(Path(loop, closed=True) for loop in loops))
         for loops in geography.outlines

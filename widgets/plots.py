@@ -11,11 +11,11 @@ from matplotlib.ticker import LogLocator, NullFormatter
 from numpy.typing import ArrayLike
 
 import saekit as sk
-from saekit.tools import per_area
+from saekit.core.checks import per_area
 
 from .marks import key, name_ticks, segments
 from .picture import NotebookFigure
-from .style import FAINT, INK, LOOKS, Style, kit_style, looks_for
+from .style import FAINT, INK, LOOKS, Style, kit_style, look_of, looks_for
 from .words import span
 
 
@@ -24,18 +24,22 @@ def plot_estimates(
     *,
     truth: ArrayLike | Mapping[Any, float] | None = None,
     label: str = "Estimate",
+    intervals: bool = True,
 ) -> Figure:
     """Plot one survey's areas, from the smallest sample to the largest.
 
     Parameters
     ----------
     estimates
-        Direct estimates get bars of two standard errors each way. Composite ones are joined to
-        the direct estimates they came from.
+        Any result. Estimates that borrow are joined to the direct ones that they came from, and
+        the key names their method.
     truth
         The areas' true values, to mark with dashes.
     label
         The name of what is estimated.
+    intervals
+        Whether to draw the 95% intervals, whose kind the key states. Direct estimates by themselves
+        get two standard errors each way.
 
     Returns
     -------
@@ -64,14 +68,18 @@ def plot_estimates(
         axes = figure.subplots()
         looks, extra = [LOOKS["direct"]], []
         if isinstance(estimates, sk.Estimates):
-            looks.append(LOOKS["composite"])
-            end = estimates.estimate[order]
-            axes.plot(*segments((x, start), (x, end)), color=looks[1].colour, alpha=0.35)
-            axes.plot(x, end, gid="composite", zorder=3, **looks[1].points(size * 0.9))
+            (low, high), kind = estimates.interval(), f"95% interval: {estimates.interval_kind}"
         else:
-            reach = 2 * direct.standard_error[order]
-            bars = segments((x, start - reach), (x, start + reach))
-            extra += axes.plot(*bars, color=FAINT, linewidth=2.5, label="± 2 standard errors")
+            reach, kind = 2 * direct.standard_error, "± 2 standard errors"
+            low, high = direct.estimate - reach, direct.estimate + reach
+        if intervals:
+            bars = segments((x, low[order]), (x, high[order]))
+            extra += axes.plot(*bars, color=FAINT, lw=size / 2 + 1, label=kind, gid="interval")
+        if isinstance(estimates, sk.Estimates):
+            looks.append(look_of(estimates))
+            end = estimates.estimate[order]
+            axes.plot(*segments((x, start), (x, end)), color=looks[1].colour, alpha=0.35, lw=1)
+            axes.plot(x, end, gid="composite", zorder=3, **looks[1].points(size * 0.9))
         axes.plot(x, start, gid="direct", **looks[0].points(size))
         if isinstance(estimates, sk.CompositeEstimates):
             style: Style = {"color": INK, "linewidth": 1, "linestyle": "--", "label": "national"}
@@ -94,9 +102,8 @@ def plot_estimates(
         key(figure, looks, *extra, loc="outside upper center")
     figure.alt = f"{label} in {len(x):,} areas, from the {ends}. Direct estimates {span(start)}"
     if isinstance(estimates, sk.Estimates):
-        figure.alt += f"; each is joined to its composite, and those {span(estimates.estimate)}."
-    else:
-        figure.alt += f", with bars of two standard errors that {span(reach)} each way."
+        figure.alt += f"; each is joined to its {estimates.title}, and those {span(end)}"
+    figure.alt += f". The bars ({kind}) {span(high - low)} in length." if intervals else "."
     return figure
 
 

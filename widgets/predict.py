@@ -8,7 +8,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from saekit import InputError
-from saekit.tools import one_of
+from saekit.core.checks import one_of
 
 from .panel import button, root
 from .words import as_html, as_markdown

@@ -5,12 +5,15 @@ The hues follow Okabe and Ito's palette for colour-blind readers, darkened to be
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from threading import RLock
 from typing import Any
 
 import matplotlib as mpl
 import matplotlib.style
+
+import saekit as sk
+from saekit.methods import METHODS
 
 Style = dict[str, Any]  # keywords for a matplotlib artist
 
@@ -41,22 +44,24 @@ class Look:
 
 LOOKS = {
     "direct": Look("direct", "#6b7280", "o"),
-    "default": Look("estimate", "#0b5c49", "D"),
-    "composite": Look("composite", "#0063a6", "D"),
     "ideal": Look("ideal", "#00805c", "*"),
     "naive": Look("naive", "#b57500", "^"),
     "unbiased": Look("unbiased", "#c44e00", "v"),
     "supplied": Look("supplied", "#a8477f", "s"),
     "synthetic": Look("synthetic", "#a35a00", "H"),
-    "classic": Look("classic", "#007c89", "s"),
-    "alternative": Look("alternative", "#b0306a", "^"),
-    "policy": Look("policy", "#b8460b", "d"),
-    "rings": Look("rings", "#5b3f9e", "P"),
     "auxiliary": Look("auxiliary", "#7a4b2a", "p"),
-    "Fay–Herriot": Look("Fay–Herriot", "#c9442b", "X"),
-    "hierarchical": Look("hierarchical", "#14452f", ">"),
+} | {
+    name: Look(name, method.colour, method.marker)
+    for key, method in METHODS.items()
+    for name in (key, method.title)
 }
 _SPARE = [("#007c89", ">"), ("#1f2328", "h"), ("#8a7600", "<"), ("#b0306a", "d"), ("#3b5bdb", "8")]
+
+
+def look_of(result: sk.Estimates) -> Look:
+    """Its method's look, or else the default's, under its own title."""
+    own = None if result.reason else LOOKS.get(result.title)
+    return replace(own or LOOKS["default"], label=result.title)
 
 
 def looks_for(names: list[str]) -> list[Look]:

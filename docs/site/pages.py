@@ -24,7 +24,12 @@ NAVIGATION = {
         "lessons/pack/in_class",
     ],
     "Using the library": ["docs/how_to", "docs/own_data", "docs/methods"],
-    "Checks": ["docs/evidence", "docs/reproduction", "tests/reference/README"],
+    "Checks": [
+        "docs/evidence",
+        "benchmarks/results",
+        "docs/reproduction",
+        "tests/reference/README",
+    ],
     "API reference": [],  # filled from the packages
     "Project": ["CHANGELOG", "CONTRIBUTING", "saekit/datasets/SOURCES", "licence"],
 }
@@ -33,6 +38,7 @@ MARKDOWN = [
     "CHANGELOG.md",
     "CONTRIBUTING.md",
     "docs/*.md",
+    "benchmarks/results.md",
     "lessons/*.md",
     "lessons/pack/README.md",
     "lessons/pack/in_class.md",

@@ -7,10 +7,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from saekit.tools.reproduction import report
-from saekit.tools.reproduction.figures import Figure, Kind, Result, Table
-from saekit.tools.reproduction.rules import RULES
-from saekit.tools.reproduction.sources import chosen, reproduce
+from saekit.reproduction import report
+from saekit.reproduction.figures import Figure, Kind, Result, Table
+from saekit.reproduction.rules import RULES
+from saekit.reproduction.sources import chosen, reproduce
 
 EVIDENCE = Path(__file__).parents[1] / "evidence.md"
 START, END = "<!-- Written by python -m docs.site.reproduction -->\n", "\n<!-- End of counts -->"

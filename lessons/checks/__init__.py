@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from saekit.tools import one_of
+from saekit.core.checks import one_of
 
 from . import (
     building_models,

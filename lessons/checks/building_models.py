@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr
 
 import saekit as sk
-from saekit.tools import reach
+from saekit.models.hierarchical.each_area_interval import reach
 
 from .functions import FunctionKey
 

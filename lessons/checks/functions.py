@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from saekit import InputError
-from saekit.tools import as_numbers
+from saekit.core.checks import as_numbers
 
 from .verdict import UNANSWERED, Verdict
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from saekit import InputError
-from saekit.tools import as_numbers
+from saekit.core.checks import as_numbers
 
 from .functions import FunctionKey, mark_function
 from .verdict import UNANSWERED, Verdict

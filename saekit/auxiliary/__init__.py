@@ -1,1 +1,1 @@
-"""Other variables that say something of the one being estimated (lesson 8)."""
+"""Auxiliary variables, or covariates: lining them up with the areas, and regressing on them."""

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..records.arrays import Floats, ratio
-from ..records.checks import as_numbers, finite, per_area, refuse, spread
-from ..records.direct import DirectEstimates, sampling_of
+from ..core.arrays import Floats, ratio
+from ..core.checks import as_numbers, finite, per_area, refuse, spread
+from ..core.direct import DirectEstimates, sampling_of
+from ..core.errors import InputError
 
 LABEL = "sampling_covariance"
 

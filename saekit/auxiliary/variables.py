@@ -6,16 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..records.arrays import Floats, Integers, Mask, ratio, total
-from ..records.checks import per_area
-from ..records.columns import area_columns
-from ..records.direct import DirectEstimates, no_sample, rows_of
-from ..records.events import Event
-from ..records.matrices import inverse, square_root
-from ..records.names import positions_of
-from ..records.rows import require_same_rows
+from ..core.arrays import Floats, Integers, Mask, ratio, total
+from ..core.checks import per_area
+from ..core.direct import DirectEstimates, no_sample, rows_of
+from ..core.matrices import inverse, square_root
+from ..core.names import positions_of
+from ..core.notes import Note
+from ..core.row_numbers import require_same_rows
 from ..safeguards.odd_areas import MARKER, SET_ASIDE, informative
 from ..safeguards.prepared import Prepared, prepared
+from .columns import area_columns
+from .regression import standardised
 from .shared_errors import error_correlations
 
 # Estimated covariances can make an auxiliary look free of all error, and its weight then runs into
@@ -47,10 +48,10 @@ class Variables:
         """``(..., D, K, K)``."""
         return np.moveaxis(self.noise, -1, -3)
 
-    def too_few(self) -> Event:
+    def too_few(self) -> Note:
         needed = self.values.shape[-2] + 1
         message = f"Too few areas have an estimate of every variable. It takes at least {needed}."
-        return Event("too few sampled areas", total(self.lends) < needed, message, "error")
+        return Note("too few sampled areas", total(self.lends) < needed, message, "error")
 
     def only(self, kept: Integers) -> "Variables":
         rows = ("values", "observed", "centre", "scale")
@@ -120,16 +121,6 @@ def stack_variables(
     return Variables(observed * values, noise, observed, lends, is_exact, centre, scale)
 
 
-def standardised(y: Floats, v: Floats, observed: Mask, lends: Mask) -> tuple[Floats, ...]:
-    """(y − centre) / scale and v / scale², then the centre and scale of the areas that lend."""
-    y, v = np.where(observed, y, 0), np.where(observed, v, 0)
-    share = ratio(lends, total(lends), otherwise=0)
-    centre = total(share * y)
-    scale = np.sqrt(total(share * ((y - centre) ** 2 + v)))
-    scale = np.where(scale > 0, scale, 1)
-    return (y - centre) / scale, v / scale**2, centre, scale
-
-
 def as_list(auxiliary: Any) -> list[Any]:
     """The auxiliaries one by one. A plain list of numbers or of rows is a single item."""
     if auxiliary is None:
@@ -149,7 +140,7 @@ def _noisy(other: DirectEstimates, survey: Prepared) -> tuple[Floats, Floats]:
     elif other.names is None and (rows := rows_of(other)) is not None:
         require_same_rows(pd.Series(0, rows), rows_of(direct), "auxiliary")
     estimate = per_area(other.estimate[..., order], "auxiliary", None, direct.estimate.shape)
-    for event in [no_sample(other), *auxiliary.events]:
-        kind, message = f"auxiliary: {event.kind}", f"Auxiliary estimates: {event.message}"
-        survey.note(kind, event.where[..., order], message, event.severity)
+    for note in [no_sample(other), *auxiliary.notes]:
+        kind, message = f"auxiliary: {note.label}", f"Auxiliary estimates: {note.remark}"
+        survey.note(kind, note.where[..., order], message, note.severity)
     return estimate, auxiliary.variance[..., order]

@@ -4,11 +4,17 @@ A table comes as a fresh DataFrame whose ``attrs["credit"]`` names its source, a
 `Geography`. SOURCES.md, which ships beside the data, has the terms.
 """
 
-from .districts import sixty_districts
-from .examples import example_file
-from .maps import california_counties, catalonia_counties
-from .stand_ins import catalonia_households
-from .tables import california_schools, catalonia_enterprises, five_districts, salt_lake_pumas
+from .real import (
+    california_counties,
+    california_schools,
+    catalonia_counties,
+    catalonia_enterprises,
+    example_file,
+    five_districts,
+    salt_lake_pumas,
+)
+from .simulated_catalonia import catalonia_households
+from .simulated_districts import sixty_districts
 
 __all__ = [
     "california_counties",

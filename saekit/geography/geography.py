@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
-from ..records.arrays import Floats
-from ..records.checks import whole_number
-from ..records.names import Names, as_names, as_text, listing, position_of
-from ..records.tables import Table, area_index
+from ..core.arrays import Floats
+from ..core.checks import whole_number
+from ..core.display import Table, area_index
+from ..core.errors import InputError
+from ..core.names import Names, as_names, listing, position_of
 from .links import Links, links_from_adjacency, links_from_distances, links_from_pairs, symmetric
 from .rings import Rings
 
@@ -23,7 +23,9 @@ MOST_RINGS = 20
 
 
 class Geography(Table):
-    """A map, as far as borrowing needs one (lesson 6). Make it with a `from_…` method or `grid`.
+    """A map, as far as borrowing needs one (lesson 6).
+
+    Make it with `read_geography`, a `from_…` method or `grid`.
 
     Attributes
     ----------
@@ -33,17 +35,11 @@ class Geography(Table):
         If the map came from polygons, each area's closed loops of (x, y) points.
     """
 
-    def __init__(
-        self,
-        links: Links,
-        outlines: Sequence[Outline] | None = None,
-        _cut_off: frozenset[str] = frozenset(),
-    ) -> None:
+    def __init__(self, links: Links, outlines: Sequence[Outline] | None = None) -> None:
         if not isinstance(links, Links):
-            raise InputError("Make a Geography with from_pairs, from_geojson, grid or the like.")
+            raise InputError("Make a Geography with read_geography, from_pairs, grid or the like.")
         self._links = links
         self._outlines = None if outlines is None else tuple(outlines)
-        self._cut_off = _cut_off  # on reading, from a map that was larger than the table
         self._ring_cache: dict[tuple[int, Names | None], Rings] = {}
 
     @classmethod
@@ -74,19 +70,6 @@ class Geography(Table):
         distances must be the ring numbers themselves. Infinity means out of reach.
         """
         return cls(links_from_distances(matrix, breaks, names))
-
-    @classmethod
-    def from_geojson(
-        cls, source: Any, *, name: str | None = None, tolerance: float = 0.0
-    ) -> Geography:
-        """From polygons: areas are neighbours if they share a stretch of border.
-
-        `source` is a FeatureCollection, its file's path, or a GeoDataFrame. `name` is the property
-        that names the areas. Gaps up to `tolerance`, in the coordinates' units, count as borders.
-        """
-        from . import polygons  # loads shapely, which nothing else needs
-
-        return cls(*polygons.links_and_outlines(*polygons.read_polygons(source, name), tolerance))
 
     @classmethod
     def grid(cls, rows: int, columns: int) -> Geography:
@@ -131,13 +114,12 @@ class Geography(Table):
 
     def without(self, *areas: Any) -> Geography:
         """The map with some areas taken off it. No path leads through them any more."""
-        left = [area for area in areas if as_text(area) not in self._cut_off]
-        gone = [position_of(area, self.names, len(self)) for area in left]
+        gone = [position_of(area, self.names, len(self)) for area in areas]
         kept = np.delete(np.arange(len(self)), gone)
         if not kept.size:
             raise InputError("That would leave no areas on the map.")
         outlines = None if self.outlines is None else [self.outlines[place] for place in kept]
-        return Geography(self._links.among(kept), outlines, self._cut_off)
+        return Geography(self._links.among(kept), outlines)
 
     def to_frame(self) -> pd.DataFrame:
         """Each area's number of neighbours, and which connected part of the map it is in."""
@@ -177,7 +159,7 @@ def rings_for(geography: Geography | None, rings: int, names: Names | None, area
     if not isinstance(geography, Geography):
         raise InputError(
             f"rings={rings} needs a Geography, not {type(geography).__name__}. "
-            "Make one with Geography.from_pairs or Geography.from_geojson."
+            "Make one with saekit.read_geography or Geography.from_pairs."
         )
     if (names is None or geography.names is None) and len(geography) != areas:
         raise InputError(f"The geography has {len(geography)} areas, but the data have {areas}.")

@@ -9,11 +9,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array, eye_array, issparse
 
-from ..errors import InputError
-from ..records.arrays import Integers
-from ..records.checks import as_numbers, in_order, names_among
-from ..records.names import Names, as_names, as_text, is_blank, positions_of, unknown_names
-from ..records.rows import as_pandas, holds_codes
+from ..core.arrays import Integers
+from ..core.checks import as_numbers, in_order, names_among
+from ..core.errors import InputError
+from ..core.names import Names, as_names, as_text, is_blank, positions_of, unknown_names
+from ..core.row_numbers import as_pandas, holds_codes
 
 
 @dataclass(frozen=True)

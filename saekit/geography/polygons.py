@@ -1,80 +1,17 @@
-"""Read GeoJSON polygons, and turn polygons into neighbours and outlines."""
+"""Turn polygons into neighbours, which share a stretch of border, and into outlines."""
 
-import json
-import os
-from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
-from shapely.geometry import shape
 
-from ..errors import InputError
-from ..records.arrays import Floats
-from ..records.checks import number, one_of
-from ..records.names import Names, as_names
-from .borders import bordering
+from ..core.arrays import Floats, Integers
+from ..core.checks import number
+from ..core.errors import InputError
+from ..core.names import Names
 from .links import Links, symmetric
 
-USUAL_NAME_PROPERTIES = ("area", "name")
 POLYGON_TYPES = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
-
-
-def read_polygons(source: Any, name: str | None) -> tuple[Names, list[Any]]:
-    """The names and shapes in a FeatureCollection, or in a file that holds one."""
-    if isinstance(source, str | os.PathLike):
-        try:
-            source = parsed_json(Path(source).read_bytes(), source)
-        except OSError as error:
-            raise InputError(f"Cannot read {source}: {error.strerror}.") from None
-    features = features_in(source)
-    properties = [feature.get("properties") or {} for feature in features]
-    keys = list(dict.fromkeys(key for own in properties for key in own))
-    if name is None:
-        usual = (key for wanted in USUAL_NAME_PROPERTIES for key in keys if key.lower() == wanted)
-        name = next(usual, keys[0] if len(keys) == 1 else None)
-    if name is None:
-        raise InputError(
-            f"Say which property names the areas, with name=. The features have {keys}."
-        )
-    one_of(name, "name", keys)
-    names = as_names([own.get(name) for own in properties], f"The property {name!r}")
-    return names, [*map(shape_of, features)]
-
-
-def features_in(source: Any) -> Sequence[Mapping[str, Any]]:
-    collection = getattr(source, "__geo_interface__", source)
-    features = collection.get("features") if isinstance(collection, Mapping) else None
-    listed = isinstance(features, list | tuple) and all(isinstance(f, Mapping) for f in features)
-    if not features or not listed:
-        raise InputError("Expected a GeoJSON FeatureCollection, with a feature for each area.")
-    return list(features)
-
-
-def parsed_json(content: str | bytes, label: object) -> Any:
-    try:
-        return json.loads(content)  # which recognises UTF-8, UTF-16 and their marks
-    except UnicodeDecodeError:
-        raise InputError(f"{label} is not Unicode text. Save it as UTF-8.") from None
-    except json.JSONDecodeError as error:
-        raise InputError(f"{label} is not JSON: line {error.lineno}: {error.msg}.") from None
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{label} is not JSON: {error}.") from None
-
-
-def shape_of(feature: Mapping[str, Any]) -> Any:
-    """None if it cannot be read."""
-    try:
-        geometry = feature["geometry"]
-        if isinstance(geometry, dict) and geometry.get("type") == "Polygon":
-            # Rings go in several times faster as arrays.
-            rings = [np.array(ring) for ring in geometry["coordinates"]]
-            if rings and all(ring.ndim == 2 and ring.dtype.kind in "if" for ring in rings):
-                return shapely.Polygon(rings[0], rings[1:])
-        return shape(geometry)
-    except (LookupError, AttributeError, TypeError, ValueError, shapely.errors.ShapelyError):
-        return None
 
 
 def links_and_outlines(
@@ -105,3 +42,54 @@ def outlines(polygons: Any) -> list[tuple[Floats, ...]]:
     for area, start, end in zip(owner[part], [0, *ends[:-1]], ends, strict=True):
         loops[area].append(points[start:end])
     return [*map(tuple, loops)]
+
+
+def bordering(polygons: Any, tolerance: float) -> tuple[Integers, Integers]:
+    """The pairs that share a stretch of border. Meeting at a corner is not enough."""
+    shapes, areas = np.array(polygons), len(polygons)
+    start, end, owner = _strokes(shapes)
+    # In degrees, a shape that crosses the date line seems to cover all that lies on its latitude.
+    in_degrees = np.all((np.abs(start.real) <= 180.001) & (np.abs(start.imag) <= 90.001))
+    wraps = np.isin(np.arange(areas), owner[in_degrees & (np.abs(end.real - start.real) > 350)])
+    if tolerance:
+        sure = np.empty(0, np.int64)
+        valid = shapely.make_valid(shapes)
+        shapes = shapely.buffer(valid, tolerance / 2, join_style="mitre", mitre_limit=1.5)
+    else:
+        sure = np.unique(_with_a_common_stroke(start, end, owner) @ (areas, 1))
+
+    one, other = shapely.STRtree(shapes).query(shapes)
+    doubtful = (one < other) & ~np.isin(one * areas + other, sure)
+    one, other = one[doubtful], other[doubtful]
+    broken = ~shapely.is_valid(shapes)
+    mended = shapes.copy()
+    mended[broken] = shapely.make_valid(shapes[broken])
+    first, second = mended[one], mended[other]
+    if (edges := wraps[one] | wraps[other]).any() and not tolerance:
+        first[edges], second[edges] = shapely.boundary([shapes[one[edges]], shapes[other[edges]]])
+    meet = shapely.intersects(first, second)
+    # Swollen shapes that met at a corner overlap in a speck, with a perimeter of a few tolerances.
+    shared = shapely.length(shapely.intersection(first[meet], second[meet])) > 5 * tolerance
+    return np.divmod(np.append(sure, (one * areas + other)[meet][shared]), areas)
+
+
+def _strokes(shapes: Any) -> tuple[Any, Any, Integers]:
+    """The ends of each straight piece of border, as x + iy, and the area that it belongs to."""
+    parts, owner = shapely.get_parts(shapes, return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    xy, ring = shapely.get_coordinates(rings, return_index=True)
+    points = xy[:, 0] + 1j * xy[:, 1]
+    drawn = (ring[:-1] == ring[1:]) & (points[:-1] != points[1:])
+    return points[:-1][drawn], points[1:][drawn], owner[part][ring[1:][drawn]]
+
+
+def _with_a_common_stroke(start: Any, end: Any, owner: Integers) -> Integers:
+    """Most maps draw a border alike from both sides, which is far quicker to see than overlap."""
+    middle = start + end
+    order = np.argsort(middle.real + np.pi * middle.imag)
+    a, b = order[:-1], order[1:]
+    same = ((start[a] == end[b]) & (end[a] == start[b])) | (
+        (start[a] == start[b]) & (end[a] == end[b])
+    )
+    same &= owner[a] != owner[b]
+    return np.sort(np.column_stack([owner[a[same]], owner[b[same]]]))

@@ -11,8 +11,8 @@ from math import prod
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
-from ..errors import InputError
-from ..records.arrays import Floats, Integers, total
+from ..core.arrays import Floats, Integers, total
+from ..core.errors import InputError
 
 MOST_TRIPLES = 50_000_000
 

@@ -1,1 +1,1 @@
-"""Error bars, and the random-effects models that composites are compared with (lesson 9)."""
+"""Each area borrows from a fitted model. The default, `estimate`, is one (lessons 9 and 9b)."""

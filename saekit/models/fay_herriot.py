@@ -11,18 +11,22 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ..records.arrays import Floats, Mask, ratio, total, unless
-from ..records.checks import one_of
-from ..records.direct import DirectEstimates
+from ..auxiliary.regression import LEAST_VARIANCE, Model, WeightedFit, area_level_model
+from ..core.arrays import Floats, Mask, ratio, total, unless
+from ..core.checks import one_of
+from ..core.direct import DirectEstimates
+from ..core.estimates import ModelEstimates
+from ..core.notes import NO_SPREAD
 from ..safeguards.odd_areas import median_variance
 from ..safeguards.prepared import prepared
-from .area_level import LEAST_VARIANCE, Model, area_level_model
-from .model_estimates import ModelEstimates, model_result
-from .regression import WeightedFit
 
 GRID_POINTS = 14
 PRECISE = 1 / 20  # of the median variance
 AS_GOOD_AS_EXACT = 500  # times as precise as the median area
+AT_ZERO = (
+    "The estimated between-area variance is zero: the direct estimates stray from the fitted "
+    "values no more than sampling noise would explain. Every area takes its fitted value."
+)
 
 
 def fay_herriot(
@@ -145,3 +149,32 @@ def _trial_values(model: Model) -> Floats:
     high = 2 * np.fmax.reduce([*variance.T, (2 * total(model.y**2) / freedom)[:, 0]])
     low = np.fmin(np.fmin.reduce(variance, axis=-1), 1).clip(min=LEAST_VARIANCE) / 20
     return np.vstack([np.zeros(len(low)), np.geomspace(low, np.maximum(high, 1), GRID_POINTS)])
+
+
+def model_result(
+    model: Model,
+    method: str,
+    variances: Floats,
+    beta: Floats,
+    covariance: Floats,
+    *,
+    estimate: Floats,
+    mse: Floats,
+    weight: Floats,
+) -> ModelEstimates:
+    """The record, in the data's own units. `variances` are σ0² and any γ_h, ``(R, H)``."""
+    at_zero = (variances[:, :1] == 0) & ~np.isnan(model.scale)
+    model.survey.note(NO_SPREAD, model.as_given(at_zero), AT_ZERO)
+    variances = model.in_squared_units(variances)
+    return model.survey.result(
+        ModelEstimates,
+        estimate=model.in_units(estimate),
+        mse=model.in_squared_units(mse),
+        weight=model.as_given(weight),
+        method=method,
+        title="spatial EBLUP" if variances.shape[-1] > 1 else "Fay–Herriot",
+        between_variance=variances[..., 0][()],
+        ring_covariances=variances[..., 1:],
+        synthetic=model.in_units(beta @ model.x.T),
+        **model.coefficients(beta, covariance),
+    )

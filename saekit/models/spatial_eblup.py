@@ -6,13 +6,14 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..errors import InputError
+from ..auxiliary.regression import area_level_model
+from ..core.checks import one_of
+from ..core.direct import DirectEstimates
+from ..core.errors import InputError
+from ..core.estimates import ModelEstimates
 from ..geography.geography import Geography, rings_for
-from ..records.checks import one_of
-from ..records.direct import DirectEstimates
 from ..safeguards.prepared import prepared
-from .area_level import area_level_model
-from .model_estimates import ModelEstimates, model_result
+from .fay_herriot import model_result
 from .spatial_likelihood import Likelihood
 
 MOST_AREAS = 500

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..records.arrays import Floats, Integers, ratio
-from ..records.matrices import diagonal_matrix, with_eigenvalues
-from .area_level import LEAST_VARIANCE, Model
+from ..auxiliary.regression import LEAST_VARIANCE, Model
+from ..core.arrays import Floats, Integers, ratio
+from ..core.matrices import diagonal_matrix, with_eigenvalues
 
 BARRIERS = np.geomspace(1, 1e-9, 7)  # μ, times the number of areas
 MOST_STEPS, MOST_HALVINGS = 50, 40

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from ..records.arrays import Floats, Integers
-from ..records.checks import PerArea, in_order, names_among, number, positive, whole_number
-from ..records.tables import area_index
+from ..core.arrays import Floats, Integers, rounded_to_total
+from ..core.checks import PerArea, in_order, names_among, number, positive, whole_number
+from ..core.display import area_index
+from ..core.errors import InputError
 
 
 def allocate(
@@ -82,7 +82,4 @@ def shared_out(size: Floats, total: int, k: float, minimum: int, replace: bool) 
             scale = (low + high) / 2
             exact = np.clip(scale * share, least, most)
             low, high = (scale, high) if exact.sum() < total else (low, scale)
-    whole = np.floor(exact + 1e-9)
-    first_in_line = np.lexsort([-size, -np.round(exact - whole, 9)])  # ties go to the larger area
-    whole[first_in_line[: round(total - whole.sum())]] += 1
-    return np.asarray(whole, np.int64)
+    return rounded_to_total(exact, total, size)

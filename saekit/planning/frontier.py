@@ -10,15 +10,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..records.arrays import Floats
-from ..records.checks import number, one_of, whole_number
-from ..records.seeds import Seed
-from ..records.tables import Table
+from ..core.arrays import Floats
+from ..core.checks import Seed, number, one_of, whole_number
+from ..core.display import Table
 from ..simulation.population import Population
-from ..simulation.queues import SameLuck
 from ..simulation.scoring import checked_estimators
+from ..two_way.classic import alternative_composite, classic_composite
 from ..two_way.composite import direct_only
-from .classic import alternative_composite, classic_composite
+from .same_luck import SameLuck
 from .trials import FromDirect, Summary, Trials, shares_to_try
 
 

@@ -6,15 +6,15 @@ from typing import Any, Literal, TypeAlias, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
-from ..records.arrays import Floats, Integers, ratio
-from ..records.batches import over_batch
-from ..records.checks import as_numbers, one_of, whole_number
-from ..records.direct import DirectEstimates, one_survey
-from ..records.events import collecting, pass_on_doubts
-from ..simulation.queues import SameLuck
+from ..core.arrays import Floats, Integers, ratio
+from ..core.batches import over_batch
+from ..core.checks import as_numbers, one_of, whole_number
+from ..core.direct import DirectEstimates, one_survey
+from ..core.errors import InputError
+from ..core.notes import collecting, pass_on_remarks
 from ..two_way.composite import direct_only
 from .allocation import shared_out
+from .same_luck import SameLuck
 
 Summary: TypeAlias = Literal["median", "mean", "max"]
 FromDirect: TypeAlias = Callable[[DirectEstimates], Any]
@@ -42,9 +42,9 @@ class Trials:
         counts = {name: np.zeros(n.shape) for name in sums}
         for surveys in self.luck.surveys(n) if sums else ():
             for name in sums:
-                with collecting() as events:
+                with collecting() as notes:
                     estimate = _estimates(estimators[name], surveys)
-                pass_on_doubts(events)
+                pass_on_remarks(notes)
                 errors = estimate - self.luck.population.truth
                 sums[name] += np.nansum(errors**2, axis=0)
                 counts[name] += np.sum(~np.isnan(errors), axis=0)

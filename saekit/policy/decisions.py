@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..errors import InputError
-from ..records.arrays import Floats, Mask, per_survey, ratio, total
-from ..records.checks import PerArea, as_numbers, not_negative, number, per_area
-from ..records.direct import DirectEstimates, require_direct
-from ..records.events import collecting, report
-from ..records.names import Names
-from ..records.tables import AreaTable, extent, first_survey
-from .estimator import PolicyEstimates, policy_estimate
+from ..core.arrays import Floats, Mask, per_survey, ratio, total
+from ..core.checks import PerArea, as_numbers, not_negative, number, per_area
+from ..core.direct import DirectEstimates, require_direct
+from ..core.display import AreaTable, extent, first_survey
+from ..core.errors import InputError
+from ..core.names import Names
+from ..core.notes import collecting, report
 from .loss import Loss, require_loss
+from .policy_estimate import PolicyEstimates, policy_estimate
 
 PENALTIES_TRIED = 21
 
@@ -93,11 +93,11 @@ def decide(
     if ends.shape != (2,) or not 0 < ends[0] <= ends[1] < np.inf:
         raise InputError(f"penalties must be a lowest and a highest above zero, not {penalties!r}.")
     tried = np.geomspace(ends[0], ends[1], PENALTIES_TRIED)
-    threshold = loss._for_areas(direct.names, direct.estimate.shape[-1])[0]
+    threshold = loss.for_areas(direct.names, direct.estimate.shape[-1]).threshold
     rule: dict[str, Any] = {"threshold": threshold, "kernel": loss.kernel, "act": loss.act}
-    with collecting() as events:
+    with collecting() as notes:
         results = [policy_estimate(direct, Loss(penalty=p, **rule), **options) for p in tried]
-    report(events, direct.names)
+    report(notes, direct.names)
 
     actions = np.array([result.action for result in results])
     undecided = np.any([result.undecided for result in results], axis=0)

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
-from ..records.arrays import Floats, Mask, freeze
-from ..records.checks import (
+from ..core.arrays import Floats, Mask, freeze
+from ..core.checks import (
     PerArea,
     finite,
     in_order,
@@ -20,8 +20,9 @@ from ..records.checks import (
     per_area,
     refuse,
 )
-from ..records.names import Names
-from ..records.tables import Table
+from ..core.display import Table
+from ..core.errors import InputError
+from ..core.names import Names
 
 POWERS = {"absolute": 0, "linear": 1, "quadratic": 2}
 MOST_LOPSIDED = 1e9
@@ -148,19 +149,16 @@ class Loss:
     def _acts(self, values: Floats, threshold: Floats) -> Mask:
         return np.asarray(self._direction * (values - threshold) > 0)
 
-    def _for_areas(self, names: Names | None, areas: int) -> tuple[Floats, Floats, Floats]:
-        """The threshold, penalty and z* of each area, in the order of `names`."""
-
-        def ordered(values: Floats, label: str) -> Floats:
-            named = self.names is not None and np.ndim(values)
-            given: Any = dict(zip(self.names or (), values, strict=True)) if named else values
-            return per_area(given, label, names, (areas,))
-
-        return (
-            ordered(self.threshold, "threshold"),
-            ordered(self.penalty, "penalty"),
-            ordered(self.equilibrium, "penalty"),
-        )
+    def for_areas(self, names: Names | None, areas: int) -> Loss:
+        """The same loss, with a threshold, penalty and z* for each of these areas, in order."""
+        ordered = copy(self)
+        for field in ("threshold", "penalty", "equilibrium"):
+            given = getattr(self, field)
+            if self.names is not None and np.ndim(given):
+                given = dict(zip(self.names, given, strict=True))
+            vars(ordered)[field] = per_area(given, field, names, (areas,))
+        vars(ordered)["names"] = names
+        return ordered
 
     def _beside(self, **arguments: Any) -> tuple[tuple[Floats, ...], Floats, Floats]:
         """Some values in one order and shape, and the threshold and penalty to go with them."""
@@ -177,7 +175,8 @@ class Loss:
             ) from None
         if not arrays[0].ndim:
             return arrays, self.threshold, self.penalty
-        return arrays, *self._for_areas(names, arrays[0].shape[-1])[:2]
+        ordered = self.for_areas(names, arrays[0].shape[-1])
+        return arrays, ordered.threshold, ordered.penalty
 
     def _realised(
         self, estimate: Floats, truth: Floats, threshold: Floats, penalty: Floats

@@ -7,17 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from ..auxiliary.columns import or_the_tables
 from ..auxiliary.variables import TOKEN_VARIANCE, Variables, stack_variables
-from ..geography.rings import Rings
-from ..records.arrays import Floats, total
-from ..records.columns import or_the_tables
-from ..records.direct import DirectEstimates
-from ..records.estimates import Estimates
-from ..records.events import NEGATIVE_SPREAD, NO_SPREAD, Event
-from ..records.matrices import floor_at_zero, solve
+from ..core.arrays import Floats, ratio, total
+from ..core.direct import DirectEstimates
+from ..core.estimates import Estimates
+from ..core.matrices import floor_at_zero, solve
+from ..core.notes import NO_SPREAD, Note
 from ..safeguards.prepared import Prepared, prepared
-from ..spatial.area_weights import AreaWeights
-from ..spatial.similarity import covariances_by_ring
 
 NEGATIVE = "The estimated between-area variance is negative, and is taken as zero."
 
@@ -30,7 +27,7 @@ class PlainMoments:
     shares: Floats  # (..., 1, D)
     mean: Floats  # (..., K, 1); NaN if too few areas have data
     between: Floats  # (..., K, K), floored at zero
-    negative: Event
+    negative: Note
 
     @property
     def target_mean(self) -> Floats:
@@ -46,12 +43,12 @@ def plain_moments(
 ) -> PlainMoments:
     """θ̂ = Σ θ̂_d / D, and σ̂0² = Σ {(θ̂_d − θ̂)² − (1 − 1/D) v_d} / D, or 0 if that is negative."""
     variables = stack_variables(survey, auxiliary, sampling_covariance, safeguards).uncorrelated()
-    equal, no_map = AreaWeights.of(variables, None, "equal"), Rings(survey.estimate.shape[-1], [])
-    shares = equal.mean[..., None, :]
-    mean = np.where(variables.too_few().where[..., None], np.nan, total(shares * variables.values))
-    raw = covariances_by_ring(variables, no_map, equal)[..., 0, :, :]
-    negative = Event(NO_SPREAD, raw[..., 0, :1] < 0, NEGATIVE, counted_as=NEGATIVE_SPREAD)
-    return PlainMoments(variables, shares, mean, floor_at_zero(raw), negative)
+    u = ratio(variables.lends, total(variables.lends), otherwise=0)[..., None, :]
+    gaps = variables.values - (mean := total(u * variables.values))
+    raw = (u * gaps) @ gaps.mT - np.vecdot((u - u**2)[..., None, :], variables.noise)
+    mean = np.where(variables.too_few().where[..., None], np.nan, mean)
+    negative = Note(NO_SPREAD, raw[..., 0, :1] < 0, NEGATIVE)
+    return PlainMoments(variables, u, mean, floor_at_zero(raw), negative)
 
 
 def plain_mean_composite(
@@ -92,7 +89,7 @@ def plain_mean_composite(
     survey, auxiliary = prepared(direct), or_the_tables(auxiliary, direct)
     moments = plain_moments(survey, auxiliary, sampling_covariance, safeguards)
     variables, u, one = moments.variables, moments.shares, np.eye(moments.between.shape[-1])
-    survey.events += [variables.too_few(), moments.negative]
+    survey.notes += [variables.too_few(), moments.negative]
 
     # As in `composite`, with K × K matrices in place of v_d, c_d and v + σ0².
     V, C = variables.noise_by_area, u.mT[..., None] * variables.noise_by_area
@@ -111,4 +108,10 @@ def plain_mean_composite(
 
     centre, scale = variables.centre[..., 0, :], variables.scale[..., 0, :]
     mse = np.where(np.isnan(estimate), np.nan, scale**2 * np.maximum(mse, 0))
-    return survey.result(Estimates, estimate=centre + scale * estimate, mse=mse, weight=b[..., 0])
+    return survey.result(
+        Estimates,
+        title="plain-mean composite",
+        estimate=centre + scale * estimate,
+        mse=mse,
+        weight=b[..., 0],
+    )

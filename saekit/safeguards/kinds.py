@@ -5,8 +5,8 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..records.arrays import Floats, Mask, average, dot, extremes, quantile, ratio, total
-from ..records.direct import DirectEstimates, sampling_of
+from ..core.arrays import Floats, Mask, average, dot, extremes, quantile, ratio, total
+from ..core.direct import DirectEstimates, sampling_of
 
 Kind: TypeAlias = Literal["mean", "rate", "percent", "total"]
 
@@ -122,12 +122,13 @@ def growth_with(values: Floats, sizes: Floats) -> tuple[Floats, Floats]:
     return power, ratio(np.sqrt(scatter * areas / (areas - 2).clip(1)), spread, otherwise=np.inf)
 
 
-def per_head(covariate: Floats, per: Floats) -> Floats:
+def per_head(title: str, covariate: Floats, per: Floats) -> tuple[str, Floats]:
     """Totals are estimated through their means, so a covariate that is a total becomes a mean."""
     sizes = per.reshape(-1, per.shape[-1])[0]
     if np.ptp(sizes) == 0:
-        return covariate
+        return title, covariate
     (growth, error), mean = growth_with(covariate, sizes), covariate / sizes
     if np.ptp(mean) < 1e-6 * np.abs(mean).max():  # the population itself
-        return np.asarray(np.log(sizes))
-    return mean if growth > np.maximum(0.5, 2 * error) else covariate
+        return f"log {title}", np.asarray(np.log(sizes))
+    is_total = growth > np.maximum(0.5, 2 * error)
+    return (f"{title} per head", mean) if is_total else (title, covariate)

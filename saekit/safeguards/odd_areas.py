@@ -7,18 +7,7 @@ estimates y and variances v, with NaN for an area that has no sample.
 import numpy as np
 from numpy.typing import NDArray
 
-from ..records.arrays import (
-    Floats,
-    Mask,
-    Scalar,
-    average,
-    count,
-    dot,
-    filled_out,
-    ratio,
-    total,
-    unless,
-)
+from ..core.arrays import Floats, Mask, Scalar, average, dot, filled_out, ratio, total, unless
 
 TOO_NOISY = 100  # times the typical squared gap between areas: a standard error of ten such gaps
 NO_INFORMATION = 1000  # the same, for steps that a merely noisy area should stay in
@@ -109,7 +98,7 @@ def fair_shares(shares: Floats, y: Floats, v: Floats, lends: Mask, *, fit: bool 
 
 def _misfits(u: Floats, y: Floats, v: Floats, lends: Mask) -> Mask:
     """Whether (θ̂_d − θ̂)² is on average far above what the shares u make it out to be."""
-    silent, areas = ~lends, count(lends)
+    silent, areas = ~lends, total(lends)
     squares = unless(silent, 0.0, y - dot(u, unless(silent, 0.0, y)))
     squares *= squares
     spread = dot(u, squares)

@@ -7,14 +7,14 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
-from ..records.arrays import Floats, Mask, count, filled_out, per_survey, unless
-from ..records.checks import PerArea, as_numbers, finite, per_area, positive, spread
-from ..records.direct import DirectEstimates, no_sample, require_direct, sampling_of, with_values
-from ..records.estimates import Estimates
-from ..records.events import Event, Flags, Severity, report
+from ..core.arrays import Floats, Mask, filled_out, per_survey, total, unless
+from ..core.checks import PerArea, as_numbers, finite, per_area, positive, spread
+from ..core.direct import DirectEstimates, no_sample, require_direct, sampling_of, with_values
+from ..core.errors import InputError
+from ..core.estimates import Estimates
+from ..core.notes import Note, Severity, report
 from .safety_net import moved_too_far, out_of_range
-from .variances import usable_variance
+from .zero_variances import usable_variance
 
 Record = TypeVar("Record", bound=Estimates)
 
@@ -30,7 +30,7 @@ class Prepared:
 
     direct: DirectEstimates
     variance: Floats  # v_d, with a stand-in wherever an estimate's own is zero or missing
-    events: list[Event]
+    notes: list[Note]
     watch_moves: bool = True  # whether `result` looks for estimates that cannot be right
     per: Floats = field(default_factory=lambda: np.ones(1))  # what the estimates were divided by
 
@@ -55,26 +55,26 @@ class Prepared:
         return finite(spread(numbers, label, self.estimate.shape[:-1]), label)[..., None]
 
     def note(
-        self, kind: str, where: Mask, message: str = "", severity: Severity = "warning"
+        self, label: str, where: Mask, remark: str = "", severity: Severity = "warning"
     ) -> None:
-        """Flag some areas or surveys. A note with no message gives no warning."""
-        self.events.append(Event(kind, where, message, severity if message else "note"))
+        """Mark some areas or surveys. A note with no remark gives no warning."""
+        self.notes.append(Note(label, where, remark, severity if remark else "quiet"))
 
     def needs_areas(self, least: int = 2) -> None:
-        too_few = count(~self.direct.unsampled) < least
-        self.events.insert(0, Event("too few sampled areas", too_few, TOO_FEW, "error"))
+        too_few = total(~self.direct.unsampled) < least
+        self.notes.insert(0, Note("too few sampled areas", too_few, TOO_FEW, "error"))
 
     def borrows_no_auxiliary(self) -> None:
         if sampling_of(self.direct).auxiliary() is not None:
             message = "This method does not use the table's auxiliary. saekit.estimate does."
-            self.events.append(Event("", np.ones(1, bool), message))
+            self.notes.append(Note("", np.ones(1, bool), message))
 
     def multiplied_back(self, direct: DirectEstimates) -> "Prepared":
         """On the scale of the estimates as they were given."""
         return replace(self, direct=direct, variance=self.variance * self.per**2)
 
-    def report(self) -> Flags:
-        return report(self.events, self.direct.names)
+    def report(self) -> dict[str, Mask]:
+        return report(self.notes, self.direct.names)
 
     def result(
         self,
@@ -99,9 +99,9 @@ class Prepared:
             estimate = unless(unsampled, if_unsampled[0], estimate)
             mse, weight = unless(unsampled, if_unsampled[1], mse), unless(unsampled, 1.0, weight)
         if self.watch_moves:
-            self.events.append(moved_too_far(direct, estimate - direct.estimate, self.variance))
-            self.events += out_of_range(direct, estimate)
-        self.events.insert(0, no_sample(direct))
+            self.notes.append(moved_too_far(direct, estimate - direct.estimate, self.variance))
+            self.notes += out_of_range(direct, estimate)
+        self.notes.insert(0, no_sample(direct))
         if (bounds := sampling_of(direct).bounds()) is not None:
             # An area that lies beyond all the others can learn nothing from them.
             beyond = ~np.isnan(bounds)

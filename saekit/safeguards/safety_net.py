@@ -4,9 +4,9 @@ from math import log, sqrt
 
 import numpy as np
 
-from ..records.arrays import Floats, Mask, ratio, total
-from ..records.direct import DirectEstimates, sampling_of
-from ..records.events import Event
+from ..core.arrays import Floats, Mask, ratio, total
+from ..core.direct import DirectEstimates, sampling_of
+from ..core.notes import Note
 
 ROUNDING = 1e-7
 MOVED = "moved implausibly far"
@@ -22,12 +22,12 @@ def furthest_move(areas: int) -> float:
     return max(4, sqrt(2 * log(200 * areas)))
 
 
-def moved_too_far(direct: DirectEstimates, move: Floats, variance: Floats) -> Event:
+def moved_too_far(direct: DirectEstimates, move: Floats, variance: Floats) -> Note:
     """Borrowing should take off sampling error, so a move that no such error explains is bias."""
     limit = furthest_move(move.shape[-1])
     far = np.square(move) > limit**2 * variance
     if not far.any():
-        return Event(MOVED, far)
+        return Note(MOVED, far)
     suspect = np.asarray(far.any(axis=-1))
     rounding = ROUNDING * _spread(direct.estimate[suspect])
     error = np.sqrt(_largest_likely(direct, variance, suspect))
@@ -38,12 +38,10 @@ def moved_too_far(direct: DirectEstimates, move: Floats, variance: Floats) -> Ev
         "try another method."
     )
     by_chance = far[suspect].any(axis=-1).sum() < 0.005 * suspect.size  # as in any large batch
-    return Event(MOVED, far, message, "note" if by_chance else "warning")
+    return Note(MOVED, far, message, "quiet" if by_chance else "warning")
 
 
-def unlike_the_rest(
-    direct: DirectEstimates, estimate: Floats, variance: Floats, b: Floats
-) -> Event:
+def unlike_the_rest(direct: DirectEstimates, estimate: Floats, variance: Floats, b: Floats) -> Note:
     """The areas that borrowing would move implausibly far, for a method that then leaves them.
 
     That is all of them, if their moves together show that borrowing does harm. By Stein's estimate
@@ -59,7 +57,7 @@ def unlike_the_rest(
         by_chance = due + BEYOND_CHANCE * np.sqrt(2 * total((expected / unit) ** 2))
         harmless = 2 * due + SLIGHT * total(np.where(counted, variance, 0) / unit)
         far = far | (seen > np.maximum(by_chance, harmless))
-    return Event(APART, far & ~direct.unsampled, severity="note")
+    return Note(APART, far & ~direct.unsampled, severity="quiet")
 
 
 def _spread(values: Floats) -> Floats:
@@ -82,7 +80,7 @@ def _largest_likely(direct: DirectEstimates, variance: Floats, surveys: Mask) ->
     return np.asarray(np.maximum(own, np.minimum(at_most, pooled)))
 
 
-def out_of_range(direct: DirectEstimates, estimate: Floats) -> list[Event]:
+def out_of_range(direct: DirectEstimates, estimate: Floats) -> list[Note]:
     """Estimates that what looks like a proportion, or a percentage, cannot have."""
     low, high = np.fmin.reduce(estimate, axis=None), np.fmax.reduce(estimate, axis=None)
     beyond = dict.fromkeys((1, 100), NOWHERE)
@@ -94,7 +92,7 @@ def out_of_range(direct: DirectEstimates, estimate: Floats) -> list[Event]:
         "default method, saekit.estimate, keeps rates in range."
     )
     return [
-        Event(OUTSIDE, beyond[1], message),
+        Note(OUTSIDE, beyond[1], message),
         # Much that lies within 0 to 100 is no percentage, so this gives no warning.
-        Event("outside 0 to 100", beyond[100] & ~beyond[1], severity="note"),
+        Note("outside 0 to 100", beyond[100] & ~beyond[1], severity="quiet"),
     ]

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from ..records.checks import PerArea, as_numbers, not_negative, per_area, refuse
-from ..records.names import names_carried_by
-from ..records.tables import Table, column_format
+from ..core.checks import PerArea, as_numbers, not_negative, per_area, refuse
+from ..core.display import Table, column_format
+from ..core.errors import InputError
+from ..core.names import names_carried_by
 from .study import Study
 
 

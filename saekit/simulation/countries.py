@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csc_array, csr_array, diags_array, eye_array
 
-from ..errors import InputError
+from ..core.arrays import Floats
+from ..core.checks import Seed, as_numbers, finite, generator, number, whole_number
+from ..core.errors import InputError
+from ..core.names import position_of
 from ..geography.geography import Geography, rings_for
-from ..records.arrays import Floats
-from ..records.checks import as_numbers, finite, number, whole_number
-from ..records.names import position_of
-from ..records.seeds import Seed, generator
 
 
 def random_country(

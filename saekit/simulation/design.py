@@ -6,8 +6,8 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from ..records.arrays import Floats
-from ..records.seeds import Seed, generator
+from ..core.arrays import Floats
+from ..core.checks import Seed, generator
 
 DesignKind: TypeAlias = Literal["stratified", "simple", "poisson"]
 Variances: TypeAlias = Literal["known", "estimated", "pooled"]

@@ -9,13 +9,21 @@ from typing import ClassVar, NoReturn, get_args
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from ..records.arrays import Floats, Integers, compact, freeze, ratio, total, unless
-from ..records.checks import PerArea, not_negative, number, one_of, per_area, refuse, whole_number
-from ..records.direct import DirectEstimates
-from ..records.names import Names
-from ..records.seeds import Seed
-from ..records.tables import Table, area_frame, area_index, extent
+from ..core.arrays import Floats, Integers, compact, freeze, ratio, total, unless
+from ..core.checks import (
+    PerArea,
+    Seed,
+    not_negative,
+    number,
+    one_of,
+    per_area,
+    refuse,
+    whole_number,
+)
+from ..core.direct import DirectEstimates
+from ..core.display import Table, area_frame, area_index, extent
+from ..core.errors import InputError
+from ..core.names import Names
 from ..survey.sample import Sample
 from .design import Chunk, Design, DesignKind, SampleSizes, Variances, chunks
 

@@ -9,18 +9,19 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from ..records.arrays import Floats, compact
-from ..records.batches import over_batch
-from ..records.checks import in_order, refuse, spread
-from ..records.direct import DirectEstimates, one_survey
-from ..records.events import collecting
-from ..records.intervals import IntervalEstimates
-from ..records.names import Names, as_names, positions_of
+from ..core.arrays import Floats, compact
+from ..core.batches import over_batch
+from ..core.checks import in_order, refuse, spread
+from ..core.direct import DirectEstimates, one_survey
+from ..core.errors import InputError
+from ..core.estimates import Estimates
+from ..core.names import Names, as_names, positions_of
+from ..core.notes import collecting
+from ..core.result import NARROW
 from ..survey.sample import one_sample
 from .design import Chunk, Design
 from .population import Population
-from .tally import Moments, Tally, count_events
+from .tally import Moments, Tally, count_notes
 
 Estimator: TypeAlias = Callable[..., Any]
 
@@ -60,7 +61,7 @@ class Trial:
             options = auxiliary if name in self.takes_auxiliary else {}
             run = partial(self._run, name, data, options)
             try:
-                with collecting() as events:
+                with collecting() as notes:
                     estimate, *reported = over_batch(estimator, run, (chunk.replications,))
             except Exception as error:
                 error.add_note(f"This came from estimator {name!r}, whose input is read-only.")
@@ -68,8 +69,8 @@ class Trial:
             still_to_keep = max(self.keep - chunk.first, 0)
             tallies[name] = Tally(
                 _moments(estimate, truth, *reported),
-                count_events(events, chunk.replications),
-                {event.message: event for event in events if not event.kind},
+                count_notes(notes, chunk.replications),
+                {note.remark: note for note in notes if not note.label},
                 [estimate[:still_to_keep].copy()] if still_to_keep else [],
             )
         return tallies
@@ -156,6 +157,7 @@ def _read(
         numbers = np.asarray(np.nan if values is None else values, float)
         return spread(numbers, f"{label}'s {attribute}", shape)
 
-    limits = result.interval() if isinstance(result, IntervalEstimates) else ()
+    has_its_own = isinstance(result, Estimates) and result.interval_kind != NARROW
+    limits = result.interval() if has_its_own else ()
     found = estimate, reported("mse"), reported("weight"), *limits
     return tuple(values[..., order] for values in found)

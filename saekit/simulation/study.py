@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from ..records.arrays import Floats, ratio
-from ..records.checks import number, one_of
-from ..records.names import Names
-from ..records.tables import Table, area_index, extent
+from ..core.arrays import Floats, ratio
+from ..core.checks import number, one_of
+from ..core.display import Table, area_index, extent
+from ..core.errors import InputError
+from ..core.names import Names
 from .tally import Tally
 
 PERCENTILES = (5, 50, 95)
@@ -38,7 +38,7 @@ class Study(Table):
         How much the errors varied over the replications. It is measured, and is not the v_d that
         a survey reports.
     events
-        How often each fallback was needed. Its "pooled variance" counts the replications in which
+        How often each note arose. Its "pooled variance" counts the replications in which
         an estimator replaced an unusable v_d, and is not about ``variances="pooled"``.
     """
 
@@ -87,7 +87,7 @@ class Study(Table):
 
     @property
     def coverage(self) -> pd.DataFrame:
-        """How often estimate ± 1.96 × reported root-MSE held the truth. It should be 0.95."""
+        """How often the default's 95% interval, or any other estimate ± 1.96 `rmse`, held."""
         return self._measure(lambda tally: tally.moments["covered"].mean)
 
     @property
@@ -102,10 +102,10 @@ class Study(Table):
 
     @property
     def events(self) -> pd.DataFrame:
-        """In how many replications each fallback was needed, a row for each kind."""
-        kinds = sorted({kind for tally in self._tallies.values() for kind in tally.events})
-        counts = {name: [t.events[kind] for kind in kinds] for name, t in self._tallies.items()}
-        return pd.DataFrame(counts, index=pd.Index(kinds, name="event"), dtype=int)
+        """In how many replications each note arose, with a row for each."""
+        kinds = sorted({kind for tally in self._tallies.values() for kind in tally.notes})
+        counts = {name: [t.notes[kind] for kind in kinds] for name, t in self._tallies.items()}
+        return pd.DataFrame(counts, index=pd.Index(kinds, name="note"), dtype=int)
 
     def percentile(self, percent: float) -> pd.DataFrame:
         """A percentile, from 0 to 100, of each sampling distribution."""

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..records.arrays import Floats, Integers, Mask, compact, ratio
-from ..records.events import Event
+from ..core.arrays import Floats, Integers, Mask, compact, ratio
+from ..core.notes import Note
 
 
 @dataclass(frozen=True)
@@ -55,27 +55,27 @@ class Tally:
     """One estimator's record over some replications."""
 
     moments: dict[str, Moments]
-    events: Counter[str]
-    doubts: dict[str, Event]  # about the input, by their words
+    notes: Counter[str]
+    remarks: dict[str, Note]  # about the input, by their words
     kept: list[Floats]
 
     def __add__(self, later: "Tally") -> "Tally":
         return Tally(
             {name: moments + later.moments[name] for name, moments in self.moments.items()},
-            self.events + later.events,
-            self.doubts | later.doubts,
+            self.notes + later.notes,
+            self.remarks | later.remarks,
             self.kept + later.kept,
         )
 
 
-def count_events(events: list[Event], replications: int) -> Counter[str]:
-    """In how many replications each kind of event happened at least once."""
+def count_notes(notes: list[Note], replications: int) -> Counter[str]:
+    """In how many replications each kind of note happened at least once."""
     surveys: dict[str, Mask] = {}
     one_at_a_time: Counter[str] = Counter()  # from an estimator that loops over the replications
-    for event in events:
-        if not (kind := event.counted_as or event.kind):
+    for note in notes:
+        if not (kind := note.label):
             continue
-        happened = event.where.any(axis=-1)
+        happened = note.where.any(axis=-1)
         if happened.shape == (replications,):
             surveys[kind] = surveys.get(kind, False) | happened
         else:

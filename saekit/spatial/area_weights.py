@@ -1,4 +1,8 @@
-"""How much each area counts when σ0² and γ_h are estimated (Longford 2010, §3–4)."""
+"""How much each area counts when σ0² and γ_h are estimated (Longford 2010, §3–4).
+
+Each estimate is a weighted spread Σ u_d (θ̂_d − Σ q_j θ̂_j)², which is a quadratic form θ̂′Gθ̂ with
+G = diag(u) − uq′ − qu′ + (Σu) qq′. Its noise (appendix B, equation 12) is found without building G.
+"""
 
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
@@ -6,12 +10,11 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 
 from ..auxiliary.variables import Variables
-from ..records.arrays import Floats, ratio, total
-from ..records.checks import one_of
+from ..core.arrays import Floats, dot, ratio, total
+from ..core.checks import one_of
 from ..safeguards.odd_areas import fair_shares
-from ..safeguards.variances import precision_shares
+from ..safeguards.zero_variances import precision_shares
 from .national_mean import mean_ingredients
-from .quadratic_forms import noise_in_spread, spread, spread_covariance
 
 VarianceMethod: TypeAlias = Literal["precision", "equal", "composite"]
 
@@ -60,3 +63,41 @@ class AreaWeights:
         changed = (fair != self.spread).any(axis=-1, keepdims=True)
         mean, pairs = (np.where(changed, fair, usual) for usual in (self.mean, self.pairs))
         return AreaWeights(fair, mean, pairs, self.method)
+
+
+def spread(values: Floats, u: Floats, q: Floats) -> Floats:
+    """θ′Gθ."""
+    return total(u * (values - total(q * values)) ** 2)
+
+
+def noise_in_spread(variance: Floats, u: Floats, q: Floats) -> Floats:
+    """What sampling noise adds to the spread on average: Σ G_dd v_d."""
+    return dot(u - 2 * u * q + total(u) * q**2, variance)
+
+
+def spread_covariance(
+    truth: Floats, variance: Floats, u: Floats, other_u: Floats, q: Floats, kurtosis: float = 3.0
+) -> Floats:
+    """The covariance of two spreads about the same mean, for symmetric sampling errors.
+
+    It is Σ (κ − 3) A_dd B_dd v_d² + 2 Σ A_ij B_ij v_i v_j + 4 θ′AVBθ. The middle term multiplies
+    A and B element by element; the source prints their matrix product.
+    """
+
+    def inner(left: Floats, right: Floats) -> Floats:
+        return total(left * variance * right)
+
+    def times_truth(weights: Floats) -> Floats:
+        pulled = weights * (truth - total(q * truth))
+        return pulled - q * total(pulled)
+
+    # Write G as diag(u) − aq′ − qa′.
+    a, b = (weights - total(weights) * q / 2 for weights in (u, other_u))
+    diagonals = (u - 2 * a * q) * (other_u - 2 * b * q) * variance**2
+    elementwise = (
+        total((u * other_u - 2 * q * (u * b + other_u * a)) * variance**2)
+        + 2 * inner(a, b) * inner(q, q)
+        + 2 * inner(a, q) * inner(b, q)
+    )
+    signal = inner(times_truth(u), times_truth(other_u))
+    return np.asarray((kurtosis - 3) * total(diagonals) + 2 * elementwise + 4 * signal)

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..records.arrays import Floats, Mask, per_survey, ratio, total, weighted_total
-from ..records.direct import DirectEstimates
-from ..records.tables import Table
+from ..core.arrays import Floats, Mask, per_survey, ratio, total, weighted_total
+from ..core.direct import DirectEstimates
+from ..core.result import Result
 from ..safeguards.odd_areas import NO_INFORMATION, informative
 from ..safeguards.prepared import prepared
-from ..safeguards.variances import precision_shares
+from ..safeguards.zero_variances import precision_shares
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class NationalMean(Table):
+class NationalMean(Result):
     """The composite `estimate`, with the `weight` it puts on `precise` and the rest on `plain`.
 
     `plain` is the plain average of the direct estimates: unbiased, but as noisy as the worst of
@@ -26,6 +26,7 @@ class NationalMean(Table):
     plain: Floats
     precise: Floats
     weight: Floats
+    mse: Floats
 
     def _caption(self) -> str:
         return "The mean of the areas' means"
@@ -59,8 +60,10 @@ def national_mean(direct: DirectEstimates) -> NationalMean:
     lends = informative(survey.estimate, survey.variance, NO_INFORMATION)
     plain, precise, weight = mean_ingredients(survey.estimate, survey.variance, lends)
     means = [weighted_total(shares, direct.estimate) for shares in (plain, precise)]
+    noise = [weighted_total(shares**2, survey.variance) for shares in (plain, precise)]
     return NationalMean(
         estimate=per_survey(means[0] + weight * (means[1] - means[0])),
+        mse=per_survey(noise[0] - weight * (noise[0] - noise[1])),
         plain=per_survey(means[0]),
         precise=per_survey(means[1]),
         weight=per_survey(weight),

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from ..auxiliary.variables import TOKEN_VARIANCE
-from ..errors import InputError
-from ..records.arrays import Floats, ratio
-from ..records.checks import as_numbers, finite, spread
-from ..records.events import NEGATIVE_SPREAD, NO_SPREAD, Event
-from ..records.matrices import clip_between_zero_and, floor_at_zero
+from ..core.arrays import Floats, ratio
+from ..core.checks import as_numbers, finite, spread
+from ..core.errors import InputError
+from ..core.matrices import clip_between_zero_and, floor_at_zero
+from ..core.notes import NO_SPREAD, Note, Severity
 from .area_weights import AreaWeights
 from .ring_means import Lenders, RingMeans
 from .similarity import covariances_by_ring
@@ -32,7 +32,7 @@ class RingBias:
     products: Floats  # (..., D, HK, HK)
     each: Floats  # (..., D, H, K, K): U^(h), where g is h
     covariances: Floats  # (..., H): the target's σ0² and γ_h
-    events: list[Event] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     token: float = 0.0
 
     @classmethod
@@ -132,11 +132,15 @@ def printed_bias(means: RingMeans, weights: AreaWeights) -> RingBias:
     by_ring = clip_between_zero_and(between, np.nan_to_num(raw[..., 1:, :, :]))
     used = np.concatenate([between, by_ring], axis=-3)
     bias = RingBias.of(expected_products(means.lenders, used), used[..., 0, 0])
-    return replace(bias, events=none_left(raw[..., 0, 0, :1], least), token=TOKEN_VARIANCE)
+    return replace(bias, notes=none_left(raw[..., 0, 0, :1], least), token=TOKEN_VARIANCE)
 
 
-def none_left(between: Floats, left: Floats) -> list[Event]:
+def none_left(between: Floats, left: Floats, by_chance: Floats | float = 0) -> list[Note]:
+    """`left` is σ̂0² after the auxiliaries. Down to −`by_chance` it is not worth a warning."""
+    below = (left < -1e-9) & (between >= 0)
+    hint = "sampling_covariance=, for one from the same survey" * bool(np.any(by_chance))
+    severity: Severity = "warning" if (below & (left < -by_chance)).any() else "quiet"
     return [
-        Event(NO_SPREAD, between < 0, NEGATIVE, counted_as=NEGATIVE_SPREAD),
-        Event("no variance left after auxiliaries", (left < -1e-9) & (between >= 0), NONE_LEFT),
+        Note(NO_SPREAD, between < 0, NEGATIVE),
+        Note("no variance left after auxiliaries", below, NONE_LEFT, severity, hint),
     ]

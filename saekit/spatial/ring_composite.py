@@ -10,22 +10,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..auxiliary.columns import area_columns, or_the_tables
 from ..auxiliary.variables import as_list, stack_variables
-from ..errors import InputError
+from ..core.arrays import Floats
+from ..core.checks import PerArea, finite, per_area
+from ..core.direct import DirectEstimates
+from ..core.errors import InputError
 from ..geography.geography import Geography
-from ..records.arrays import Floats
-from ..records.checks import PerArea, finite, per_area
-from ..records.columns import area_columns, or_the_tables
-from ..records.direct import DirectEstimates
 from ..safeguards.prepared import prepared
 from .area_weights import AreaWeights, VarianceMethod
-from .floors import safe_bias
-from .line import Line
+from .auxiliary_line import Line
+from .bias_floors import safe_bias
 from .ring_bias import RingBias, known_bias, printed_bias
 from .ring_estimates import RingEstimates, ring_result
 from .ring_means import RingMeans, ring_lenders, ring_means
-from .ring_weights import best_ring_weights
-from .tempering import tempered
+from .ring_weights import best_ring_weights, tempered
 
 
 def ring_composite(

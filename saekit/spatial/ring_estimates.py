@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
-from ..records.arrays import Floats, ratio
-from ..records.checks import as_numbers, finite
-from ..records.estimates import Estimates
-from ..records.names import position_of
-from ..records.tables import area_frame, area_index, extent
+from ..core.arrays import Floats, ratio
+from ..core.checks import as_numbers, finite
+from ..core.display import area_frame, area_index
+from ..core.errors import InputError
+from ..core.estimates import Estimates
+from ..core.names import position_of
 from ..safeguards.prepared import Prepared
-from .line import Line
+from .auxiliary_line import Line
 from .ring_bias import RingBias
 from .ring_means import Lenders, RingMeans
 
@@ -89,10 +89,10 @@ class RingEstimates(Estimates):
             raise InputError("This needs the estimates of one survey, not a batch.")
         return position_of(area, self.names, len(self.estimate))
 
-    def _caption(self) -> str:
+    def _details(self) -> str:
         rings, auxiliaries = self.auxiliary_weights.shape[-2:]
         extras = f", {auxiliaries} auxiliary variable{'s' * (auxiliaries > 1)}" * bool(auxiliaries)
-        return f"Ring composite (H = {rings - 1}{extras}) for {extent(self.estimate.shape)}"
+        return f"H = {rings - 1}{extras}."
 
 
 def ring_result(
@@ -107,11 +107,11 @@ def ring_result(
 ) -> RingEstimates:
     """The record, with everything taken from the standardised scale back to the data's own."""
     variables, lenders, unsampled = line.variables, means.lenders, survey.direct.unsampled
-    errors = (event.where for event in survey.events if event.severity == "error")
+    errors = (note.where for note in survey.notes if note.severity == "error")
     hopeless = sum(where.any(axis=-1, keepdims=True) for where in errors)
     centre = variables.centre[..., 0, :]
     scale = np.where(hopeless, np.nan, variables.scale[..., 0, :])
-    survey.events += bias.events
+    survey.notes += bias.notes
 
     present = np.broadcast_to(lenders.present, (*unsampled.shape, lenders.rings.outermost))
     ring_scale = np.where(np.insert(present, 0, ~unsampled, axis=-1), scale[..., None], np.nan)
@@ -121,6 +121,7 @@ def ring_result(
     )
     return survey.result(
         RingEstimates,
+        title="ring composite",
         estimate=centre + scale * estimate,
         mse=variance + squared_bias,
         weight=1 - b[..., 0, 0],

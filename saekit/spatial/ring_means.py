@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..auxiliary.variables import Variables
+from ..core.arrays import Floats, Mask, compact, ratio, total, unless
 from ..geography.geography import Geography, rings_for
 from ..geography.rings import Rings
-from ..records.arrays import Floats, Mask, compact, ratio, total, unless
 from ..safeguards.odd_areas import fair_shares
 from ..safeguards.prepared import Prepared
-from ..safeguards.variances import precision_shares
+from ..safeguards.zero_variances import precision_shares
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def ring_lenders(
     members = rings.sums((amounts > 0).astype(float))
     lenders = Lenders(rings, amounts, np.where(members > 0, rings.sums(amounts), 0)[..., 1:])
 
-    survey.events.append(variables.too_few())
+    survey.notes.append(variables.too_few())
     if rings.outermost > 1:
         survey.note("no sampled neighbour", np.broadcast_to(~lenders.present[..., 0], y.shape))
     return lenders

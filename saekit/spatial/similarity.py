@@ -8,15 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ..auxiliary.variables import Variables, stack_variables
+from ..core.arrays import Floats, ratio, total
+from ..core.checks import PerArea, finite, in_order, names_among
+from ..core.direct import DirectEstimates
+from ..core.display import Table
 from ..geography.geography import Geography, rings_for
 from ..geography.rings import Rings
-from ..records.arrays import Floats, ratio, total
-from ..records.checks import PerArea, finite, in_order, names_among
-from ..records.direct import DirectEstimates
-from ..records.tables import Table
 from ..safeguards.prepared import prepared
-from .area_weights import AreaWeights, VarianceMethod
-from .quadratic_forms import noise_in_spread
+from .area_weights import AreaWeights, VarianceMethod, noise_in_spread
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

@@ -9,12 +9,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..errors import InputError
-from ..records.arrays import Floats, Integers, Mask, ratio
-from ..records.batches import over_batch
-from ..records.checks import as_numbers, whole_number
-from ..records.events import collecting
-from ..records.seeds import Seed, generator
+from ..core.arrays import Floats, Integers, Mask, ratio
+from ..core.batches import over_batch
+from ..core.checks import Seed, as_numbers, generator, whole_number
+from ..core.errors import InputError
+from ..core.notes import collecting
 from .design_variance import unsampled_share
 from .sample import Sample, one_sample, require_sample
 from .strata import group_totals, of_each_unit

@@ -10,18 +10,16 @@ from typing import Literal
 
 import numpy as np
 
-from ..errors import InputError
-from ..records.arrays import Floats, per_survey, ratio
-from ..records.checks import number
-from ..records.estimates import Estimates
-from ..records.events import Event
-from ..records.seeds import Seed
-from ..records.tables import extent
+from ..core.arrays import Floats, per_survey, ratio
+from ..core.checks import Seed, number
+from ..core.errors import InputError
+from ..core.estimates import Estimates
+from ..core.notes import Note
+from ..safeguards.smoothing import Smoothing
 from .bootstrap import FromSample
 from .direct import hajek
-from .mse import MseEstimates, Pair
+from .estimated_mse import MseEstimates, Pair
 from .sample import Sample
-from .smoothing import Smoothing
 from .synthetic import overall_mean
 
 DELTAS = np.geomspace(1 / 16, 16, 129)
@@ -56,9 +54,8 @@ class SurveyComposite(Estimates):
     mse_estimates: MseEstimates
     delta: Floats | None
 
-    def _caption(self) -> str:
-        delta = "" if self.delta is None else f" (δ = {np.ravel(self.delta)[0]:.3g})"
-        return f"{self.rule} composite{delta} for {extent(self.estimate.shape)}"
+    def _details(self) -> str:
+        return "" if self.delta is None else f"δ = {np.ravel(self.delta)[0]:.3g}."
 
 
 def plug_in(
@@ -109,7 +106,7 @@ def plug_in(
 
     # b = v_d / (v_d + mse_u).
     b = ratio(v_d, v_d + np.maximum(mse_u, 0), otherwise=0)
-    truncated = Event("negative MSE estimate, zero used", mse_u < 0, severity="note")
+    truncated = Note("negative MSE estimate, zero used", mse_u < 0, severity="quiet")
     return _mix("Plug-in", pair, b, [truncated])
 
 
@@ -155,7 +152,7 @@ def purcell_kish(
 
     # b = Σ v_d / Σ (v_d + mse_u), with averages in place of the sums.
     b = ratio(v, v + np.maximum(mse_u, 0), otherwise=0)
-    truncated = Event("negative MSE estimate, zero used", mse_u < 0, ALL_BORROWED)
+    truncated = Note("negative MSE estimate, zero used", mse_u < 0, ALL_BORROWED)
     return _mix("Purcell–Kish", pair, b, [truncated])
 
 
@@ -273,7 +270,7 @@ def _mix(
     rule: str,
     pair: Pair,
     b: Floats,
-    events: list[Event],
+    notes: list[Note],
     *,
     last_step: Floats | None = None,
     delta: Floats | None = None,
@@ -285,7 +282,7 @@ def _mix(
     b = np.where(pair.direct.unsampled, 1.0, np.where(pair.smoothed == 0, 0.0, b))
     step = b if last_step is None else last_step
     mse_b = step * (1 - step) * pair.smoothed + pair.variance_of_mix(b)
-    survey.events += [*events, pair.hidden_bias(b, mse_b)]
+    survey.notes += [*notes, pair.hidden_bias(b, mse_b)]
     synthetic = pair.mse_estimates(b=1)
     return survey.result(
         SurveyComposite,
@@ -294,6 +291,7 @@ def _mix(
         weight=b,
         if_unsampled=(pair.other, np.maximum(synthetic.marker, synthetic.variance)),
         rule=rule,
+        title=f"{rule} composite",
         synthetic=pair.other,
         smoothed_variance=pair.smoothed,
         mse_estimates=pair.mse_estimates(b),

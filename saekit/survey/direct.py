@@ -5,14 +5,21 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
-from ..records.arrays import Floats, freeze, per_survey, ratio, total, unless
-from ..records.direct import DirectEstimates
-from ..records.events import Event, report
+from ..core.arrays import Floats, freeze, per_survey, ratio, total, unless
+from ..core.direct import DirectEstimates
+from ..core.display import first_survey, in_words
+from ..core.notes import Note, report
 from ..safeguards.safety_net import out_of_range
-from .design_variance import lonely_strata, variance_of_totals
+from .design_variance import (
+    SampleDesign,
+    freedom_in_clusters,
+    lonely_strata,
+    residuals_from,
+    variance_of_totals,
+)
 from .sample import Sample, require_sample
-from .sample_design import SampleDesign, freedom_in_clusters
 from .strata import of_each_unit
 from .unit_regression import Regression
 from .weights import short_of_size
@@ -50,7 +57,20 @@ class SampleEstimates(DirectEstimates):
     coefficients: Floats | None
 
     def _sampling(self) -> SampleDesign:
-        return SampleDesign(self, self.sample, self.residuals)
+        return SampleDesign(self, self.sample, self.residuals, self.method)
+
+    def _caption(self) -> str:
+        if self.method != "modified_greg" or self.coefficients is None:
+            return super()._caption()
+        terms = ("intercept", *self.sample.x_names)
+        return f"{super()._caption()}. Coefficients: {in_words(terms, self.coefficients)}."
+
+    def _shown(self) -> pd.DataFrame:
+        if self.method != "greg" or self.coefficients is None:
+            return super()._shown()
+        terms = ("intercept", *(f"slope on {name}" for name in self.sample.x_names))
+        own = map(first_survey, np.moveaxis(self.coefficients, -1, 0))
+        return super()._shown().assign(**dict(zip(terms, own, strict=True)))
 
 
 @dataclass(frozen=True)
@@ -62,7 +82,7 @@ class Workings:
     national: Floats
     residuals: Floats
     coefficients: Floats | None = None
-    events: list[Event] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
 
 def hajek(sample: Sample) -> SampleEstimates:
@@ -141,11 +161,11 @@ def horvitz_thompson(sample: Sample) -> SampleEstimates:
     estimate, variance = totals / sample.size, variance_of_totals(sample, sample.y) / sample.size**2
     national = total(totals) / sample.size.sum()
 
-    events = []
+    notes = []
     if sample._fixes is not None:
         short = short_of_size(sample.weight, sample.estimated_size, sample.size, sample._fixes)
-        events.append(Event("weights fall short", short, SHORT))
-    found = Workings(estimate, variance, national, sample.y, events=events)
+        notes.append(Note("weights fall short", short, SHORT))
+    found = Workings(estimate, variance, national, sample.y, notes=notes)
     return _record(sample, "horvitz_thompson", found)
 
 
@@ -162,7 +182,7 @@ def greg(sample: Sample) -> SampleEstimates:
     Returns
     -------
     SampleEstimates
-        An area with no more units than the regression has terms gets NaN, a flag and a warning.
+        An area with no more units than the regression has terms gets NaN, a note and a warning.
 
     References
     ----------
@@ -183,7 +203,7 @@ def greg(sample: Sample) -> SampleEstimates:
 
     # B̂_d = (Σ w x x′ / c)⁻¹ Σ w x y / c, over the area's own units.
     (overall, collinear), (beta, too_small) = regression.overall(), regression.by_area()
-    events = [collinear, Event("too small for its own regression", too_small, TOO_SMALL)]
+    notes = [collinear, Note("too small for its own regression", too_small, TOO_SMALL)]
 
     # θ̂_d = x̄_d′B̂_d + Σ w (y − x′B̂_d) / N_d.
     fitted = sum(
@@ -191,7 +211,7 @@ def greg(sample: Sample) -> SampleEstimates:
         for term in range(beta.shape[-1])
     )
     synthetic = np.sum(beta * regression.area_means, axis=-1)
-    found = _corrected(regression, synthetic, np.asarray(fitted), beta, overall, events)
+    found = _corrected(regression, synthetic, np.asarray(fitted), beta, overall, notes)
     return _record(sample, "greg", found)
 
 
@@ -242,7 +262,7 @@ def _corrected(
     fitted: Floats,
     beta: Floats,
     overall: Floats,
-    events: list[Event],
+    notes: list[Note],
 ) -> Workings:
     """The area's prediction plus Σ w e / N_d, where e = y − fitted. Only e counts as noise."""
     sample = regression.sample
@@ -252,13 +272,7 @@ def _corrected(
     misses = sample.y - regression.fitted(overall)
     national = overall[..., :1] + total(sample.weight * misses) / sample.size.sum()
     coefficients = regression.in_original_units(beta)
-    return Workings(estimate, variance, national, residuals, coefficients, events)
-
-
-def residuals_from(sample: Sample, fitted: Floats) -> Floats:
-    """y less its fit. Rounding dust becomes 0, or it would pass for a tiny but real variance."""
-    residuals = sample.y - fitted
-    return np.where(np.abs(residuals) > 1e-13 * np.abs(sample.y), residuals, 0)
+    return Workings(estimate, variance, national, residuals, coefficients, notes)
 
 
 def _record(sample: Sample, method: str, found: Workings) -> SampleEstimates:
@@ -278,9 +292,9 @@ def _record(sample: Sample, method: str, found: Workings) -> SampleEstimates:
         residuals=found.residuals,
         coefficients=found.coefficients,
     )
-    events = [*found.events, *lonely_strata(sample)]
+    notes = [*found.notes, *lonely_strata(sample)]
     if method != "hajek":  # which is an average of the sample's values
-        events += out_of_range(result, result.estimate)
-    vars(result).update(flags=report(events, sample.names))
+        notes += out_of_range(result, result.estimate)
+    vars(result).update(flags=report(notes, sample.names))
     freeze(result)
     return result

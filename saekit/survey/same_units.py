@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..records.arrays import Floats, Integers
+from ..core.arrays import Floats, Integers
 
 
 @dataclass(frozen=True)

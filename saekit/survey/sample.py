@@ -11,17 +11,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from ..errors import InputError
-from ..records.arrays import Floats, Integers, Mask, freeze, ratio
-from ..records.checks import as_numbers, finite, positive, refuse
-from ..records.names import Names, as_names, unknown_names
-from ..records.rows import as_pandas
-from ..records.tables import AreaTable, extent, first_survey
-from ..records.unit_table import UnitTable, column_names
-from .clusters import Clusters
-from .joint import implied_design, read_joint
+from ..core.arrays import Floats, Integers, Mask, freeze, ratio
+from ..core.checks import as_numbers, finite, positive, refuse
+from ..core.display import AreaTable, extent, first_survey
+from ..core.errors import InputError
+from ..core.names import Names, as_names, unknown_names
+from ..core.row_numbers import as_pandas
+from ..core.unit_table import UnitTable, column_names
+from .joint_probabilities import implied_design, read_joint
 from .same_units import UnitRows
-from .strata import Strata, group_totals
+from .strata import Clusters, Strata, group_totals
 from .weights import Fixes, warn_of_scale, were_rescaled
 
 REWEIGHT = (
@@ -248,9 +247,8 @@ def require_sample(sample: object) -> None:
     if not isinstance(sample, Sample):
         raise InputError(
             f"Expected a Sample, not {type(sample).__name__}. Make one with saekit.Sample(frame, "
-            "...) or population.draw_sample(n). In simulate, call your first parameter `sample`, "
-            "or name the estimator in takes_sample=. Planning takes only estimators of "
-            "DirectEstimates."
+            "...) or population.draw_sample(n). In simulate, call your first parameter `sample`. "
+            "Planning takes only estimators of DirectEstimates."
         )
 
 

@@ -1,44 +1,31 @@
-"""Synthetic estimators: steady, available for every area, and biased for good (lesson 10)."""
+"""Synthetic estimators: steady, available for every area, and biased for good (lesson 10).
+
+Each has a weight of 1. Its `mse` is one rough figure for all areas: the average of
+(synthetic − direct)² − v̂_d, or zero if that is negative. `estimate_mse` offers more.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from ..models.area_level import Model, area_level_model
-from ..models.regression import WeightedFit
-from ..records.arrays import Floats, average, ratio, total
-from ..records.direct import DirectEstimates, sampling_of
-from ..records.estimates import Estimates
-from ..records.events import Event, collecting
-from ..records.tables import extent
+from ..auxiliary.regression import Model, WeightedFit, area_level_model
+from ..core.arrays import Floats, average, ratio, total
+from ..core.direct import DirectEstimates, sampling_of
+from ..core.errors import InputError
+from ..core.estimates import ModelEstimates
+from ..core.notes import Note, collecting
 from ..safeguards.odd_areas import MISFIT, NO_INFORMATION, informative
 from ..safeguards.prepared import Prepared, prepared
 from ..safeguards.safety_net import out_of_range
-from .direct import SampleEstimates, hajek, modified_greg
+from ..safeguards.smoothing import Smoothing, smooth_variances
+from .direct import hajek, modified_greg
 from .sample import Sample
-from .smoothing import Smoothing, smooth_variances
 
 
-@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class SyntheticEstimates(Estimates):
-    """`Estimates` with a weight of 1, and the `coefficients` of their model, intercept first.
-
-    Their `mse` is one rough figure for all areas: the average of (synthetic − direct)² − v̂_d, or
-    zero if that is negative. `estimate_mse` offers more.
-    """
-
-    coefficients: Floats
-
-    def _caption(self) -> str:
-        return f"Synthetic estimates for {extent(self.estimate.shape)}"
-
-
-def overall_mean(sample: Sample) -> SyntheticEstimates:
+def overall_mean(sample: Sample) -> ModelEstimates:
     """Give every area the weighted mean of the whole sample.
 
     Parameters
@@ -48,7 +35,7 @@ def overall_mean(sample: Sample) -> SyntheticEstimates:
 
     Returns
     -------
-    SyntheticEstimates
+    ModelEstimates
 
     References
     ----------
@@ -65,7 +52,7 @@ def overall_mean(sample: Sample) -> SyntheticEstimates:
     """
     direct = hajek(sample)
     mean = np.asarray(direct.national)[..., None]  # θ̂ = Σ w y / Σ w, over all the units
-    return _record(direct, mean, mean, [])
+    return _record(direct, mean, [], **_on_units((), mean))
 
 
 def regression_synthetic(
@@ -74,7 +61,7 @@ def regression_synthetic(
     covariates: Any = None,
     smoothing: Smoothing | None = None,
     safeguards: bool = True,
-) -> SyntheticEstimates:
+) -> ModelEstimates:
     """Regress the areas' direct estimates on area-level data, and give each its fitted value.
 
     Parameters
@@ -91,7 +78,7 @@ def regression_synthetic(
 
     Returns
     -------
-    SyntheticEstimates
+    ModelEstimates
 
     References
     ----------
@@ -113,8 +100,8 @@ def regression_synthetic(
     # x_d′β̂, with β̂ = (X′WX)⁻¹ X′Wθ̂ and w_d = 1 / v_d: Fay–Herriot with no random effect.
     fit = model.fit(np.zeros((1, 1)))
     fit = _for_all_areas(model, fit) if safeguards else fit
-    beta = model.coefficients(fit.beta, fit.covariance)[0]
-    return _record(direct, model.in_units(fit.fitted), beta, model.survey.events)
+    line = model.coefficients(fit.beta, fit.covariance)
+    return _record(direct, model.in_units(fit.fitted), model.survey.notes, **line)
 
 
 def _for_all_areas(model: Model, fit: WeightedFit) -> WeightedFit:
@@ -132,7 +119,7 @@ def _for_all_areas(model: Model, fit: WeightedFit) -> WeightedFit:
     return model.fit(np.where(captured, scatter + 1e-6, 0)) if captured.any() else fit
 
 
-def greg_synthetic(sample: Sample) -> SyntheticEstimates:
+def greg_synthetic(sample: Sample) -> ModelEstimates:
     """Predict each area from its mean of x, by the whole sample's regression: x̄_d′B̂.
 
     Parameters
@@ -142,7 +129,7 @@ def greg_synthetic(sample: Sample) -> SyntheticEstimates:
 
     Returns
     -------
-    SyntheticEstimates
+    ModelEstimates
 
     References
     ----------
@@ -158,18 +145,23 @@ def greg_synthetic(sample: Sample) -> SyntheticEstimates:
     >>> sk.greg_synthetic(sample).estimate
     array([8.5, 5.5])
     """
-    with collecting() as events:
+    with collecting() as notes:
         direct = modified_greg(sample)
-    beta, errors = np.asarray(direct.coefficients), [e for e in events if e.severity == "error"]
+    beta, errors = np.asarray(direct.coefficients), [e for e in notes if e.severity == "error"]
     estimate = beta[..., :1] + beta[..., 1:] @ sample.x_means.T  # x̄_d′B̂, intercept first
-    return _record(direct, estimate, beta, errors)
+    return _record(direct, estimate, errors, **_on_units(sample.x_names, beta))
+
+
+def _on_units(x_names: tuple[str, ...], beta: Floats) -> dict[str, Any]:
+    errors = np.full(beta.shape, np.nan)
+    return {"terms": ("intercept", *x_names), "coefficients": beta, "coefficient_errors": errors}
 
 
 def _record(
-    direct: DirectEstimates, estimate: Floats, coefficients: Floats, events: list[Event]
-) -> SyntheticEstimates:
+    direct: DirectEstimates, estimate: Floats, notes: list[Note], **line: Any
+) -> ModelEstimates:
     telling = (direct.variance > 0) | (sampling_of(direct).per_unit_variance() == 0)
-    if not isinstance(direct, SampleEstimates):
+    if not sampling_of(direct).has_units:
         telling &= informative(direct.estimate, direct.variance, NO_INFORMATION)
     excess = (estimate - direct.estimate) ** 2 - direct.variance
     mse = average(excess, telling)
@@ -178,11 +170,15 @@ def _record(
     survey = Prepared(direct, direct.variance, [], watch_moves=False)
     survey.note("no variance to estimate an MSE from", np.isnan(mse))
     survey.note("negative MSE estimate, zero used", mse < 0)
-    survey.events += [*events, *out_of_range(direct, np.broadcast_to(estimate, excess.shape))]
+    survey.notes += [*notes, *out_of_range(direct, np.broadcast_to(estimate, excess.shape))]
     return survey.result(
-        SyntheticEstimates,
+        ModelEstimates,
         estimate=estimate,
         mse=np.maximum(mse, 0),
         weight=np.ones(1),
-        coefficients=coefficients,
+        by_area={"synthetic": estimate},
+        by_survey={"between_variance": np.zeros(1)},
+        method="synthetic",
+        title="synthetic estimate",
+        **line,
     )

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..records.arrays import Floats, Mask, ratio
-from ..records.events import Event
-from ..records.names import listing
+from ..core.arrays import Floats, Mask, ratio
+from ..core.names import listing
+from ..core.notes import Note
 from .sample import Sample
 
 SINGULAR = 1e-11
@@ -24,7 +24,7 @@ class Regression:
         """x′B̂ for each unit."""
         return np.asarray(self.design @ beta[..., None])[..., 0]
 
-    def overall(self) -> tuple[Floats, Event]:
+    def overall(self) -> tuple[Floats, Note]:
         """B̂, ``(..., p)``; NaN where the x are collinear."""
         weighted = self.weight[..., None, :] * self.design.mT
         beta, singular, null = _solve(weighted @ self.design, weighted @ self.sample.y[..., None])
@@ -37,7 +37,7 @@ class Regression:
             f"{'are a combination of each other' if len(culprits) > 1 else 'does not vary'}. "
             "Leave a column out."
         )
-        return beta, Event("collinear x", singular[..., None], message, "error")
+        return beta, Note("collinear x", singular[..., None], message, "error")
 
     def by_area(self) -> tuple[Floats, Mask]:
         """Each B̂_d, ``(..., D, p)``, and the sampled areas for which there is none."""

@@ -4,9 +4,9 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from ..records.arrays import Floats, Integers, Mask
-from ..records.events import warn
-from ..records.unit_table import UnitTable
+from ..core.arrays import Floats, Integers, Mask
+from ..core.notes import warn
+from ..core.unit_table import UnitTable
 
 Fixes: TypeAlias = Literal["area", "all", "nothing"]
 """Which total weight a design leaves no luck in: each area's, the whole sample's, or none."""

@@ -11,11 +11,10 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..records.arrays import Floats, per_survey, ratio, unless, weighted_total
-from ..records.checks import PerArea, one_of
-from ..records.direct import DirectEstimates, require_direct
-from ..records.estimates import Estimates
-from ..records.tables import extent
+from ..core.arrays import Floats, per_survey, ratio, unless, weighted_total
+from ..core.checks import PerArea, one_of
+from ..core.direct import DirectEstimates, require_direct
+from ..core.estimates import Estimates
 from ..safeguards.prepared import prepared
 from .national import national_shares, or_published
 from .squared_bias import Truth, estimated_squared_bias, known_squared_bias
@@ -23,16 +22,18 @@ from .squared_bias import Truth, estimated_squared_bias, known_squared_bias
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class CompositeEstimates(Estimates):
-    """What `composite` returns: `Estimates`, and every step on the way to them.
+    """`Estimates` that borrow from the nation, and every step on the way to them.
 
     Attributes
     ----------
     method
-        Where B_d² came from: "moments", "naive", "unbiased", "composed", "supplied" or "ideal".
+        Where B_d² came from: "moments", "naive", "unbiased", "composed", "supplied", "ideal",
+        "classic" or "alternative".
     national, national_variance
         θ̂ and v, one for each survey.
     between_variance
         The moment-matching σ̂0², one for each survey. It is not truncated, so may be negative.
+        For the last two methods it is the average B_d².
     variance, covariance, squared_bias
         The v_d, c_d and B_d² behind each weight.
     shares
@@ -48,14 +49,11 @@ class CompositeEstimates(Estimates):
     squared_bias: Floats
     shares: Floats
 
-    def _caption(self) -> str:
+    def _details(self) -> str:
         bias = f"{self.method} squared bias"
         if self.method == "moments":
             bias = f"estimated between-area variance {np.ravel(self.between_variance)[0]:z.3g}"
-        return (
-            f"Composite estimates for {extent(self.estimate.shape)}. "
-            f"National estimate {np.ravel(self.national)[0]:z,.5g}; {bias}."
-        )
+        return f"National estimate {np.ravel(self.national)[0]:z,.5g}; {bias}."
 
 
 def composite(
@@ -180,7 +178,11 @@ def ideal_composite(
     array([0.5, 1. , 0.5])
     """
     known: Any = Truth(truth)
-    return replace(composite(direct, squared_bias=known, shares=shares), method="ideal")
+    return replace(
+        composite(direct, squared_bias=known, shares=shares),
+        method="ideal",
+        title="ideal composite",
+    )
 
 
 def direct_only(direct: DirectEstimates) -> DirectEstimates:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from ..errors import InputError
-from ..records.arrays import Floats, ratio
-from ..records.checks import finite, in_order, names_among, not_negative, refuse
-from ..records.tables import Table
+from ..core.arrays import Floats, ratio
+from ..core.checks import finite, in_order, names_among, not_negative, refuse
+from ..core.display import Table
+from ..core.errors import InputError
 
 ROUNDING = 1e-9
 

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
-from ..records.arrays import Floats, Mask, compact, ratio, total
-from ..records.checks import PerArea, not_negative, refuse
+from ..core.arrays import Floats, Mask, compact, ratio, total
+from ..core.checks import PerArea, not_negative, refuse
+from ..core.errors import InputError
 from ..safeguards.odd_areas import SET_ASIDE, fair_shares, informative
 from ..safeguards.prepared import Prepared
 

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..records.arrays import Floats, Mask, average, compact, ratio, unless, weighted_total
-from ..records.checks import PerArea, not_negative, one_of
-from ..records.events import NEGATIVE_BIAS, NO_SPREAD, Event
+from ..core.arrays import Floats, Mask, average, compact, ratio, unless, weighted_total
+from ..core.checks import PerArea, not_negative, one_of
+from ..core.notes import NO_SPREAD, Note
 from ..safeguards.prepared import Prepared
 
+ESTIMATED = ("moments", "naive", "unbiased", "composed")
 NEGATIVE = (
     "The estimated between-area variance is negative: the direct estimates differ less than "
     "sampling noise alone would explain. It is taken as zero, so every area borrows about "
@@ -33,7 +34,7 @@ def estimated_squared_bias(
     lends: Mask,
 ) -> Floats:
     """B_d², never below zero, from (θ̂_d − θ̂)², the noise in that, and σ̂0² (lesson 5)."""
-    one_of(method, "squared_bias", ("moments", "naive", "unbiased", "composed"))
+    one_of(method, "squared_bias", ESTIMATED)
     if method == "moments":
         raw = between
     elif method == "naive":
@@ -51,10 +52,10 @@ def estimated_squared_bias(
         raw = np.where(negative, np.where(lends, naive, average(naive, lends)), raw)
     elif method in ("moments", "composed"):
         hint = "on_negative='naive'"
-        survey.events.append(Event(NO_SPREAD, negative, NEGATIVE, "warning", hint, NEGATIVE_BIAS))
+        survey.notes.append(Note(NO_SPREAD, negative, NEGATIVE, hint=hint))
     else:
         message = "The estimated squared bias is negative for {areas}, and is taken as zero."
-        survey.note(NEGATIVE_BIAS, negative, message)
+        survey.note("negative squared bias, zero used", negative, message)
     return np.maximum(raw, 0)
 
 

@@ -5,8 +5,8 @@ import pytest
 
 import saekit as sk
 from benchmarks.studies import against_direct, california_study
-from saekit.datasets.stand_ins import OUTLIER
-from saekit.tools.reproduction.longford_spatial import NAMES, catalan_study, printed_table
+from saekit.datasets.simulated_catalonia import OUTLIER
+from saekit.reproduction.longford_spatial import NAMES, catalan_study, printed_table
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -46,5 +46,5 @@ def test_proportions_gain_too_and_no_weight_explodes():
 
 def test_california():
     ratio = sk.compare(california_study()).ratio["direct"]
-    assert ratio["U-Comp-2"] <= 0.87
-    assert ratio["B-Comp-1"] <= 0.38
+    # The manual quotes these. Monte Carlo error is under 0.01.
+    assert ratio[["U-Comp-2", "B-Comp-1"]].tolist() == pytest.approx([0.83, 0.27], abs=0.02)

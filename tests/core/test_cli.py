@@ -7,7 +7,7 @@ import pytest
 
 import saekit as sk
 from saekit.cli import main
-from saekit.tools.cli.lab import lab_arguments
+from saekit.cli.lab import lab_arguments
 from tests.lessons.reading import FOLDER, LESSONS
 
 
@@ -52,7 +52,7 @@ def small_pack(tmp_path, monkeypatch):
         path = tmp_path / "kit/pack" / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(name)
-    monkeypatch.setattr("saekit.tools.cli.pack.files", lambda _: tmp_path / "kit")
+    monkeypatch.setattr("saekit.cli.copying.files", lambda _: tmp_path / "kit")
     monkeypatch.chdir(tmp_path)
 
 

@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose
 import saekit as sk
 from saekit.cli import main
 
-COLUMNS = ["area", "direct", "direct_se", "estimate", "rmse", "weight", "note"]
+COLUMNS = ["area", "direct", "direct_se", "estimate", "rmse", "weight", "cv"]
 INTERVALS = ["low", "high", "each_low", "each_high"]
 SURVEY, MAP = (str(sk.datasets.example_file(name)) for name in ("california", "california_map"))
 ODD_NAMES = ["=1+1", "<script>alert(1)</script>", r"$\bad{$", "007", "{=A1}"]
@@ -41,7 +41,7 @@ def test_a_pipe_gets_csv_in_the_inputs_order_and_remarks_go_elsewhere(table):
     command = [sys.executable, "-m", "saekit", "estimate", table, "--method", "fay-herriot"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     frame = pd.read_csv(io.StringIO(done.stdout))
-    assert (list(frame), list(frame.area)) == (COLUMNS, list("CAB"))
+    assert (list(frame), list(frame.area)) == ([*COLUMNS, "note"], list("CAB"))
     assert_allclose(frame.estimate, [5.5, 2.5, 4])  # s² = 4, so σ0² = 3 and b = 1/4
     assert "'se' as the standard error" in done.stderr
 
@@ -50,7 +50,7 @@ def test_a_terminal_gets_aligned_columns(table, capsys, monkeypatch):
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     assert run(table) == 0
     lines = capsys.readouterr().out.splitlines()
-    assert lines[0].split() == COLUMNS + INTERVALS
+    assert lines[0].split() == [*COLUMNS, *INTERVALS, "note"]
     assert len(set(map(len, lines))) == 1
 
 
@@ -77,7 +77,7 @@ def test_a_terminal_gets_aligned_columns(table, capsys, monkeypatch):
         ),
         (
             ["--method", "rings", "--rings", 3, "--neighbours", MAP],
-            lambda d: sk.ring_composite(d, sk.Geography.from_geojson(MAP), rings=3),
+            lambda d: sk.ring_composite(d, sk.read_geography(MAP), rings=3),
         ),
         (
             ["--method", "policy", "--threshold", 620, "--penalty", 5, "--act", "below"],
@@ -89,7 +89,7 @@ def test_a_terminal_gets_aligned_columns(table, capsys, monkeypatch):
 def test_each_method_is_the_librarys(flags, call, capsys):
     assert run(SURVEY, *flags) == 0
     frame = pd.read_csv(io.StringIO(capsys.readouterr().out))
-    assert list(frame)[:7] == COLUMNS
+    assert list(frame)[:6] == COLUMNS[:6]
     direct = sk.read_estimates(SURVEY, auxiliary=["score_1999"] * ("--auxiliary" in flags))
     assert_allclose(frame.estimate, call(direct).estimate)
 
@@ -199,30 +199,32 @@ def test_the_example_is_the_survey_that_its_source_note_describes():
     )
 
 
-def test_the_terminal_gives_the_reports_cautions(tmp_path, capsys):
+def test_the_terminal_gives_the_reports_remarks(tmp_path, capsys):
     rows = "".join(f"a{d},{d % 5},1,30\n" for d in range(300))
     (path := tmp_path / "in.csv").write_text(f"area,mean,se,n\n{rows}far,30,1,30\nnone,,,\n")
     assert run(path, "--method", "composite", "-o", tmp_path / "out.html") == 0
     capsys.readouterr()
     assert run(path, "--method", "composite") == 0
     page = BeautifulSoup((tmp_path / "out.html").read_text("utf-8"), "html.parser")
-    cautions = [item.text for item in page.find("h2", string="Cautions").find_next("ul")("li")]
+    remarks = [
+        item.text
+        for item in page.find("h2", string="Before you use the figures").find_next("ul")("li")
+    ]
     said = capsys.readouterr().err
-    assert any("in area 'far', more than sampling error" in caution for caution in cautions)
-    assert [caution for caution in cautions if caution not in said] == []
+    assert any("in area 'far', more than sampling error" in remark for remark in remarks)
+    assert [remark for remark in remarks if remark not in said] == []
 
 
 @pytest.mark.parametrize("example", ["california", "salt_lake", "tri_cities"])
-def test_an_ordinary_table_gets_two_sentences_of_caution_at_most(example, capsys):
+def test_an_ordinary_table_gets_two_sentences_on_its_use_at_most(example, capsys):
     assert run(sk.datasets.example_file(example)) == 0
-    said, _, cautions = capsys.readouterr().err.partition("Cautions:")
-    assert "Taken as means, since" in said.splitlines()[-2]
-    assert 1 <= cautions.count(".") <= 2
+    _, _, said = capsys.readouterr().err.partition("Taken as means, since")
+    assert 1 <= said.partition("\n")[2].count(".") <= 2
 
 
 def test_a_kind_goes_with_the_default_method_and_must_fit(table, capsys):
     assert run(table, "--kind", "rate", "--method", "composite") == 2
-    assert "--kind goes with the default method" in capsys.readouterr().err
+    assert "--kind goes with --method default" in capsys.readouterr().err
     assert run(table, "--kind", "rate") == 2
     assert "outside 0 to 1 for areas 'C', 'A' and 'B'" in capsys.readouterr().err
 
@@ -247,11 +249,11 @@ def awkward(table):
 
 
 @pytest.mark.parametrize("method", ["default", "hierarchical"])
-def test_intervals_follow_the_released_columns_and_stay_in_range(awkward, method, capsys):
+def test_intervals_are_given_and_stay_in_range(awkward, method, capsys):
     assert run(awkward, "--method", method) == 0
     out, said = capsys.readouterr()
     frame = pd.read_csv(io.StringIO(out))
-    assert list(frame) == COLUMNS + INTERVALS
+    assert list(frame) == [*COLUMNS, *INTERVALS, "note"]
     assert frame.each_low.isna().tolist() == [True] + [False] * 7
     assert_allclose(frame.loc[1, INTERVALS].astype(float), 0.4)
     assert 0 <= frame[INTERVALS].min(axis=None) < frame[INTERVALS].max(axis=None) <= 1
@@ -265,7 +267,7 @@ def test_intervals_reach_the_workbook_and_the_report(awkward):
     book, page = awkward.with_name("out.xlsx"), awkward.with_name("out.html")
     for path in (book, page):
         assert run(awkward, "--method", "hierarchical", "-o", path) == 0
-    assert list(pd.read_excel(book, engine="openpyxl")) == COLUMNS + INTERVALS
+    assert list(pd.read_excel(book, engine="openpyxl")) == [*COLUMNS, *INTERVALS, "note"]
     words = BeautifulSoup(page.read_text("utf-8"), "html.parser").find("h2", string="The estimates")
     assert all(name in words.find_next("p").text for name in INTERVALS)
 

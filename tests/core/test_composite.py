@@ -198,14 +198,8 @@ def test_moment_matching_is_unbiased_for_the_weighted_spread():
         lambda direct: sk.policy_estimate(direct, sk.Loss(threshold=10, penalty=2)),
     ],
 )
-def test_no_spread_between_areas_has_one_flag_that_answers_to_its_released_names(estimator):
+def test_no_spread_between_areas_has_one_note(estimator):
     with pytest.warns(sk.DegenerateDataWarning):
         flags = estimator(sk.DirectEstimates([9.9, 10, 10.1, 10], variance=1)).flags
     assert list(flags) == ["between-area variance zero"]
-    for released in ("negative between-area variance", "negative squared bias, zero used"):
-        assert released in flags
-        assert flags[released].all()
-        assert flags.get(released).all()
-    ordinary = estimator(sk.DirectEstimates([7, 10, 13, 11], variance=1)).flags
-    assert "negative between-area variance" not in ordinary
-    assert ordinary.get("negative between-area variance") is None
+    assert not estimator(sk.DirectEstimates([7, 10, 13, 11], variance=1)).flags

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import norm
 
 import saekit as sk
-from saekit.tools.reproduction.longford_spatial import catalan_study
+from saekit.reproduction.longford_spatial import catalan_study
 
 from .microdata import small
 from .surveys import quietly

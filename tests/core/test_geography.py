@@ -64,8 +64,8 @@ def test_a_grid_counts_steps_along_rows_and_columns():
 
 def test_polygons_are_neighbours_along_an_edge_but_not_at_a_corner():
     shapes = squares(A=(0, 0), B=(1, 0.5), C=(-1, -1), D=(0, -1.01))
-    assert pair_set(Geography.from_geojson(shapes)) == {frozenset("AB"), frozenset("CD")}
-    assert pair_set(Geography.from_geojson(shapes, tolerance=0.02)) == {
+    assert pair_set(sk.read_geography(shapes)) == {frozenset("AB"), frozenset("CD")}
+    assert pair_set(sk.read_geography(shapes, tolerance=0.02)) == {
         *map(frozenset, ["AB", "CD", "AD"])
     }
 
@@ -74,7 +74,7 @@ def test_polygons_are_neighbours_along_an_edge_but_not_at_a_corner():
 def test_a_geojson_file_in_any_unicode_encoding(tmp_path, encoding):
     path = tmp_path / "map.geojson"
     path.write_text(json.dumps(squares(Montsià=(0, 0)), ensure_ascii=False), encoding)
-    assert Geography.from_geojson(path).names == ("Montsià",)
+    assert sk.read_geography(path).names == ("Montsià",)
 
 
 def test_an_accent_matches_however_it_was_typed():
@@ -84,9 +84,7 @@ def test_an_accent_matches_however_it_was_typed():
 
 def test_shipped_borders_agree_with_shipped_polygons():
     def drawn(region):
-        return pair_set(
-            Geography.from_geojson(files("saekit.datasets") / f"{region}_counties.geojson")
-        )
+        return pair_set(sk.read_geography(files("saekit.datasets") / f"{region}_counties.geojson"))
 
     catalonia, california = sk.datasets.catalonia_counties(), sk.datasets.california_counties()
     assert (len(catalonia), len(catalonia.pairs), len(california.pairs)) == (41, 95, 131)
@@ -101,7 +99,7 @@ def test_shipped_borders_agree_with_shipped_polygons():
 def broken(**changes):
     shapes = squares(A=(0, 0))
     shapes["features"][0].update(changes)
-    return Geography.from_geojson(shapes)
+    return sk.read_geography(shapes)
 
 
 @pytest.mark.parametrize(
@@ -121,13 +119,12 @@ def broken(**changes):
         (lambda: Geography.from_distances([[0, 25], [25, 0]]), "breaks="),
         (lambda: Geography.from_distances([[0, 0], [0, 0]]), "is zero"),
         (lambda: Geography.from_distances([[0, 1], [1, 0]], breaks=[5, 2]), "rising"),
-        (lambda: Geography.from_geojson("nowhere.geojson"), "Cannot read"),
-        (lambda: Geography.from_geojson(__file__), "not JSON: line 1"),
-        (lambda: Geography.from_geojson({"type": "Point"}), "FeatureCollection"),
-        (lambda: broken(geometry=None), "'A' has no readable geometry"),
+        (lambda: sk.read_geography("nowhere.geojson"), "Cannot read"),
+        (lambda: sk.read_geography({"type": "Point"}), "FeatureCollection"),
+        (lambda: broken(geometry={"type": "Polygon"}), "'A' has no readable geometry"),
         (lambda: broken(geometry={"type": "Point", "coordinates": [0, 0]}), "has a Point"),
-        (lambda: Geography.from_geojson(squares(A=(0, 0, np.inf))), "missing or infinite"),
-        (lambda: broken(properties={"x": 1, "y": 2}), "name="),
+        (lambda: sk.read_geography(squares(A=(0, 0, np.inf))), "missing or infinite"),
+        (lambda: broken(properties={"x": 1, "y": 2}), "with `name`"),
         (lambda: Geography.grid(0, 3), "rows must be"),
         (lambda: ROAD.rings_around("a"), "did you mean 'A'"),
         (lambda: ROAD.rings_around("A", rings=0), "rings must be"),

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from scipy.stats import norm, t
 
 import saekit as sk
-from saekit.hierarchical.intervals import reach
+from saekit.models.hierarchical.each_area_interval import reach
 
 from .surveys import quietly
 from .test_hierarchical import country, integrated
@@ -109,7 +109,7 @@ def test_an_unsampled_area_has_only_the_average_kind_and_says_so():
         ends = fit.interval(coverage="each")
     assert np.isnan(ends).tolist() == [[False] * 7 + [True]] * 2
     frame = fit.to_frame()
-    assert list(frame)[-5:] == ["note", "low", "high", "each_low", "each_high"]
+    assert list(frame)[-5:] == ["low", "high", "each_low", "each_high", "note"]
     assert_allclose(frame[["each_low", "each_high"]].T, ends)
 
 

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.linalg import expm
 
-from saekit.records.matrices import with_eigenvalues
+from saekit.core.matrices import with_eigenvalues
 
 
 @pytest.mark.parametrize("size", [1, 2, 3])

@@ -38,16 +38,19 @@ PUBLIC = {
     if callable(getattr(package, name))
 }
 FUNCTIONS = [name for name, thing in PUBLIC.items() if inspect.isfunction(thing)]
-METHOD_FOLDERS = {
-    "two_way",
-    "spatial",
-    "models",
-    "hierarchical",
-    "rates",
-    "survey",
-    "planning",
-    "policy",
-}
+SUBJECTS = {"two_way", "spatial", "models", "survey", "policy"}
+# From the floor up. A folder imports only from lower layers, and never from one beside it.
+LAYERS = [
+    {"core"},
+    {"safeguards", "geography"},
+    {"auxiliary"},
+    SUBJECTS,
+    {"methods", "publishing", "simulation", "reading"},
+    {"planning", "rehearsal", "datasets"},
+    {"analysis", "reproduction", "server_extension"},
+    {"cli"},
+]
+HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer}
 
 
 def folder(name):
@@ -75,37 +78,38 @@ def test_the_core_loads_no_plotting_or_widget_code():
     assert subprocess.check_output([sys.executable, "-c", probe], text=True).strip() == "set()"
 
 
-def test_the_subject_never_imports_the_tools():
-    outside = {"tools", "widgets", "lessons"}
-    wrong = [
-        (module.__name__, source)
+def test_each_folder_imports_only_from_lower_layers():
+    assert {folder(module.__name__) for module in MODULES} == {*HEIGHT, "", "widgets", "lessons"}
+    upward = {
+        (home, other)
         for module in MODULES
-        if folder(module.__name__) not in {*outside, "", "cli"}
-        for source, _ in imported(module)
-        if folder(source) in {*outside, ""}
-    ]
-    assert wrong == []
+        if (home := folder(module.__name__)) in HEIGHT
+        for source, name in imported(module)
+        if name != "__version__" and (other := folder(source) or name) != home
+        if HEIGHT.get(other, len(LAYERS)) >= HEIGHT[home]
+    }
+    # The report is loaded only when one is asked for, and the reproduction works as a user would.
+    assert upward == {("cli", "widgets"), ("reproduction", "")}
 
 
-def test_widgets_and_lessons_use_the_core_as_a_user_would():
-    wrong = [
-        (module.__name__, source, name)
+def test_widgets_and_lessons_do_their_statistics_as_a_user_would():
+    inside = {
+        (source, name)
         for module in MODULES
         if folder(module.__name__) in {"widgets", "lessons"}
         for source, name in imported(module)
-        if folder(source) not in {"widgets", "lessons"}
-        and not (
-            source in {"saekit", "saekit.tools"}
-            and name in {"", "__version__", *sys.modules[source].__all__}
-        )
-    ]
-    assert wrong == []
+        if folder(source)
+        not in {"", "widgets", "lessons", "core", "methods", "analysis", "reading"}
+    }
+    # The each-area interval from any guess, against which a learner's own is marked.
+    assert inside == {("saekit.models.hierarchical.each_area_interval", "reach")}
 
 
 def test_no_package_uses_the_private_members_of_another():
     defined, used = set(), set()
     for module in MODULES:
-        home = folder(module.__name__)
+        # Planning draws units from a population, by the hooks that each kind fills in.
+        home = folder(module.__name__).replace("planning", "simulation")
         used |= {(home, name) for source, name in imported(module) if folder(source) != home}
         for node in ast.walk(tree(module)):
             if isinstance(node, ast.FunctionDef):
@@ -132,7 +136,7 @@ def test_a_public_function_explains_itself(name):
     headings = re.findall(r"^(\S[^:\n]*)", sections.get("Parameters", ""), flags=re.MULTILINE)
     explained = {word.strip(" *") for heading in headings for word in heading.split(",")}
     assert explained == set(inspect.signature(function).parameters)
-    if folder(function.__module__) in METHOD_FOLDERS:
+    if folder(function.__module__) in {*SUBJECTS, "planning", "publishing"}:
         assert re.search(r"Lessons? \d", sections["References"])
 
 

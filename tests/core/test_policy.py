@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import minimize
 
 import saekit as sk
-from saekit.tools.reproduction.longford_policy import total_losses
+from saekit.reproduction.longford_policy import total_losses
 
 from .surveys import altered, quietly, random_survey
 

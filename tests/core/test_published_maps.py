@@ -16,9 +16,9 @@ import pytest
 import shapely
 
 import saekit as sk
+from saekit.analysis.neighbours import map_for, map_keys
 from saekit.cli import main
-from saekit.records.names import as_names
-from saekit.tools import map_for, map_keys
+from saekit.core.names import as_names
 
 FILES = Path(__file__).parents[1] / "files"
 GRID = [(0, 1), (1, 2), (3, 4), (4, 5), (0, 3), (1, 4), (2, 5)]
@@ -320,7 +320,7 @@ def test_gdal_is_given_nothing_that_points_elsewhere(tmp_path, monkeypatch):
 
 
 def test_the_size_limit_applies_unpacked(monkeypatch):
-    monkeypatch.setattr("saekit.tools.reading.maps.layers.MOST_BYTES", 500)
+    monkeypatch.setattr("saekit.reading.maps.layers.MOST_BYTES", 500)
     for name in ("shapefile.zip", "topo.json"):
         with pytest.raises(sk.InputError, match="unpacks to over the limit"):
             sk.read_geography(FILES / name)
@@ -382,16 +382,9 @@ def test_the_commands_advice_names_flags_that_work(tmp_path, capsys):
     assert main([*command, "--map-key", "a", "--method", "rings"]) == 0
 
 
-def test_a_program_may_still_fit_a_map_to_its_table_itself():
-    with pytest.warns(sk.DegenerateDataWarning, match="cut down"):
-        cut = sk.read_geography(FILES / "plain.geojson", names=CODES[:4])
-    assert pairs(cut.without(CODES[4]).without(CODES[5])) == grid(CODES[:4])
-    with pytest.raises(sk.InputError, match="Atlantis"):
-        cut.without("Atlantis")
-
-    with pytest.warns(sk.DegenerateDataWarning, match="lacks 1 .* read whole"):
-        whole = sk.read_geography(FILES / "plain.geojson", names=[*CODES[:4], "Atlantis"])
-    assert pairs(whole) == grid(CODES)
+def test_a_map_that_lacks_an_area_is_refused_in_python_as_in_the_command():
+    with pytest.raises(sk.InputError, match=r"lacks 1 .*'Atlantis'"):
+        sk.read_geography(FILES / "plain.geojson", names=[*CODES[:4], "Atlantis"])
     direct = sk.DirectEstimates(np.arange(6), 1, names=CODES)
     with pytest.raises(sk.InputError, match=r"lacks 1 .*'09011' \(did you mean '09012'"):
         map_for(direct, geojson(GEOID=[*CODES[:5], "09012"]))

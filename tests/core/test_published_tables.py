@@ -12,8 +12,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import saekit as sk
+from saekit.analysis.analysis import table_in
 from saekit.cli import main
-from saekit.tools import reworded, table_choices, table_in
+from saekit.reading.advice import reworded
+from saekit.reading.opening import table_choices
 
 FILES = Path(__file__).parents[1] / "files"
 TREES = ("Alder", "Birch", "Cedar", "Damson", "Elm", "Fir")

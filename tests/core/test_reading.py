@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import saekit as sk
-from saekit.tools.reading import estimates, source
+from saekit.reading import estimates, source
 
 NAMES = ("Anoia", "Bages", "Ribagorça", "NA")
 ESTIMATES, ERRORS, SIZES = [1234.5, 987.25, 1500, 0.5], [2.5, 4, 0.125, 1], [12000, 500, 1500, 90]

@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 from scipy.stats import binom, chi2
 
 import saekit as sk
-from saekit.tools.rehearsal.doubts import too_large
-from saekit.tools.rehearsal.plausible import _between_variance
+from saekit.rehearsal.true_values import _between_variance
+from saekit.rehearsal.variance_checks import too_large
 
 from .surveys import quietly
 
@@ -135,7 +135,7 @@ def test_the_verdict_gives_the_range_for_one_survey_first():
 
 def test_the_default_comes_first_and_no_method_changes_another():
     direct, loss = replace(survey(12, 2), n=np.arange(3, 15)), sk.Loss(threshold=0, penalty=5)
-    named = ["composite", "fay-herriot", "classic", "alternative", "policy", "hierarchical"]
+    named = ["hierarchical", "composite", "fay-herriot", "classic", "alternative", "policy"]
     found = sk.rehearse(direct, loss=loss, **QUICK).to_frame()
     assert list(found.index) == ["default", *named]
     alone = sk.rehearse(direct, loss=loss, methods=named, **QUICK).to_frame()

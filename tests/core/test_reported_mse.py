@@ -5,6 +5,7 @@ from scipy.optimize import minimize_scalar
 from scipy.stats import norm
 
 import saekit as sk
+from saekit.two_way.squared_bias import composed_squared_bias
 
 from .test_composite import SURVEY
 
@@ -32,7 +33,8 @@ def test_the_composed_weight_is_the_best_one_for_normal_deviations():
     deviation, noise = np.random.default_rng(0).normal(0, [np.sqrt(2), 1], (1_000_000, 2)).T
     unbiased = (deviation + noise) ** 2 - 1
     best = minimize_scalar(lambda w: np.mean((w * unbiased + (1 - w) * 2 - deviation**2) ** 2)).x
-    assert best == pytest.approx((2 / 3) ** 2, abs=0.005)
+    ours = composed_squared_bias(np.array([3.0]), noise=np.ones(1), typical=np.full(1, 2))
+    assert ours == pytest.approx([best * 3 + (1 - best) * 2], abs=0.005)
 
 
 def test_with_equal_areas_one_ring_reports_what_the_two_way_composite_does():

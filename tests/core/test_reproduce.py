@@ -13,9 +13,9 @@ import pytest
 import saekit as sk
 from docs.site import reproduction as pages
 from saekit.cli import main
-from saekit.tools.reproduction import costa, longford_spatial, sources, utah
-from saekit.tools.reproduction.figures import Figure, Kind, Source, Table, decimals
-from saekit.tools.reproduction.rules import (
+from saekit.reproduction import costa, longford_spatial, sources, utah
+from saekit.reproduction.figures import Figure, Kind, Source, Table, decimals
+from saekit.reproduction.rules import (
     Reason,
     across_stand_ins,
     arithmetic,
@@ -271,8 +271,8 @@ def test_a_closed_pipe_ends_it_quietly():
 
 def test_it_is_loaded_only_when_run_and_loads_no_plotting():
     probe = (
-        "import sys, saekit.tools.cli; assert 'saekit.tools.reproduction' not in sys.modules; "
-        "import saekit.tools.reproduction.report, saekit.tools.reproduction.sources; "
+        "import sys, saekit.cli; assert 'saekit.reproduction' not in sys.modules; "
+        "import saekit.reproduction.report, saekit.reproduction.sources; "
         "assert not {'matplotlib', 'ipywidgets'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", probe], check=True)

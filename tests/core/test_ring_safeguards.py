@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 
 import saekit as sk
 from benchmarks.maps import PATTERNS, PRECISIONS, cost_of_auxiliary, real_maps, relative_mse
+from saekit.core.notes import collecting
 
 from .microdata import from_r
 from .surveys import altered, quietly
@@ -191,3 +192,18 @@ def test_a_bad_covariance_names_its_cause(auxiliary, covariance, message):
         sk.ring_composite(
             direct, None, rings=1, auxiliary=auxiliary, sampling_covariance=covariance
         )
+
+
+def test_a_noisy_auxiliary_warns_of_errors_that_it_shares_and_seldom_otherwise():
+    schools = sk.datasets.california_schools()
+    now, past = (sk.FinitePopulation(schools, area="area", y=y) for y in ("api_2000", "api_1999"))
+    n = now.sample_sizes(0.1, minimum=2)
+
+    def warned(seed, other_seed):
+        with collecting() as notes:
+            earlier = past.draw(n, rng=other_seed)
+            sk.ring_composite(now.draw(n, rng=seed), None, rings=1, auxiliary=earlier)
+        return any(note.severity == "warning" for note in notes)
+
+    assert sum(warned(seed, seed + 100) for seed in range(50)) <= 3
+    assert sum(warned(seed, seed) for seed in range(50)) >= 45  # one seed picks the same schools

@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import saekit as sk
-from saekit.tools.methods import METHODS, method_named
+from saekit.methods import METHODS, method_named
 
 from .microdata import california
 from .surveys import quietly
@@ -35,7 +35,9 @@ def test_an_area_moved_too_far_gets_a_note_and_one_warning(estimator):
 @pytest.mark.parametrize("method", ["composite", "rings", "fay-herriot", "classic", "policy"])
 def test_a_lone_outlier_among_many_is_warned_of_by_every_method_that_overrules_it(method):
     y = np.append(np.random.default_rng(0).normal(0, 1.2, 399), 18)
-    run = method_named(method, sk.Geography.grid(20, 20), 2, None, sk.Loss(threshold=0, penalty=2))
+    run = method_named(
+        method, geography=sk.Geography.grid(20, 20), loss=sk.Loss(threshold=0, penalty=2)
+    )
     with pytest.warns(sk.DegenerateDataWarning, match="area at position 399"):
         assert np.flatnonzero(run(sk.DirectEstimates(y, 1, n=30)).flags[MOVED]).tolist() == [399]
 
@@ -49,7 +51,7 @@ def test_ordinary_surveys_set_off_no_safeguard_and_no_net(method, variances):
     )
     loss = sk.Loss(threshold=600, penalty=10, act="below")
     result = quietly(
-        method_named(method, sk.datasets.california_counties(), 2, None, loss), surveys
+        method_named(method, geography=sk.datasets.california_counties(), loss=loss), surveys
     )
     assert set(result.flags) <= {"pooled variance", "between-area variance zero"}
 
@@ -107,7 +109,7 @@ def test_estimates_of_both_signs_are_benchmarked_by_a_shift():
     shifted = sk.benchmark(result)
     assert_allclose(shifted.estimate, result.estimate + np.mean(y) - result.estimate.mean())
     assert shifted.estimate[0] == pytest.approx(-1.68, abs=0.005)
-    assert "shifted by +0.2" in repr(shifted)
+    assert "Shifted by +0.2" in repr(shifted)
     with pytest.warns(sk.DegenerateDataWarning, match="factor far from 1"):
         assert sk.benchmark(result, method="ratio").factor == pytest.approx(4.6, abs=0.05)
 

@@ -9,11 +9,11 @@ from pathlib import Path
 import pytest
 
 from saekit.cli import main
-from saekit.tools.saving import keep_stills
+from saekit.server_extension import keep_stills
 from tests.lessons.reading import FOLDER, LESSONS
 
 VIEW = {"application/vnd.jupyter.widget-view+json": {"model_id": "1"}}
-FIRST_RELEASE = Path(__file__).parents[1] / "released/lessons"
+FIRST_RELEASE = Path(__file__).parents[1] / "released/version_1"
 
 
 def output(data, **metadata):

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import minimize_scalar
 
 import saekit as sk
-from saekit.spatial.quadratic_forms import noise_in_spread, spread, spread_covariance
+from saekit.spatial.area_weights import noise_in_spread, spread, spread_covariance
 
 GRID = sk.Geography.grid(4, 5)
 RING = np.array([GRID.rings_around(name, rings=9) for name in GRID.names])
@@ -63,7 +63,9 @@ def test_the_composite_method_against_equations_11_and_12_with_dense_matrices(wi
     gain = v.sum() / 20**2 - 1 / np.sum(1 / v)
     c = gain / (gain + ((precise - equal) @ y) ** 2)
     q = (1 - c) * equal + c * precise
-    assert_allclose(sk.national_mean(survey).to_frame().iloc[0], [q @ y, y.mean(), precise @ y, c])
+    mse = q**2 @ v + (c * (precise - equal) @ y) ** 2
+    found = sk.national_mean(survey).to_frame().iloc[0]
+    assert_allclose(found, [q @ y, y.mean(), precise @ y, c, mse])
 
     pilot = max(y.var() - v.mean() * 19 / 20, 0)
     psi = (pilot * y + v * (q @ y)) / (pilot + v)

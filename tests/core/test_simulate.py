@@ -9,8 +9,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import saekit as sk
-from saekit.records.events import warn
-from saekit.simulation import design, engine
+from saekit.core.notes import warn
+from saekit.simulation import design
+from saekit.simulation import simulate as engine
 
 from .surveys import quietly
 
@@ -46,7 +47,7 @@ def test_events_are_counted_and_not_warned_of(study):
     cut = quietly(sk.composite, direct).flags["national share cut"]
     assert study.events.composite.to_dict() == {
         "national share cut": cut.any(axis=1).sum(),
-        "negative squared bias, zero used": (quietly(sk.between_variance, direct) < 0).sum(),
+        "between-area variance zero": (quietly(sk.between_variance, direct) < 0).sum(),
         "no sample": (direct.n == 0).any(axis=1).sum(),
         "pooled variance": (direct.n == 1).any(axis=1).sum(),
     }
@@ -209,16 +210,7 @@ UNITS = sk.FinitePopulation(
 )
 
 
-@pytest.mark.parametrize(
-    ("takes_sample", "takers"),
-    [
-        (None, {"sample"}),
-        (["units"], {"units"}),
-        (["units", "sample"], {"units", "sample"}),
-        ([], set()),
-    ],
-)
-def test_takes_sample_overrules_the_name_of_the_parameter(takes_sample, takers):
+def test_the_name_of_its_parameter_says_whether_an_estimator_gets_the_sample():
     given = {}
 
     def record(name, data):
@@ -229,10 +221,8 @@ def test_takes_sample_overrules_the_name_of_the_parameter(takes_sample, takers):
         "units": lambda units: record("units", units),
         "sample": lambda sample: record("sample", sample),
     }
-    sk.simulate(UNITS, 4, estimators=estimators, takes_sample=takes_sample, replications=5, rng=1)
-    assert given == {
-        name: sk.Sample if name in takers else sk.DirectEstimates for name in estimators
-    }
+    sk.simulate(UNITS, 4, estimators=estimators, replications=5, rng=1)
+    assert given == {"units": sk.DirectEstimates, "sample": sk.Sample}
 
 
 @pytest.mark.parametrize(

@@ -69,15 +69,11 @@ def test_u_is_the_mean_squared_gap_to_a_ring():
     covariances = np.full((3, 3), 0.4) + 0.6 * np.eye(3)
     theta = np.random.default_rng(1).multivariate_normal(np.zeros(3), covariances, 200_000)
     q = np.array([0.25, 0.75])
-    formula = 1 + q @ covariances[1:, 1:] @ q - 2 * 0.4
-    assert np.mean((theta[:, 1:] @ q - theta[:, 0]) ** 2) == pytest.approx(formula, rel=0.01)
-
-
-def test_the_composed_weight_is_the_slope_of_the_squared_gap_on_its_estimate():
-    between, noise = 2, 3
-    gap, error = np.random.default_rng(1).normal(0, np.sqrt([between, noise]), (400_000, 2)).T
-    slope = np.polyfit((gap + error) ** 2 - noise, gap**2, 1)[0]
-    assert slope == pytest.approx((between / (between + noise)) ** 2, abs=0.005)
+    triangle = sk.Geography.from_adjacency(1 - np.eye(3))
+    direct = sk.DirectEstimates([0, 1, 2], 1, size=[100, 100, 300])
+    fit = sk.ring_composite(direct, triangle, between_variance=1, ring_covariances=[0.4])
+    gap = np.mean((theta[:, 1:] @ q - theta[:, 0]) ** 2)
+    assert fit.bias_products[0, 0, 0] == pytest.approx(gap, rel=0.01)
 
 
 def test_the_large_counties_are_more_alike_than_the_small(census):

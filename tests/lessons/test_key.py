@@ -7,7 +7,7 @@ from itertools import pairwise
 import pytest
 from matplotlib.text import Text
 
-from saekit.datasets import example_file
+from saekit.datasets.real import example_file
 from saekit.widgets import EXPLORERS
 
 from ..widgets.test_workbench import upload

@@ -10,18 +10,23 @@ from scipy.optimize import minimize, minimize_scalar
 from scipy.stats import norm
 
 import saekit as sk
+from tests.core.surveys import quietly
 
 
 def test_lesson_10_weighted_sums_over_every_possible_sample():
-    y, chance = np.array([3.0, 8, 4, 11]), np.array([0.2, 0.5, 0.7, 0.4])
-    drawn = np.array(list(product([0, 1], repeat=len(y))))
-    probability = np.where(drawn, chance, 1 - chance).prod(axis=1)
-    w, gap = drawn / chance, y - y.mean()
-
-    assert probability @ (w @ y) == pytest.approx(y.sum())
-    variance = probability @ (w @ gap) ** 2
-    assert variance == pytest.approx((1 / chance - 1) @ gap**2)
-    assert probability @ ((w * (w - 1)) @ gap**2) == pytest.approx(variance)
+    units = pd.DataFrame(
+        {"area": "A", "y": [3.0, 8, 4, 11], "w": 1 / np.array([0.6, 0.5, 0.7, 0.4])}
+    )
+    areas, found = pd.DataFrame({"area": ["A"], "size": 4}), [(0.0, 0.0)]  # for the empty sample
+    drawn = np.array(list(product([False, True], repeat=4)))
+    for rows in drawn[1:]:
+        sample = quietly(sk.Sample, units[rows], area="area", y="y", weight="w", areas=areas)
+        direct = quietly(sk.horvitz_thompson, sample)
+        found.append((direct.estimate[0], direct.variance[0]))
+    probability = np.where(drawn, 1 / units.w, 1 - 1 / units.w).prod(axis=1)
+    estimate, variance = np.transpose(found)
+    assert probability @ estimate == pytest.approx(6.5)
+    assert probability @ variance == pytest.approx(probability @ (estimate - 6.5) ** 2)
 
 
 def test_lesson_10_the_derived_variance_is_the_kits():
@@ -42,10 +47,10 @@ def test_lesson_11_mse_b_at_the_best_weight_overstates_only_by_the_synthetic_var
     def variance(b):
         return (1 - b) ** 2 * v_d + b**2 * synthetic_variance
 
-    best = minimize_scalar(lambda b: variance(b) + (b * bias) ** 2)
-    b = best.x
-    assert b == pytest.approx(v_d / (v_d + bias**2 + synthetic_variance))
-    assert b * (1 - b) * v_d + variance(b) == pytest.approx(best.fun + b**2 * synthetic_variance)
+    known = {"variance": v_d, "squared_bias": bias**2, "national_variance": synthetic_variance}
+    b = sk.optimal_weight(**known)
+    best = sk.mse_curve(b, **known).mse
+    assert b * (1 - b) * v_d + variance(b) == pytest.approx(best + b**2 * synthetic_variance)
 
 
 def test_lesson_11_the_second_step_of_the_self_adapting_rule():
@@ -70,7 +75,8 @@ def test_lesson_12_the_best_allocation_is_in_proportion_to_a():
     best = minimize(
         lambda n: np.sum(a**2 / n), [3, 3, 4], bounds=[(0.1, 10)] * 3, constraints=whole, tol=1e-12
     )
-    assert best.x == pytest.approx(a, abs=1e-3)
+    # For the nation, a is N_d times the spread of the units, so with equal spreads k = 1 is best.
+    assert sk.allocate(100 * a, total=10, k=1).tolist() == pytest.approx(best.x, abs=1e-3)
 
 
 def test_lesson_12_a_little_k_lowers_the_counties_average_mse():
@@ -104,8 +110,10 @@ def test_lesson_13_the_lean_balances_the_two_integrals(kernel, power, printed, c
 
 @pytest.mark.parametrize("v_d", [0.5, 4, 25])
 def test_lesson_13_the_weight_minimises_the_averaged_mse(v_d):
-    truth, T, lean = np.array([12, 15, 16.5, 22]), 20, 0.7 * v_d**0.5
+    loss = sk.Loss(threshold=20, penalty=10)
+    truth, T, lean = np.array([12, 15, 16.5, 22]), 20, loss.equilibrium * v_d**0.5
     y = truth + np.array([[-1], [1]]) * v_d**0.5  # errors with mean 0 and variance v_d
     best = minimize_scalar(lambda b: np.mean(((1 - b) * (y + lean) + b * T - truth) ** 2))
-    g = lean + truth.mean() - T
-    assert best.x == pytest.approx((v_d + lean * g) / (v_d + truth.var() + g**2), abs=1e-6)
+    known = {"mean": truth.mean(), "between_variance": truth.var()}
+    found = quietly(sk.policy_estimate, sk.DirectEstimates(truth, v_d), loss, **known)
+    assert found.weight == pytest.approx([best.x] * 4, abs=1e-6)

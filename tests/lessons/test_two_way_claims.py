@@ -36,14 +36,16 @@ def test_the_derivations_hold_for_any_shares_and_variances(seed):
         return np.mean((surveys + b * gaps - truth) ** 2, axis=0)
 
     bottom = v_d + v - 2 * c_d + squared_gap
-    best = (v_d - c_d) / bottom
-    assert mse(0.3) == pytest.approx(v_d - 0.6 * (v_d - c_d) + 0.09 * bottom)
+    known = {"variance": v_d, "national_variance": v, "covariance": c_d}
+    best = sk.optimal_weight(squared_bias=squared_gap, **known)
+    assert mse(0.3) == pytest.approx(sk.mse_curve(0.3, squared_bias=squared_gap, **known).mse)
     assert mse(best) == pytest.approx(v_d - best * (v_d - c_d))
     assert mse(2 * best) == pytest.approx(v_d)
     assert all(bottom >= (1 - u) ** 2 * v_d + squared_gap)
     assert list(best > 1) == list(c_d > v + squared_gap)
     assert all(best * (1 - u) < 1)
-    assert np.mean(gaps**2 @ u) == pytest.approx(u @ squared_gap + u * (1 - u) @ v_d)
+    estimated = sk.between_variance(sk.DirectEstimates(surveys, v_d), shares=u)
+    assert estimated.mean() == pytest.approx(u @ squared_gap)
 
 
 def test_lesson_3_two_lines_match_the_kit_and_keep_up_with_it():

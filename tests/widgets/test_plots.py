@@ -57,7 +57,7 @@ def test_a_plot_says_in_words_what_it_shows():
 
     direct = sk.DirectEstimates([1, 9, np.nan], [4, 25, np.nan])
     assert "3 areas" in alt(plot_estimates(direct))
-    assert "from 1 to 9, with bars of two standard errors that run from 4 to 10" in alt(
+    assert "from 1 to 9. The bars (± 2 standard errors) run from 8 to 20" in alt(
         plot_estimates(direct)
     )
     assert "are all missing" in alt(plot_map(sk.Geography.grid(1, 2), [np.nan, np.nan]))
@@ -70,3 +70,23 @@ def test_a_label_takes_the_first_place_that_no_line_crosses():
     assert clearest(word, places, [across]) == places[0]
     assert clearest(word, places, [diagonal]) == places[1]
     assert clearest(word, places, [diagonal, across]) == places[2]
+
+
+@pytest.mark.parametrize(
+    ("method", "key"),
+    [
+        (sk.fay_herriot, ["Fay–Herriot", "95% interval: runs narrow"]),
+        (sk.estimate, ["hierarchical composite", "95% interval: holds on average"]),
+    ],
+)
+def test_a_result_is_drawn_with_its_intervals_and_its_methods_name(method, key):
+    fit = method(sk.DirectEstimates([1, 9, 4, 12, 6], 2, n=[10, 20, 30, 40, 50], size=500))
+    for result, prefix in ((fit, ""), (sk.benchmark(fit, national=7), "benchmarked ")):
+        figure = plot_estimates(result)
+        assert [t.get_text() for t in figure.legends[0].texts] == [
+            "direct",
+            prefix + key[0],
+            key[1],
+        ]
+        heights = artist(figure, "interval").get_ydata()
+        assert list(heights[~np.isnan(heights)]) == list(np.transpose(result.interval()).ravel())

@@ -12,7 +12,7 @@ from bs4 import BeautifulSoup
 from numpy.testing import assert_allclose
 
 from saekit.cli import main
-from saekit.tools.methods import METHODS
+from saekit.methods import METHODS
 from saekit.widgets import Workbench
 
 from .looking import artist, on_page, plotted, run_code

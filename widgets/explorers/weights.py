@@ -200,7 +200,7 @@ class Weights(Explorer[Numbers]):
 
     def _describe(self, at: Settings, result: Numbers) -> str:
         survey = result.survey
-        doubt = " saekit would warn that this σ₀² is too small for these estimates." * (
+        warning = " saekit would warn that this σ₀² is too small for these estimates." * (
             "moved implausibly far" in survey.flags
         )
         others = f" Area A borrows {survey.weight[1]:.0%}, and area H {survey.weight[-1]:.0%}."
@@ -210,7 +210,7 @@ class Weights(Explorer[Numbers]):
             f"{survey.weight[0]:.0%}. It moves from {at.estimate:.1f} to {survey.estimate[0]:.1f}, "
             f"toward the national {survey.national:.1f}, and if it is a typical area its MSE "
             f"{change(survey.mse[0], at.variance)}."
-            f"{others + doubt if 'others' in at.shown else ''}"
+            f"{others + warning if 'others' in at.shown else ''}"
         )
 
     def _write_code(self, at: Settings) -> str:

@@ -11,7 +11,10 @@ import ipywidgets as widgets
 import numpy as np
 
 import saekit as sk
-from saekit.tools import MAP_UNUSED, METHODS, SEED, TWO_KINDS, Analysis, map_for, reworded, table_in
+from saekit.analysis.analysis import MAP_UNUSED, SEED, TWO_KINDS, Analysis, table_in
+from saekit.analysis.neighbours import map_for
+from saekit.methods import METHODS
+from saekit.reading.advice import reworded
 
 from ..controls import menu, slider
 from ..explorer import Explorer, Settings, Stage
@@ -81,7 +84,7 @@ class Workbench(Explorer[Outcome]):
         self._form, self._map_form = TableForm(self._update), MapForm(self._update)
         self._settings_for = {
             "rings": {"rings": widgets.BoundedIntText(2, min=1, max=5, description="Rings H")},
-            "policy": {
+            "loss": {
                 "threshold": widgets.FloatText(description="Threshold T"),
                 "penalty": widgets.FloatText(10, description="Penalty for a miss R"),
                 "act": menu("Act when the value is", {"above T": "above", "below T": "below"}),
@@ -176,10 +179,11 @@ class Workbench(Explorer[Outcome]):
         self._map_form.turn_to(neighbours)
         for part in (self._map_form.folder, self._remove_map):
             set_shown(part, neighbours is not None and at.data == "upload")
-        set_shown(self.controls["kind"], at.method == "default" and "tables" in at.shown)
-        for method, group in self._settings_for.items():
+        method = METHODS[at.method]
+        set_shown(self.controls["kind"], method.takes("kind") and "tables" in at.shown)
+        for setting, group in self._settings_for.items():
             for extra in group.values():
-                extra.layout.display = None if method == at.method else "none"
+                extra.layout.display = None if method.takes(setting) else "none"
         if self._inputs(at) != self._outcome_for:  # a change of view keeps the rehearsal
             self._outcome = Outcome()
             try:
@@ -217,7 +221,7 @@ class Workbench(Explorer[Outcome]):
         if self._threshold_for != (estimates := direct.estimate.tobytes()):
             self._threshold_for = estimates
             self._suggest_threshold(direct)
-        kind = at.kind if at.method == "default" and at.kind != "automatic" else None
+        kind = at.kind if METHODS[at.method].takes("kind") and at.kind != "automatic" else None
         self._outcome.analysis = Analysis.of(
             direct, at.method, geography, self._extras["rings"].value, self._loss(at.method), kind
         )
@@ -231,8 +235,8 @@ class Workbench(Explorer[Outcome]):
         self._setting_several = False
 
     def _loss(self, method: str) -> sk.Loss | None:
-        values = {name: extra.value for name, extra in self._settings_for["policy"].items()}
-        return sk.Loss(**values) if method == "policy" else None
+        values = {name: extra.value for name, extra in self._settings_for["loss"].items()}
+        return sk.Loss(**values) if METHODS[method].takes("loss") else None
 
     def _naming_controls(self, advice: str | sk.InputError) -> str:
         uploading = {"neighbours": "the button “Upload neighbours”"}
@@ -240,7 +244,7 @@ class Workbench(Explorer[Outcome]):
 
     def _show_notes(self) -> None:
         analysis, remarks = self._outcome.analysis, self._outcome.remarks
-        said = [*remarks, *(analysis.warnings + analysis.cautions if analysis else [])]
+        said = [*remarks, *(analysis.warnings + analysis.remarks_on_use if analysis else [])]
         # The sentence gives both kinds of interval, and nobody chose an example's map.
         needless = {TWO_KINDS, MAP_UNUSED * (self.values["data"] != "upload")}
         notes = bullets([self._naming_controls(words) for words in said if words not in needless])

@@ -7,10 +7,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
-from saekit.tools import Analysis
+from saekit.analysis.analysis import Analysis
 
 from ..marks import key, label, line, segments, spread_out
-from ..style import FAINT, INK, LOOKS, MUTED, Style
+from ..style import FAINT, INK, LOOKS, MUTED, Style, look_of
 from ..words import figures
 from .areas import (
     RING,
@@ -18,7 +18,6 @@ from .areas import (
     View,
     by_precision,
     dots_for,
-    look_of,
     marks,
     name_of,
     quantity,
@@ -30,7 +29,7 @@ LETTERS_ACROSS = 60  # how many fit along the axis, at a size that can be read
 
 
 def shrinkage(figure: Figure, analysis: Analysis) -> View:
-    axes, order, look = figure.subplots(), by_precision(analysis), look_of(analysis.method)
+    axes, order, look = figure.subplots(), by_precision(analysis), look_of(analysis.result)
     x, dots = np.arange(len(order)), dots_for(analysis)
     start, end = analysis.direct.estimate[order], analysis.result.estimate[order]
     if len(x) <= MOST_BARS:
@@ -53,7 +52,7 @@ def shrinkage(figure: Figure, analysis: Analysis) -> View:
 
 
 def intervals(figure: Figure, analysis: Analysis) -> View:
-    axes, result, look = figure.subplots(), analysis.result, look_of(analysis.method)
+    axes, result, look = figure.subplots(), analysis.result, look_of(analysis.result)
     everyone = np.argsort(result.estimate, kind="stable")
     places, title = np.arange(len(everyone)), "Areas, from the lowest to the highest"
     if len(everyone) > MOST_BARS:  # more bars than this would merge into a smear
@@ -72,12 +71,12 @@ def intervals(figure: Figure, analysis: Analysis) -> View:
     if "too few areas to bound its error" in result.flags:  # that bar would flatten the others
         ends = np.array([*wide[1:], *narrow[1:]])[:, ~result.direct.unsampled]
         axes.set_ylim(ends.min() - np.ptp(ends) / 4, ends.max() + np.ptp(ends) / 4)
-    if analysis.has_intervals:
+    if analysis.intervals_hold:
         dots = LOOKS["direct"].points(min(width * 0.7, 7), markerfacecolor="white")
         axes.plot(x, result.direct.estimate[order], gid="direct", label="direct estimate", **dots)
     axes.plot(x, result.estimate[order], gid="estimate", **look.points(min(width * 0.7, 7)))
     middle = result.estimate[order]
-    heights = [middle, result.direct.estimate[order]] if analysis.has_intervals else [middle]
+    heights = [middle, result.direct.estimate[order]] if analysis.intervals_hold else [middle]
     with np.errstate(invalid="ignore"):  # a bar may have no end
         heights += [
             middle + f * (end[order] - middle) for end in (*wide[1:], *narrow[1:]) for f in (0.5, 1)
@@ -96,15 +95,15 @@ def intervals(figure: Figure, analysis: Analysis) -> View:
 
 def _bars(analysis: Analysis) -> list[tuple[str, NDArray[np.float64], NDArray[np.float64]]]:
     """The name and the two ends of the wide bars, and then of the narrow ones."""
-    if analysis.has_intervals:
+    if analysis.intervals_hold:
         ends = analysis.table[["each_low", "each_high", "low", "high"]].to_numpy().T
         return [("95% for each area", ends[0], ends[1]), ("95% on average", ends[2], ends[3])]
-    result, label = analysis.result, look_of(analysis.method).label
+    result = analysis.result
     return [
         (name, middle - 2 * error, middle + 2 * error)
         for name, middle, error in (
             ("direct ± 2 standard errors", result.direct.estimate, analysis.direct_errors),
-            (f"{label} ± 2 reported root-MSEs", result.estimate, result.rmse),
+            ("± 2 reported errors, which runs narrow", result.estimate, result.rmse),
         )
     ]
 
@@ -177,7 +176,7 @@ def _mark_levels(axes: Axes, analysis: Analysis) -> None:
 
 def _national(analysis: Analysis) -> dict[str, float]:
     """The one figure that the method borrows, if there is one, or else the national estimate."""
-    if getattr(analysis.result, "kind", "") == "total" or not analysis.borrows:
+    if analysis.result.kind == "total" or not analysis.borrows:
         return {}  # totals have no figure in common
     for field, name in (("national", "national"), ("synthetic", "fitted mean"), ("mean", "mean")):
         values = np.ravel(getattr(analysis.result, field, np.nan))

@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from numpy.typing import ArrayLike, NDArray
 
-from saekit.tools import Analysis
+from saekit.analysis.analysis import Analysis
 
 from ..marks import label
-from ..style import INK, LOOKS, Look, Style
+from ..style import INK, Style
 from ..touch import Marks, Outlines, Touch
 from ..words import figures
 
@@ -61,10 +61,6 @@ class StillOutlines(Outlines):
         return self._description
 
 
-def look_of(method: str) -> Look:
-    return LOOKS["Fay–Herriot" if method == "fay-herriot" else method]
-
-
 def dots_for(analysis: Analysis) -> Style:
     count = len(analysis.direct.estimate)
     alpha = float(np.clip(30 / np.sqrt(count), 0.15, 1))
@@ -102,7 +98,7 @@ def _hover_text(row: Any, analysis: Analysis) -> str:
     lines.append(f"Weight b = {number(row.weight, 2)}")
     if np.isfinite(row.move):
         lines[-1] += f"; moves by {number(row.move, 2)} standard errors"
-    if hasattr(row, "low") and np.isfinite(row.low):
+    if analysis.intervals_hold and np.isfinite(row.low):
         lines.append(f"95% on average: {number(row.low)} to {number(row.high)}")
     if hasattr(row, "each_low") and np.isfinite(row.each_low):
         lines.append(f"95% for this area: {number(row.each_low)} to {number(row.each_high)}")

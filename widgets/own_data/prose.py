@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from saekit.tools import FAR, Analysis
+from saekit.analysis.analysis import FAR, Analysis
 
 from ..words import as_html, figures
 
@@ -27,7 +27,7 @@ def sentence_on(analysis: Analysis, place: int, view: str) -> str:
         error = figures(analysis.direct_errors[place], 2)
         start = f"goes from {figures(row['direct'], 4)} (standard error {error}) to"
     sentence = f"{analysis.headline} {name} {start} {figures(row['estimate'], 4)}."
-    if analysis.has_intervals:
+    if analysis.intervals_hold:
         sentence += f" {_intervals_of(row, analysis.borrows)}"
     if view == "diagnostics":
         far = np.sum(np.abs(analysis.moves) > FAR)

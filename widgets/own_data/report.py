@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 import saekit as sk
-from saekit.tools import Analysis
+from saekit.analysis.analysis import Analysis
+from saekit.methods import METHODS
 
 from ..picture import NotebookFigure, Picture
 from ..style import kit_style
@@ -35,8 +36,8 @@ REHEARSED = {
 }
 COLUMNS = (
     "direct and direct_se are the survey's own estimate and its standard error. estimate is the "
-    "new one, rmse its reported error, and weight the share that is borrowed. All of them take the "
-    "survey to be unbiased."
+    "new one, rmse its reported error, weight the share that is borrowed, and cv the error over "
+    "the estimate. All of them take the survey to be unbiased."
 )
 INTERVAL_COLUMNS = (
     " low and high bound a 95% interval that holds on average over the areas: use it for the "
@@ -61,8 +62,8 @@ def as_report(
     )
     if rehearsal is not None:
         trial = _rehearsed(analysis, rehearsal)
-    columns = COLUMNS + INTERVAL_COLUMNS * analysis.has_intervals
-    cautions = [*analysis.warnings, *analysis.cautions]
+    columns = COLUMNS + INTERVAL_COLUMNS * analysis.intervals_hold
+    on_use = [*analysis.warnings, *analysis.remarks_on_use]
     told = {analysis.headline, *analysis.warnings}
     style = (files("saekit.widgets") / "report.css").read_text(encoding="utf-8")
     return f"""<!doctype html>
@@ -71,7 +72,7 @@ def as_report(
 <title>Estimates from {escape(title)}</title><style>{style}</style></head><body><main>
 <h1>Estimates from {escape(title)}</h1>
 <p class="headline">{escape(analysis.headline)}</p>
-{f"<h2>Cautions</h2>{_list(cautions)}" if cautions else ""}
+{f"<h2>Before you use the figures</h2>{_list(on_use)}" if on_use else ""}
 <h2>How the file was read</h2>{_list(remark for remark in remarks if remark not in told)}
 <h2>What the method did</h2>{"".join(_picture(analysis, view) for view in views)}
 <h2>Rehearsal</h2>{trial}
@@ -106,9 +107,9 @@ def _picture(analysis: Analysis, view: str) -> str:
     drawn.follow(
         int(np.nan_to_num(np.abs(analysis.result.estimate - analysis.direct.estimate)).argmax())
     )
-    words = TWO_KINDS if view == "intervals" and analysis.has_intervals else CAPTIONS[view]
+    words = TWO_KINDS if view == "intervals" and analysis.intervals_hold else CAPTIONS[view]
     if view == "shrinkage" and (
-        analysis.direct.auxiliary is not None or analysis.method == "rings"
+        analysis.direct.auxiliary is not None or METHODS[analysis.method].takes("geography")
     ):
         words += NOT_ONLY_NATION
     words += "" if view == "rehearsal" else " The area named above the plot changes most."

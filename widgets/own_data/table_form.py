@@ -7,7 +7,8 @@ from typing import Any
 import ipywidgets as widgets
 
 import saekit as sk
-from saekit.tools import LIMITS, ROLES, SPREADS, table_choices, table_headers
+from saekit.reading.headers import LIMITS, ROLES, SPREADS
+from saekit.reading.opening import table_choices, table_headers
 
 from ..controls import menu
 from ..panel import close_all

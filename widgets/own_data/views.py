@@ -10,11 +10,11 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 import saekit as sk
-from saekit.tools import FAR, Analysis
+from saekit.analysis.analysis import FAR, Analysis
 
 from ..maps import border, colour_areas
 from ..marks import line
-from ..style import HARM, INK, MUTED, Style
+from ..style import HARM, INK, LOOKS, MUTED, Style, look_of
 from ..touch import Touch
 from ..words import figures
 from .along import intervals, shrinkage
@@ -26,7 +26,6 @@ from .areas import (
     about,
     dots_for,
     headline,
-    look_of,
     name_of,
     quantity,
     shortened,
@@ -62,7 +61,7 @@ def maps(figure: Figure, analysis: Analysis) -> View:
 
 def diagnostics(figure: Figure, analysis: Analysis) -> View:
     left, right = figure.subplots(1, 2, sharex=True)
-    look, kind = look_of(analysis.method), "shrunk" if analysis.shrinks_variances else "direct"
+    look, kind = look_of(analysis.result), "shrunk" if analysis.shrinks_variances else "direct"
     # An outlier is put on the edge, since on a scale that held it the rest would be a line.
     errors, moves, weights = analysis.working_errors, analysis.moves, analysis.result.weight
     widest, furthest = _edge(errors, 0), _edge(np.abs(moves), 2 * FAR)
@@ -126,7 +125,7 @@ def rehearsal(figure: Figure, analysis: Analysis) -> View:
         1, 3, sharey=True, width_ratios=(2, 1, 1), gridspec_kw={"wspace": 0.06}
     )
     for row, (name, found) in enumerate(table.iterrows()):
-        look = look_of(str(name))
+        look = LOOKS[str(name)]
         style: Style = {"color": look.colour, "solid_capstyle": "butt"}
         gain.plot([found.survey_low, found.survey_high], [row, row], linewidth=1.2, **style)
         gain.plot([found.gain_low, found.gain_high], [row, row], linewidth=9, alpha=0.35, **style)

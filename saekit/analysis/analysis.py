@@ -1,0 +1,184 @@
+"""One method applied to one table, with all that a report or a page needs to say about it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import Floats, ratio
+from ..core.direct import sampling_of
+from ..core.display import rounded
+from ..core.errors import InputError
+from ..core.estimates import Estimates
+from ..core.names import listing
+from ..core.notes import collecting, remarks_of
+from ..core.result import NARROW, OWN_SAMPLE
+from ..geography.geography import Geography
+from ..methods import METHODS, method_named
+from ..models.rates.estimates import RateEstimates
+from ..policy.loss import Loss
+from ..reading.estimates import TableEstimates, read_estimates
+from ..reading.source import Source
+from ..rehearsal.findings import Rehearsal
+from ..rehearsal.rehearse import rehearse
+from ..safeguards.kinds import Kind
+from ..safeguards.zero_variances import usable_variance
+from .export import as_csv
+
+SEED = 1  # the same file always gives the same rehearsal
+FAR = 2.0  # a move, in standard errors, that is worth a second look
+
+BIASED = "These estimates are biased on purpose, so decide with them, but do not publish them."
+NOT_TO_PUBLISH = (
+    "This method's reported errors are often far from the true ones, so use the default method "
+    "for figures to publish."
+)
+MAP_UNUSED = "The estimates do not use the neighbours; only the rings method does."
+TWO_KINDS = (
+    "From low to high is a 95% interval on average over the areas, which misses an unusual one "
+    "more often, and from each_low to each_high is one for each area by itself."
+)
+NO_SAMPLE_SIZES = (
+    "The table has no sample sizes, and if its standard errors come from only a few units each, "
+    "the intervals are too narrow."
+)
+
+
+def table_in(source: Source, **options: Any) -> TableEstimates:
+    """`read_estimates` with no warnings, for they are among the table's remarks."""
+    with collecting():
+        return read_estimates(source, **options)
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    direct: TableEstimates
+    method: str
+    geography: Geography | None
+    rings: int
+    loss: Loss | None
+    kind: Kind | None  # as the user gave it
+    result: Estimates
+    call: partial[Estimates]
+    warnings: list[str]
+
+    @classmethod
+    def of(
+        cls,
+        direct: TableEstimates,
+        method: str,
+        geography: Geography | None = None,
+        rings: int = 2,
+        loss: Loss | None = None,
+        kind: Kind | None = None,
+    ) -> Analysis:
+        auxiliary = direct.auxiliary
+        call = method_named(
+            method, geography=geography, rings=rings, auxiliary=auxiliary, loss=loss, kind=kind
+        )
+        if auxiliary is not None and not any(
+            given is auxiliary for given in call.keywords.values()
+        ):
+            raise InputError(f"The {method} method cannot use `auxiliary`. Try the default.")
+        if (sampled := np.sum(~direct.unsampled)) < 2 and method != "default":
+            raise InputError(f"Borrowing needs at least 2 sampled areas, and there is {sampled}.")
+        with collecting() as notes:
+            result = call(direct)
+        warnings = remarks_of(notes, direct.names)
+        if geography is not None and not METHODS[method].takes("geography"):
+            warnings.append(MAP_UNUSED)
+        return cls(direct, method, geography, rings, loss, kind, result, call, warnings)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        return self.result.to_frame()
+
+    @property
+    def rounded_table(self) -> pd.DataFrame:
+        return rounded(self.table)
+
+    @property
+    def csv(self) -> str:
+        return as_csv(self.table)
+
+    @property
+    def remarks_on_use(self) -> list[str]:
+        """What a reader must know before using the figures, in two sentences at most."""
+        if self.loss is not None:
+            return [BIASED]
+        if not self.intervals_hold:
+            return [NOT_TO_PUBLISH]
+        from_few = sampling_of(self.direct).freedom() is None and not isinstance(
+            self.result, RateEstimates
+        )
+        return [TWO_KINDS] * self.borrows + [NO_SAMPLE_SIZES] * from_few
+
+    @cached_property
+    def direct_errors(self) -> Floats:
+        """The table's standard errors, with a pooled one where there is none."""
+        own = self.direct.standard_error
+        return np.where(own > 0, own, self.working_errors)
+
+    @property
+    def intervals_hold(self) -> bool:
+        return self.result.interval_kind != NARROW
+
+    @property
+    def borrows(self) -> bool:
+        return self.result.interval_kind != OWN_SAMPLE
+
+    @property
+    def shrinks_variances(self) -> bool:
+        steadied, own = self.working_errors, self.direct.standard_error
+        return self.intervals_hold and not np.allclose(
+            steadied, own, rtol=0.01, atol=0, equal_nan=True
+        )
+
+    @cached_property
+    def working_errors(self) -> Floats:
+        """The standard errors to judge the estimates by: those that the method went by."""
+        steadied: Any = getattr(self.result, "variance", None) if self.intervals_hold else None
+        return np.sqrt(usable_variance(self.direct)[0] if steadied is None else steadied)
+
+    @property
+    def moves(self) -> Floats:
+        """How far each estimate is from the direct one, in that one's standard errors."""
+        return ratio(self.result.estimate - self.direct.estimate, self.working_errors)
+
+    @cached_property
+    def rehearsal(self) -> Rehearsal:
+        with collecting():  # the estimates have given the same warnings
+            return rehearse(
+                self.direct,
+                self.geography,
+                auxiliary=self.direct.auxiliary,
+                rings=self.rings,
+                loss=self.loss,
+                kind=self.kind,
+                rng=SEED,
+                progress=False,
+            )
+
+    @property
+    def headline(self) -> str:
+        result, errors = self.result, self.working_errors
+        start = f"Method {self.method}, {len(errors):,} area{'s' * (len(errors) > 1)}"
+        if (auxiliary := self.direct.auxiliary) is not None and self.borrows:
+            start += f", with the help of {listing([repr(title) for title in auxiliary])}"
+        start = f"{start}. {result.reason}".strip()
+        if not self.borrows:
+            return start
+        if self.loss is not None:
+            return f"{start} It calls for action in {self.table['action'].sum():,} of them."
+        if not np.any(noisy := (errors > 0) & ~self.direct.unsampled):
+            return f"{start} Every sampled area is fully counted, and borrows nothing."
+        error = np.median(result.rmse[noisy] / errors[noisy])
+        shrunk = ", once the direct variances are shrunk" * self.shrinks_variances
+        return (
+            f"{start} The median area borrows {np.median(result.weight[noisy]):z.0%}, and its "
+            f"reported error is {error:.0%} of the direct one{shrunk}."
+        )

@@ -1,0 +1,1 @@
+"""What is done with a result before it is published: error bars, and making it add up."""
