@@ -13,7 +13,7 @@ PAGE = Path(__file__).with_name("results.md")
 OPENING = """# Benchmark results
 
 `make bench` writes this page, in over an hour, and `make bench ARGS=NAME` rewrites one section.
-[Evidence](../docs/evidence.md) says what the figures mean. They come from a virtual machine on which
+[Evidence](../docs/evidence.md) says what the figures mean. They come from a virtual machine where
 times vary by a third between runs, so each time is a median, measured in turn with its baseline.
 Memory is the peak that `tracemalloc` sees, unless a section says otherwise.
 

@@ -28,6 +28,7 @@ NAVIGATION = {
         "docs/evidence",
         "benchmarks/results",
         "docs/reproduction",
+        "saekit/reproduction/DEPARTURES",
         "tests/reference/README",
     ],
     "API reference": [],  # filled from the packages

@@ -1,4 +1,4 @@
-"""The departures in docs/methods.md name real tests. Here are those with no other home."""
+"""The departures in DEPARTURES.md name real tests. Here are those with no other home."""
 
 import ast
 import re
@@ -20,7 +20,7 @@ ROAD = sk.Geography.grid(1, 6)
 
 
 def test_every_departure_names_a_test_that_exists():
-    page = (ROOT / "docs" / "methods.md").read_text("utf-8")
+    page = (ROOT / "saekit/reproduction/DEPARTURES.md").read_text("utf-8")
     lines = page.partition("\n## Departures from the sources\n")[2].splitlines()
     rows = [line for line in lines if line.startswith("| ") and not line.endswith("| Test |")]
     assert rows
