@@ -73,9 +73,9 @@ from .geography.geography import Geography
 from .models.default import estimate
 from .models.fay_herriot import fay_herriot
 from .models.hierarchical.composite import hierarchical_composite
-from .models.hierarchical.estimates import HierarchicalEstimates
+from .models.hierarchical.result import HierarchicalEstimates
 from .models.rates.composite import rate_composite
-from .models.rates.estimates import RateEstimates
+from .models.rates.result import RateEstimates
 from .models.spatial_eblup import spatial_eblup
 from .planning.allocation import allocate
 from .planning.frontier import Frontier, frontier
@@ -95,8 +95,8 @@ from .safeguards.smoothing import smooth_variances
 from .simulation.comparison import Comparison, compare
 from .simulation.countries import correlated_with, random_country
 from .simulation.distributions import BinaryPopulation, NormalPopulation, SkewedPopulation
+from .simulation.expected_losses import StudyLosses, expected_losses
 from .simulation.finite_population import FinitePopulation
-from .simulation.losses import StudyLosses, expected_losses
 from .simulation.population import Population
 from .simulation.simulate import simulate
 from .simulation.study import Study
@@ -124,7 +124,7 @@ from .two_way.composite import (
     direct_only,
     ideal_composite,
 )
-from .two_way.curve import Curve, mse_curve, optimal_weight
+from .two_way.mse_curve import Curve, mse_curve, optimal_weight
 
 __version__ = "0.2.0"
 

@@ -11,7 +11,7 @@ from ..core.arrays import Floats, Mask, Scalar, ratio, total
 from ..core.errors import InputError
 from ..core.matrices import solve
 from ..core.names import listing
-from ..safeguards.kinds import per_head
+from ..safeguards.kind_of_table import per_head
 from ..safeguards.odd_areas import MARKER, SET_ASIDE, informative
 from ..safeguards.prepared import Prepared
 from .columns import area_columns, or_the_tables

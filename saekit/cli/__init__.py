@@ -9,7 +9,7 @@ from .. import __version__
 from ..core.errors import InputError
 from ..reading.advice import Unsettled
 from . import estimate, reproduce
-from .copying import copy_lessons, copy_pack
+from .copy_lessons import copy_lessons, copy_pack
 from .lab import open_lab
 
 DEFAULT_FOLDER = "saekit-lessons"

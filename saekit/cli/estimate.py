@@ -7,14 +7,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, get_args
 
-from ..analysis.analysis import Analysis, table_in
-from ..analysis.neighbours import MAP_OPTIONS, map_for
 from ..core.errors import InputError
 from ..methods import METHODS, methods_that_take
+from ..own_data.analysis import Analysis, table_in
+from ..own_data.neighbours import MAP_OPTIONS, map_for
 from ..policy.loss import Loss
 from ..reading.advice import reworded
 from ..reading.headers import ROLES
-from ..safeguards.kinds import Kind
+from ..safeguards.kind_of_table import Kind
 from .output import check_destination, print_table, save
 
 READING = [*ROLES, "auxiliary", "level", "cv_unit", "totals", "decimal", "sheet", "encoding"]

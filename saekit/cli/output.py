@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..analysis.analysis import Analysis
-from ..analysis.export import as_workbook
 from ..core.errors import InputError
+from ..own_data.analysis import Analysis
+from ..own_data.export import as_workbook
 from ..rehearsal.findings import Rehearsal
 
 SUFFIXES = (".csv", ".xlsx", ".html")

@@ -17,9 +17,9 @@ from ..core.errors import InputError
 from ..core.estimates import Estimates
 from ..core.notes import collecting, report
 from ..core.result import OWN_SAMPLE, Interval, students_interval
-from ..safeguards.kinds import Kind, binomial_misfit, kinds_of
+from ..safeguards.implausible_results import APART
+from ..safeguards.kind_of_table import Kind, binomial_misfit, kinds_of
 from ..safeguards.prepared import prepared
-from ..safeguards.safety_net import APART
 from ..safeguards.zero_variances import POOLED
 from .hierarchical.composite import hierarchical_composite
 from .hierarchical.variances import shrunk_variances

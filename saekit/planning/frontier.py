@@ -17,7 +17,7 @@ from ..simulation.population import Population
 from ..simulation.scoring import checked_estimators
 from ..two_way.classic import alternative_composite, classic_composite
 from ..two_way.composite import direct_only
-from .same_luck import SameLuck
+from .shared_draws import SameLuck
 from .trials import FromDirect, Summary, Trials, shares_to_try
 
 

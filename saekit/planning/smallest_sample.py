@@ -14,7 +14,7 @@ from ..core.errors import InputError
 from ..simulation.population import Population
 from ..simulation.scoring import checked_estimators
 from ..two_way.composite import direct_only
-from .same_luck import SameLuck
+from .shared_draws import SameLuck
 from .trials import FromDirect, Summary, Trials, shares_to_try
 
 PROBES = 6  # totals tried in each round of the search

@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Floats, Integers, ratio
-from ..core.batches import over_batch
 from ..core.checks import as_numbers, one_of, whole_number
 from ..core.direct import DirectEstimates, one_survey
 from ..core.errors import InputError
 from ..core.notes import collecting, pass_on_remarks
+from ..core.user_estimators import over_batch
 from ..two_way.composite import direct_only
 from .allocation import shared_out
-from .same_luck import SameLuck
+from .shared_draws import SameLuck
 
 Summary: TypeAlias = Literal["median", "mean", "max"]
 FromDirect: TypeAlias = Callable[[DirectEstimates], Any]

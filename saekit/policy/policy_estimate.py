@@ -16,8 +16,8 @@ from ..core.direct import DirectEstimates, sampling_of
 from ..core.display import first_survey
 from ..core.estimates import Estimates
 from ..core.matrices import solve
+from ..safeguards.implausible_results import moved_too_far, out_of_range
 from ..safeguards.prepared import Prepared, prepared
-from ..safeguards.safety_net import moved_too_far, out_of_range
 from .loss import Loss, require_loss
 from .plain_mean import PlainMoments, plain_moments
 

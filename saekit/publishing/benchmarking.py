@@ -15,9 +15,9 @@ from ..core.errors import InputError
 from ..core.estimates import Estimates
 from ..core.notes import collecting
 from ..core.result import Interval, normal_reach
+from ..safeguards.implausible_results import moved_too_far, out_of_range
 from ..safeguards.odd_areas import NO_INFORMATION, informative
 from ..safeguards.prepared import Prepared
-from ..safeguards.safety_net import moved_too_far, out_of_range
 
 FAR_FROM_ONE = 1.5
 FAR = (

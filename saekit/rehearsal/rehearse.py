@@ -21,10 +21,10 @@ from ..geography.geography import Geography, rings_for
 from ..methods import METHODS, method_named
 from ..models.default import estimate
 from ..policy.loss import Loss
-from ..safeguards.kinds import per_head
+from ..safeguards.kind_of_table import per_head
 from ..safeguards.odd_areas import NO_INFORMATION, informative
 from ..safeguards.prepared import divided, prepared
-from ..simulation.losses import expected_losses
+from ..simulation.expected_losses import expected_losses
 from ..simulation.scoring import Estimator, checked_estimators
 from ..simulation.simulate import QUIET_SECONDS, simulate
 from ..simulation.study import Study

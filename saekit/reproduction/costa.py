@@ -13,7 +13,7 @@ import saekit as sk
 
 from ..core.arrays import Floats
 from ..core.notes import collecting
-from ..planning.same_luck import SameLuck
+from ..planning.shared_draws import SameLuck
 from ..planning.trials import FromDirect
 from .figures import Figure, Kind, Source, Table, printed_rows
 from .rules import (

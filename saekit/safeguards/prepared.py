@@ -13,7 +13,7 @@ from ..core.direct import DirectEstimates, no_sample, require_direct, sampling_o
 from ..core.errors import InputError
 from ..core.estimates import Estimates
 from ..core.notes import Note, Severity, report
-from .safety_net import moved_too_far, out_of_range
+from .implausible_results import moved_too_far, out_of_range
 from .zero_variances import usable_variance
 
 Record = TypeVar("Record", bound=Estimates)

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Floats, compact
-from ..core.batches import over_batch
 from ..core.checks import in_order, refuse, spread
 from ..core.direct import DirectEstimates, one_survey
 from ..core.errors import InputError
@@ -18,6 +17,7 @@ from ..core.estimates import Estimates
 from ..core.names import Names, as_names, positions_of
 from ..core.notes import collecting
 from ..core.result import NARROW
+from ..core.user_estimators import over_batch
 from ..survey.sample import one_sample
 from .design import Chunk, Design
 from .population import Population

@@ -10,10 +10,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..core.arrays import Floats, Integers, Mask, ratio
-from ..core.batches import over_batch
 from ..core.checks import Seed, as_numbers, generator, whole_number
 from ..core.errors import InputError
 from ..core.notes import collecting
+from ..core.user_estimators import over_batch
 from .design_variance import unsampled_share
 from .sample import Sample, one_sample, require_sample
 from .strata import group_totals, of_each_unit

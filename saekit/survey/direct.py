@@ -11,7 +11,7 @@ from ..core.arrays import Floats, freeze, per_survey, ratio, total, unless
 from ..core.direct import DirectEstimates
 from ..core.display import first_survey, in_words
 from ..core.notes import Note, report
-from ..safeguards.safety_net import out_of_range
+from ..safeguards.implausible_results import out_of_range
 from .design_variance import (
     SampleDesign,
     freedom_in_clusters,

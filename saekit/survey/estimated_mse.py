@@ -13,8 +13,8 @@ from ..core.display import AreaTable, extent
 from ..core.errors import InputError
 from ..core.names import Names
 from ..core.notes import Note, collecting, report
+from ..safeguards.implausible_results import OUTSIDE
 from ..safeguards.prepared import Prepared
-from ..safeguards.safety_net import OUTSIDE
 from ..safeguards.smoothing import Smoothing, smoothed
 from .bootstrap import FromSample, bootstrap_covariances, estimates_from
 from .direct import hajek

@@ -17,9 +17,9 @@ from ..core.direct import DirectEstimates, sampling_of
 from ..core.errors import InputError
 from ..core.estimates import ModelEstimates
 from ..core.notes import Note, collecting
+from ..safeguards.implausible_results import out_of_range
 from ..safeguards.odd_areas import MISFIT, NO_INFORMATION, informative
 from ..safeguards.prepared import Prepared, prepared
-from ..safeguards.safety_net import out_of_range
 from ..safeguards.smoothing import Smoothing, smooth_variances
 from .direct import hajek, modified_greg
 from .sample import Sample

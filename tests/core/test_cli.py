@@ -52,7 +52,7 @@ def small_pack(tmp_path, monkeypatch):
         path = tmp_path / "kit/pack" / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(name)
-    monkeypatch.setattr("saekit.cli.copying.files", lambda _: tmp_path / "kit")
+    monkeypatch.setattr("saekit.cli.copy_lessons.files", lambda _: tmp_path / "kit")
     monkeypatch.chdir(tmp_path)
 
 

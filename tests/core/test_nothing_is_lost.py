@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import saekit as sk
-from saekit.analysis.analysis import table_in
+from saekit.own_data.analysis import table_in
 
 from .microdata import california
 from .surveys import quietly

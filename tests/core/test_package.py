@@ -47,7 +47,7 @@ LAYERS = [
     SUBJECTS,
     {"methods", "publishing", "simulation", "reading"},
     {"planning", "rehearsal", "datasets"},
-    {"analysis", "reproduction", "server_extension"},
+    {"own_data", "reproduction", "server_extension"},
     {"cli"},
 ]
 HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer}
@@ -99,7 +99,7 @@ def test_widgets_and_lessons_do_their_statistics_as_a_user_would():
         if folder(module.__name__) in {"widgets", "lessons"}
         for source, name in imported(module)
         if folder(source)
-        not in {"", "widgets", "lessons", "core", "methods", "analysis", "reading"}
+        not in {"", "widgets", "lessons", "core", "methods", "own_data", "reading"}
     }
     # The each-area interval from any guess, against which a learner's own is marked.
     assert inside == {("saekit.models.hierarchical.each_area_interval", "reach")}

@@ -162,7 +162,7 @@ def test_kept_units_do_not_change_a_frontier(room, monkeypatch):
 
     options = {"total": 60, "replications": 130, "rng": 4}
     fresh = sk.frontier(country(), **options).to_frame()
-    monkeypatch.setattr("saekit.planning.same_luck.MOST_KEPT_UNITS", room)
+    monkeypatch.setattr("saekit.planning.shared_draws.MOST_KEPT_UNITS", room)
     used = country()
     for before in ({"total": 30}, {"total": 200}, {"rng": 5}, {"replications": 150}):
         sk.frontier(used, **options | before)

@@ -16,9 +16,9 @@ import pytest
 import shapely
 
 import saekit as sk
-from saekit.analysis.neighbours import map_for, map_keys
 from saekit.cli import main
 from saekit.core.names import as_names
+from saekit.own_data.neighbours import map_for, map_keys
 
 FILES = Path(__file__).parents[1] / "files"
 GRID = [(0, 1), (1, 2), (3, 4), (4, 5), (0, 3), (1, 4), (2, 5)]

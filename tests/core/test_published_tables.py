@@ -12,8 +12,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import saekit as sk
-from saekit.analysis.analysis import table_in
 from saekit.cli import main
+from saekit.own_data.analysis import table_in
 from saekit.reading.advice import reworded
 from saekit.reading.opening import table_choices
 

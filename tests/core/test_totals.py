@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import saekit as sk
-from saekit.analysis.analysis import table_in
+from saekit.own_data.analysis import table_in
 
 from .test_published_tables import TREES, read
 

@@ -11,9 +11,9 @@ import ipywidgets as widgets
 import numpy as np
 
 import saekit as sk
-from saekit.analysis.analysis import MAP_UNUSED, SEED, TWO_KINDS, Analysis, table_in
-from saekit.analysis.neighbours import map_for
 from saekit.methods import METHODS
+from saekit.own_data.analysis import MAP_UNUSED, SEED, TWO_KINDS, Analysis, table_in
+from saekit.own_data.neighbours import map_for
 from saekit.reading.advice import reworded
 
 from ..controls import menu, slider

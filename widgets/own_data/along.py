@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike, NDArray
 
-from saekit.analysis.analysis import Analysis
+from saekit.own_data.analysis import Analysis
 
 from ..marks import key, label, line, segments, spread_out
 from ..style import FAINT, INK, LOOKS, MUTED, Style, look_of

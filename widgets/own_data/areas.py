@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from numpy.typing import ArrayLike, NDArray
 
-from saekit.analysis.analysis import Analysis
+from saekit.own_data.analysis import Analysis
 
 from ..marks import label
 from ..style import INK, Style

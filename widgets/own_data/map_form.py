@@ -7,7 +7,7 @@ from typing import Any
 import ipywidgets as widgets
 
 import saekit as sk
-from saekit.analysis.neighbours import map_keys
+from saekit.own_data.neighbours import map_keys
 
 from ..controls import menu
 from .form import UNSET, Form, offer_titles, text_field

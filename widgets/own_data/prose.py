@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from saekit.analysis.analysis import FAR, Analysis
+from saekit.own_data.analysis import FAR, Analysis
 
 from ..words import as_html, figures
 

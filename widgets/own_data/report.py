@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 import saekit as sk
-from saekit.analysis.analysis import Analysis
 from saekit.methods import METHODS
+from saekit.own_data.analysis import Analysis
 
 from ..picture import NotebookFigure, Picture
 from ..style import kit_style

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from saekit.analysis.analysis import Analysis
-from saekit.analysis.neighbours import MAP_OPTIONS
+from saekit.own_data.analysis import Analysis
+from saekit.own_data.neighbours import MAP_OPTIONS
 
 # The arguments that the script has in variables.
 VARIABLES = {

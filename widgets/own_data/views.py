@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 
 import saekit as sk
-from saekit.analysis.analysis import FAR, Analysis
+from saekit.own_data.analysis import FAR, Analysis
 
 from ..maps import border, colour_areas
 from ..marks import line

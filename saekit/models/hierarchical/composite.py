@@ -14,12 +14,12 @@ from ...core.checks import PerArea, one_of
 from ...core.direct import DirectEstimates, no_sample, require_direct, sampling_of
 from ...core.errors import InputError
 from ...core.result import Interval
-from ...safeguards.kinds import binomial_misfit, kinds_of
+from ...safeguards.implausible_results import unlike_the_rest
+from ...safeguards.kind_of_table import binomial_misfit, kinds_of
 from ...safeguards.prepared import checked_denominators, divided, prepared
-from ...safeguards.safety_net import unlike_the_rest
 from ..averaging import averaged, averaged_line, normalised
-from .estimates import HierarchicalEstimates
 from .grid import Areas, Grid, grids
+from .result import HierarchicalEstimates
 from .skewness import Levels
 from .variances import Variances, shrunk_variances
 

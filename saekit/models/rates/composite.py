@@ -11,12 +11,12 @@ from ...auxiliary.regression import SPARE_AREAS, area_level_model
 from ...core.arrays import Floats, ratio
 from ...core.checks import PerArea, refuse
 from ...core.direct import DirectEstimates, require_direct
+from ...safeguards.implausible_results import unlike_the_rest
 from ...safeguards.prepared import Prepared, checked_denominators, divided
-from ...safeguards.safety_net import unlike_the_rest
 from ..averaging import averaged, averaged_line, normalised
 from .counts import Counts
-from .estimates import RateEstimates
 from .grid import Cases, Grid, grids
+from .result import RateEstimates
 
 NO_SIZES = (
     "No area has a variance above zero, so nothing shows how large the samples were. Give the "

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import Floats, Mask, dot, ratio, slope, total
 from ...core.direct import DirectEstimates, log_sizes, sampling_of
-from ...safeguards.kinds import LEAST_DESIGN_EFFECT, share_unseen
+from ...safeguards.kind_of_table import LEAST_DESIGN_EFFECT, share_unseen
 from ...safeguards.odd_areas import NO_INFORMATION, informative
 
 BORROWED_FREEDOM = 10  # the survey's design effect counts for this many of an area's cases

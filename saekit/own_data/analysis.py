@@ -19,13 +19,13 @@ from ..core.notes import collecting, remarks_of
 from ..core.result import NARROW, OWN_SAMPLE
 from ..geography.geography import Geography
 from ..methods import METHODS, method_named
-from ..models.rates.estimates import RateEstimates
+from ..models.rates.result import RateEstimates
 from ..policy.loss import Loss
 from ..reading.estimates import TableEstimates, read_estimates
 from ..reading.source import Source
 from ..rehearsal.findings import Rehearsal
 from ..rehearsal.rehearse import rehearse
-from ..safeguards.kinds import Kind
+from ..safeguards.kind_of_table import Kind
 from ..safeguards.zero_variances import usable_variance
 from .export import as_csv
 
