@@ -20,7 +20,7 @@ import pyogrio
 import shapely
 
 import saekit as sk
-from saekit.geography.polygons import links_and_outlines
+from saekit.geography.polygons import from_pieces
 
 from .measuring import median_seconds, ms, print_table
 
@@ -76,7 +76,9 @@ def main() -> None:
             tasks = [partial(sk.read_geography, path, names=codes), partial(load, path)]
             if library == "pyogrio":
                 own = list(pyogrio.read_dataframe(path).geometry)
-                tasks.append(partial(links_and_outlines, tuple(codes), own, 0))
+                tasks.append(
+                    partial(from_pieces, tuple(codes), own, [[at] for at in range(len(own))], 0)
+                )
             ours, theirs, *borders = median_seconds(*tasks, rounds=3)
             of_which = ms(borders[0]) if borders else ""
             rows.append([f"`{name}`", ms(ours), of_which, f"{ms(theirs)} ({library})"])

@@ -88,7 +88,7 @@ from .publishing.benchmarking import BenchmarkedEstimates, benchmark
 from .publishing.reported_mse import ReportedMse, reported_mse
 from .reading.estimates import TableEstimates, read_estimates
 from .reading.frames import read_table
-from .reading.geography import read_geography
+from .reading.maps.reading import read_geography
 from .rehearsal.findings import Rehearsal
 from .rehearsal.rehearse import rehearse
 from .safeguards.smoothing import smooth_variances

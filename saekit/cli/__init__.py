@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from .. import __version__
-from ..core.errors import InputError
-from ..reading.advice import Unsettled
+from ..core.errors import InputError, Unsettled
 from . import estimate, reproduce
 from .copy_lessons import copy_lessons, copy_pack
 from .lab import open_lab
@@ -47,7 +46,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             open_lab(folder, for_jupyter)
     except InputError as error:
         print(f"saekit: {estimate.with_options(error)}", file=sys.stderr)
-        if isinstance(error, Unsettled) and error.attempt:
+        if isinstance(error, Unsettled) and error.is_safe:
             print(f"Try: {estimate.command_with(ours, error.attempt)}", file=sys.stderr)
         return 2
     return 0

@@ -9,10 +9,10 @@ from typing import Any, get_args
 
 from ..core.errors import InputError
 from ..methods import METHODS, methods_that_take
+from ..own_data.advice import reworded
 from ..own_data.analysis import Analysis, table_in
 from ..own_data.neighbours import MAP_OPTIONS, map_for
 from ..policy.loss import Loss
-from ..reading.advice import reworded
 from ..reading.headers import ROLES
 from ..safeguards.kind_of_table import Kind
 from .output import check_destination, print_table, save

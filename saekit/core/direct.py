@@ -68,6 +68,9 @@ class DirectEstimates(Result, AreaTable):
     flags: Mapping[str, Mask]
     _rows: ClassVar[Rows] = None  # of the frame that unnamed areas came from
 
+    _said_to_be: str | None = None
+    _bounds: Floats | None = None
+
     def __init__(
         self,
         estimate: PerArea,
@@ -187,6 +190,10 @@ class Sampling:
 
     def per_unit_variance(self) -> Floats:
         """v_d over the variance of the area's units: 1/n_d − 1/N_d, or as much as is known."""
+        exact = self.direct.flags.get("exact")  # as a table marks a figure that is like a count
+        return self._by_design() if exact is None else np.where(exact, 0, self._by_design())
+
+    def _by_design(self) -> Floats:
         n, size, freedom = self.direct.n, self.direct.size, self.direct.freedom
         if n is None:
             return np.ones(self.direct.estimate.shape) if freedom is None else 1 / (freedom + 1)
@@ -225,18 +232,18 @@ class Sampling:
 
     def said_to_be(self) -> str | None:
         """The kind of value that the source of the estimates points to, such as "percent"."""
-        return None
+        return self.direct._said_to_be
 
     def bounds(self) -> Floats | None:
         """The figure that a top-coded or bottom-coded area lies beyond; NaN for the others.
 
         It is infinite if the table says that there is such a figure, but not what it is.
         """
-        return None
+        return self.direct._bounds
 
     def auxiliary(self) -> pd.DataFrame | None:
         """The auxiliary variables that came with the estimates."""
-        return None
+        return getattr(self.direct, "auxiliary", None)
 
 
 def sampling_of(direct: DirectEstimates) -> Sampling:

@@ -1,5 +1,6 @@
 """Turn polygons into neighbours, which share a stretch of border, and into outlines."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,16 +9,24 @@ import shapely
 from ..core.arrays import Floats, Integers
 from ..core.checks import number
 from ..core.errors import InputError
-from ..core.names import Names
+from ..core.names import CheckedNames, Names
+from .geography import Geography
 from .links import Links, symmetric
 
 POLYGON_TYPES = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 
 
-def links_and_outlines(
-    names: Names, shapes: list[Any], tolerance: float
-) -> tuple[Links, list[tuple[Floats, ...]]]:
+def from_pieces(
+    names: Names, pieces: Sequence[Any], places: list[list[int]], tolerance: float
+) -> Geography:
+    """The areas in the map's own order. `places` says which of the `pieces` make up each."""
+    order = sorted(range(len(names)), key=places.__getitem__)
+    names = CheckedNames(names[area] for area in order)
+    shapes = [_whole([pieces[at] for at in places[area]]) for area in order]
     polygons = np.array(shapes, object)
+    # Small areas can vanish when a map is simplified. A dot borders nothing, and draws nothing.
+    if (lost := shapely.is_empty(polygons)).any() and not lost.all():
+        polygons[lost] = shapely.Polygon(shapely.get_coordinates(polygons)[[0] * 4])
     is_polygon = np.isin(shapely.get_type_id(polygons), POLYGON_TYPES)
     for at in np.flatnonzero(~is_polygon | shapely.is_empty(polygons))[:1]:
         if shapes[at] is None:
@@ -27,8 +36,27 @@ def links_and_outlines(
     points, owner = shapely.get_coordinates(polygons, return_index=True)
     for at in owner[~np.isfinite(points).all(axis=1)][:1]:
         raise InputError(f"Area {names[at]!r} has a coordinate that is missing or infinite.")
+    polygons = _across_the_date_line(polygons, points)
     pairs = bordering(polygons, number(tolerance, "tolerance", low=0))
-    return Links(symmetric(*pairs, len(names)), names), outlines(polygons)
+    return Geography(Links(symmetric(*pairs, len(names)), names), outlines(polygons))
+
+
+def _whole(pieces: list[Any]) -> Any:
+    if len(pieces) == 1:
+        return pieces[0]
+    parts = shapely.get_parts(pieces)
+    return shapely.multipolygons(parts[shapely.area(parts) > 0])
+
+
+def _across_the_date_line(polygons: Any, points: Floats) -> Any:
+    """A map in degrees that is narrower if its west is put to its east, as Alaska and Fiji are."""
+    longitude = points[:, 0]
+    in_degrees = np.all(np.abs(points) <= (180.001, 90.001))
+    gaps = np.diff(ordered := np.unique(longitude))
+    if not in_degrees or not len(gaps) or gaps.max() < max(90, 360 - np.ptp(ordered)):
+        return polygons
+    west = ordered[gaps.argmax()]
+    return shapely.transform(polygons, lambda xy: xy + np.outer(xy[:, 0] <= west, (360, 0)))
 
 
 def outlines(polygons: Any) -> list[tuple[Floats, ...]]:

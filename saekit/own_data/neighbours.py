@@ -1,6 +1,5 @@
 """The map of an analysis, as the command and the Workbench read it."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -8,7 +7,10 @@ from typing import Any
 from ..core.direct import DirectEstimates
 from ..core.errors import InputError
 from ..geography.geography import Geography
+from ..reading.maps.joining import keys_among
+from ..reading.maps.reading import read_map
 from ..reading.source import Source
+from .advice import reworded
 
 # Beside a table's options, a map's need names of their own. These are `read_geography`'s for them.
 MAP_OPTIONS = {
@@ -26,8 +28,6 @@ def map_for(direct: DirectEstimates, source: Source, **options: Any) -> tuple[Ge
 
     The options are those of `MAP_OPTIONS`, and so are the ones that messages name in backticks.
     """
-    from ..reading.maps.reading import read_map  # loads shapely
-
     given = {MAP_OPTIONS[option]: value for option, value in options.items() if value is not None}
     with _naming_options():
         geography, choices, warnings = read_map(source, direct.names, **given)
@@ -38,15 +38,14 @@ def map_keys(
     source: Source, map_sheet: str | None = None, map_encoding: str | None = None
 ) -> dict[str, list[str]]:
     """The keys that a form can offer, for each layer. A format with no layers has one, ""."""
-    from ..reading.maps.reading import keys_by_layer
+    from ..reading.maps.opening import open_map  # loads shapely
 
-    with _naming_options():
-        return keys_by_layer(source, map_sheet, map_encoding)
+    layers = open_map(source, (), map_sheet, map_encoding)
+    return {name: [key.title for key in keys_among(own.keys)] for name, own in layers.items()}
 
 
 def _with_options(message: str) -> str:
-    options = {argument: option for option, argument in MAP_OPTIONS.items()}
-    return re.sub(r"`(\w+)`", lambda found: f"`{options.get(found[1], found[1])}`", message)
+    return reworded(message, {argument: f"`{option}`" for option, argument in MAP_OPTIONS.items()})
 
 
 @contextmanager

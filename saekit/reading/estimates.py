@@ -1,53 +1,31 @@
 """Direct estimates from a table."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from itertools import compress
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Floats, Mask
+from ..core.arrays import Floats
 from ..core.checks import number, one_of
-from ..core.direct import DirectEstimates, Sampling, no_sample
-from ..core.errors import InputError
+from ..core.direct import DirectEstimates, no_sample
+from ..core.errors import InputError, Unsettled
 from ..core.names import areas_where
 from ..core.notes import warn
 from ..core.unit_table import column_names
-from .figures import area_notes, decimal_for, read_figures, refuse_stray_letters
-from .headers import PRECISION, ROLES, kind_in
-from .marks import EXACT
-from .opening import open_table
-from .refusal import require_roles
+from ..safeguards.kind_of_table import kind_in
+from .figures import area_notes, decimal_for, read_figures
+from .finding import clear_body
+from .formats import read_cells
+from .headers import PRECISION, ROLES
+from .layouts import arranged
 from .roles import Roles
-from .selection import choose_rows, distinct_names, with_aliases
-from .source import Source
+from .selection import area_column, choose_rows, distinct_names, with_aliases
+from .source import Source, require_room
 from .spread import read_variance
-from .suspects import likely_totals, refuse_likely_totals, suspected_totals
-from .table import FoundTable
-from .totals import drop_totals, labelled_totals, named_totals, summed
-
-MOST_AREAS = 250_000
-
-
-@dataclass(frozen=True)
-class TableSampling(Sampling):
-    direct: TableEstimates
-
-    def per_unit_variance(self) -> Floats:
-        """An exact figure is like a full count, so no pooled variance stands in for its zero."""
-        return np.where(self.direct.flags.get(EXACT.note, False), 0, super().per_unit_variance())
-
-    def said_to_be(self) -> str | None:
-        return self.direct._said_to_be
-
-    def bounds(self) -> Floats | None:
-        return self.direct._bounds
-
-    def auxiliary(self) -> pd.DataFrame | None:
-        return self.direct.auxiliary
+from .table import Table
+from .totals import Totals
 
 
 class TableEstimates(DirectEstimates):
@@ -55,23 +33,15 @@ class TableEstimates(DirectEstimates):
 
     Attributes
     ----------
-    columns
-        The header that was taken for each of `read_estimates`' column arguments.
-    remarks
-        What was assumed or left out, in sentences.
+    columns, remarks
+        The header that was taken for each role, and sentences on what was assumed or left out.
     auxiliary
-        The auxiliary columns that were asked for, with a row for each area; or None. Every
-        estimator that takes auxiliaries uses them, unless it is given others.
+        The auxiliary columns, or None. An estimator that can use them does, unless given others.
     """
 
     columns: Mapping[str, str] = {}
     remarks: tuple[str, ...] = ()
     auxiliary: pd.DataFrame | None = None
-    _said_to_be: str | None = None
-    _bounds: Floats | None = None
-
-    def _sampling(self) -> Sampling:
-        return TableSampling(self)
 
     def _caption(self) -> str:
         return " ".join([f"{super()._caption()}.", *self.remarks])
@@ -121,8 +91,8 @@ def read_estimates(
     level, cv_unit
         The confidence level of a margin or of limits, and the unit of a coefficient of variation.
     totals
-        By default a row that is clearly a total is left out, with a warning, and one that is
-        likely to be stops the read. "drop" leaves out both, and "keep" takes every row as an area.
+        By default a row that is proven to be a total is left out, with a warning, and a doubtful
+        one stops the read. "drop" leaves out both, and "keep" neither.
     decimal, sheet, encoding
         Needed only where the file leaves them open.
 
@@ -137,42 +107,54 @@ def read_estimates(
     >>> sk.read_estimates(StringIO("Code;Mean;SE\\n007;2,5;0,5\\n008;3,1;0,1")).names
     ('007', '008')
     """
+    options = {name: value for name, value in locals().items() if value is not None}
+    if not isinstance(options.setdefault("where", {}), Mapping):
+        raise InputError(f"`where` must map columns to values, as {{'year': 2023}}, not {where!r}.")
     one_of(totals, "`totals`", ("drop", "keep", None))
-    titles = (area, estimate, variance, se, cv, margin, lower, upper, n, size, clusters, freedom)
-    named = {role: title for role, title in zip(ROLES, titles, strict=True) if title is not None}
-    level = None if level is None else number(level, "`level`")
-    table = open_table(source, sheet, encoding, named.values())
-    choose_rows(table, where)
-    extras = [table.place(str(title), "auxiliary") for title in column_names(auxiliary)]
-    roles = Roles(table, named, set(extras), level)
-    require_roles(roles, level)
-    places, warnings = roles.places, list[str]()
-    numeric = {role: at for role, at in places.items() if role != "area"}
-    taken = {*numeric.values(), *extras}
-    if totals != "keep":
-        warnings += drop_totals(
-            table, places["area"], labelled_totals(table, places["area"], taken)
-        )
-    names = distinct_names(table, places, [] if "area" in named else roles.namers)
-    if len(names) > MOST_AREAS:
-        raise InputError(f"{table.name} is over the limit of {MOST_AREAS:,} areas.")
+    cells = read_cells(source, sheet, encoding)
+    problems, tried = list[Unsettled](), dict[str, Any]()
+    # What a refusal proposes is tried, to name all problems at once and offer only what works.
+    while True:
+        try:
+            result, warnings = _read(cells, options | tried)
+        except InputError as error:
+            problems += [error] if isinstance(error, Unsettled) else []
+            if not problems:
+                raise
+            if error in problems and problems[-1].attempt.keys() - tried.keys():
+                tried |= problems[-1].attempt
+                continue
+            tried = {}
+        break
+    if problems:
+        lines = dict.fromkeys(line for own in problems for line in own.problem.split("\n"))
+        raise Unsettled("\n".join(lines), tried, bool(tried) and all(p.is_safe for p in problems))
+    for warning in warnings:
+        warn(warning)
+    return result
 
-    mark = decimal_for(table, sorted(taken), decimal)
-    figures = {role: read_figures(table, at, mark) for role, at in numeric.items()}
-    refuse_stray_letters(table, places["estimate"], figures)
-    flags = area_notes(figures)
-    spreads, variances = read_variance(table, places, figures, level, cv_unit)
-    values = {role: read.values for role, read in figures.items()} | {"variance": variances}
-    values["bound"] = np.full(len(names), np.nan)
-    values["bound"][list(figures["estimate"].bounds)] = list(figures["estimate"].bounds.values())
-    if totals != "keep" and (wide := _totals(table, names, values, totals == "drop")).any():
-        warnings += drop_totals(table, places["area"], wide)
-        names = [name for name, dropped in zip(names, wide, strict=True) if not dropped]
-        values = {role: column[~wide] for role, column in values.items()}
-        flags = {note: found[~wide] for note, found in flags.items()}
+
+def _read(cells: Table, options: Mapping[str, Any]) -> tuple[TableEstimates, list[str]]:
+    named = {role: options[role] for role in ROLES if role in options}
+    level = number(options["level"], "`level`") if "level" in options else None
+    table = arranged(cells, named.values())
+    extras = [table.place(str(title), "auxiliary") for title in column_names(options["auxiliary"])]
+    places = (roles := Roles(table, named, {*extras}, level)).complete()
+    clear_body(table, taken := {*places.values(), *extras})
+    choose_rows(table, options["where"])
+    totals = Totals(table, places["area"], options.get("totals"))
+    places["area"] = area_column(table, totals.area, roles.namers)
+    names = distinct_names(table, places["area"], taken, options["where"])
+    require_room(table.name, areas=len(names))
+
+    mark = decimal_for(table, sorted(taken - {totals.area}), options.get("decimal"))
+    figures = {role: read_figures(table, at, mark) for role, at in places.items() if role != "area"}
+    notes = area_notes(table, figures)
+    spreads, variance = read_variance(table, figures, level, options.get("cv_unit"))
+    values = {role: read.values for role, read in figures.items()} | {"variance": variance}
+    stay = totals.settle(names, values)
+    names, values = [*compress(names, stay)], {role: own[stay] for role, own in values.items()}
     _check_counts(table, values)
-    if totals != "keep":
-        warnings += suspected_totals(table, names, values)
     auxiliaries = {table.header[at]: read_figures(table, at, mark).values for at in extras}
     for title, column in auxiliaries.items():
         table.refuse(np.isnan(column), f"{title!r} is missing", "Every area needs it.")
@@ -183,60 +165,35 @@ def read_estimates(
         n=values.get("n"),
         size=values.get("size"),
         freedom=values.get("freedom", values["clusters"] - 1 if "clusters" in values else None),
-        names=with_aliases(table, names, places["area"], taken),
-        flags={note: found for note, found in flags.items() if found.any()},
+        names=with_aliases(table, names, places["area"], taken - {totals.area}),
+        flags={note: where[stay] for note, where in notes.items() if where[stay].any()},
     )
-    unused = PRECISION.keys() - spreads
-    used = {role: table.header[places[role]] for role in ROLES if role in places.keys() - unused}
+    shown = places.keys() - (PRECISION.keys() - spreads)
+    used = {role: table.header[places[role]] for role in ROLES if role in shown}
     parts = [f"{title!r} as the {ROLES[role]}" for role, title in used.items()]
     parts += [f"{title!r} as an auxiliary" for title in auxiliaries]
-    remarks = [f"Columns: {', '.join(parts)}.", *roles.overlooked_counts()]
-    if used.get("n") == "N" and "n" not in named:
-        remarks.append("'N' is taken for the sample size. If it is the population, set `size`.")
-    remarks += table.remarks
-    if (unsampled := no_sample(result).where).any():
-        remarks.append(
-            f"Taken as unsampled, with no estimate: {areas_where(unsampled, result.names)}."
-        )
-    if (beyond := ~np.isnan(values["bound"])).any():
-        remarks.append(
-            f"Only a bound is known for {areas_where(beyond, result.names)}, so nothing is "
-            "borrowed there, and the bound stands as the estimate."
-        )
-        vars(result).update(_bounds=values["bound"])
-    frame = pd.DataFrame(auxiliaries, pd.Index(names, name="area")) if extras else None
-    header = f"{table.labels[places['estimate']]} {used['estimate']}"
-    said = "percent" if figures["estimate"].in_percent else kind_in(header)
+    remarks = [f"Columns: {', '.join(parts)}.", *roles.remarks(), *table.remarks]
+    if (gaps := no_sample(result).where).any():
+        remarks.append(f"Taken as unsampled, with no estimate: {areas_where(gaps, result.names)}.")
+    header, estimate = f"{table.labels[places['estimate']]} {used['estimate']}", figures["estimate"]
     vars(result).update(
-        columns=used, remarks=(*remarks, *warnings), auxiliary=frame, _said_to_be=said
+        columns=used,
+        remarks=(*remarks, *totals.warnings),
+        auxiliary=pd.DataFrame(auxiliaries, pd.Index(names, name="area")) if extras else None,
+        _said_to_be="percent" if estimate.in_percent else kind_in(header),
+        _bounds=None if np.isnan(estimate.bounds).all() else estimate.bounds[stay],
     )
-    for warning in warnings:
-        warn(warning)
-    return result
+    return result, totals.warnings
 
 
-def _totals(table: FoundTable, names: list[str], values: dict[str, Floats], told: bool) -> Mask:
-    """The rows that are totals by their figures: the proven, and if we are `told`, the likely."""
-    found = named_totals(table, names, values) | (summed(values, "n") & summed(values, "size"))
-    likely = np.zeros(len(names), bool) if found.any() else likely_totals(names, values)
-    if not told:
-        refuse_likely_totals(table, names, likely)
-    return found | likely
-
-
-def _check_counts(table: FoundTable, values: dict[str, Floats]) -> None:
-    sampled = ~np.isnan(values["estimate"])
-    if not sampled.any():
+def _check_counts(table: Table, values: dict[str, Floats]) -> None:
+    if not (sampled := ~np.isnan(values["estimate"])).any():
         raise InputError(f"{table.name} has no estimates.")
     advice = "Mend it, or set `{}` to '' to do without the column."
-    if "n" in values:
-        wrong = (sampled & ~(values["n"] >= 1)) | (values["n"] < 0)
-        table.refuse(wrong, "The sample size is missing or below 1", advice.format("n"))
-    for role, least in (("clusters", 1), ("freedom", 0)):
-        if role in values:
-            problem = f"The {ROLES[role]} is missing or below {least}"
-            table.refuse(sampled & ~(values[role] >= least), problem, advice.format(role))
+    for role, least in (("n", 1), ("clusters", 1), ("freedom", 0)):
+        wrong = role in values and (sampled & ~(values[role] >= least)) | (values[role] < 0)
+        table.refuse(wrong, f"The {ROLES[role]} is missing or below {least}", advice.format(role))
     if "size" in values:
-        problem = "The population is missing, zero or smaller than the sample"
         wrong = ~(values["size"] > 0) | (values["size"] < values.get("n", 0))
+        problem = "The population is missing, zero or smaller than the sample"
         table.refuse(wrong, problem, advice.format("size"))

@@ -1,132 +1,104 @@
 """A column's cells as numbers, with the marks that stood in place of any."""
 
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from ..core.arrays import Floats, Mask
 from ..core.checks import one_of
-from .cells import Percentage
+from ..core.errors import InputError
 from .headers import PRECISION
-from .marks import BOTTOM, CODES, EXACT, OPEN_ENDED, SUPPRESSED, TOP, Mark, mark_in, unflagged
-from .numbers import decimal_mark, parsed
-from .table import FoundTable
+from .numbers import BOTTOM, EXACT, OPEN_ENDED, SYMBOLS, TOP, Mark, mark_in, parsed, unflagged
+from .table import Table
 
 LARGEST = 1e60  # squared variances must not overflow
+SHAPE = str.maketrans("23456789", "1" * 8)  # cells of one shape have the same decimal mark
+MEND = "Put a number there, or NA."
 
 
 @dataclass
 class Figures:
+    title: str
     values: Floats
-    in_percent: bool = False  # whether they have percent signs
-    marks: dict[Mark, Mask] = field(default_factory=dict)
-    bounds: dict[int, float] = field(default_factory=dict)  # by row, for cells such as 250,000+
+    bounds: Floats  # of cells such as 250,000+
+    in_percent: bool  # whether they have percent signs
+    marks: dict[str, tuple[Mark, Mask]] = field(default_factory=dict)  # by their symbols
 
-    def marked(self, mark: Mark) -> Mask:
-        return self.marks.get(mark, np.zeros(len(self.values), bool))
-
-
-def decimal_for(table: FoundTable, places: Iterable[int], given: str | None) -> str:
-    if given is not None:
-        one_of(given, "`decimal`", (".", ","))
-        return given
-    columns = [column for at in places if isinstance(column := table.columns[at], list)]
-    return decimal_mark(table.row_numbers, columns, table.delimiter, table.remarks)
+    def marked(self, note: str) -> Mask:
+        found = [where for mark, where in self.marks.values() if mark.note == note]
+        return np.any([np.zeros(len(self.values), bool), *found], axis=0)
 
 
-def read_figures(table: FoundTable, place: int, decimal: str) -> Figures:
-    title, symbols = table.header[place], dict[str, tuple[Mark, list[int]]]()
-    values = _plain_numbers(table.columns[place], decimal)
-    figures = _cell_by_cell(table, place, decimal, symbols) if values is None else Figures(values)
-    if (figures.values <= max(CODES)).any():
-        for code, mark in CODES.items():
-            if rows := np.flatnonzero(figures.values == code).tolist():
-                symbols[str(code)] = mark, rows
-    for symbol, (mark, rows) in symbols.items():
-        where = np.zeros(len(figures.values), bool)
-        where[rows] = True
-        figures.values[where] = np.nan
-        if mark in (TOP, BOTTOM):
-            bound = parsed(symbol.strip("'<>≤≥=+- "), decimal)
-            figures.bounds |= dict.fromkeys(rows, np.inf if bound is None else bound)
-        figures.marks[mark] = figures.marked(mark) | where
-        meaning = mark.meaning + ", and is not pooled" * (mark is EXACT)
-        table.remarks.append(f"In {title!r}, {symbol} means {meaning} ({table.named(where)}).")
-    table.refuse(np.abs(figures.values) > LARGEST, f"{title!r} is too large", "Rescale it.")
-    return figures
+def decimal_for(table: Table, places: Iterable[int], given: str | None) -> str:
+    """Point or comma, going by the cells that can be read in one way only."""
+    one_of(given, "`decimal`", (".", ",", None))
+    columns = [table.distinct(at) for at in places if table.cells[at].dtype.kind not in "fiu"]
+    if given or (table.separator == "," and not any("," in "".join(c) for _, c in columns)):
+        return given or "."
+    seen: dict[str, str] = {}
+    for codes, cells in columns:
+        shapes = "\n".join(cells).translate(SHAPE).split("\n")
+        for cell in dict(zip(shapes, cells, strict=True)).values():
+            point, comma = (parsed(unflagged(cell), mark) for mark in ".,")
+            marks = "." * (point is not None) + "," * (comma is not None)
+            if str(point) != str(comma) and marks not in seen:
+                seen[marks] = f"{cell!r} in {table.named(codes == cells.index(cell))}"
+    if "." in seen and "," in seen:
+        raise InputError(f"{table.name} mixes decimal marks: {seen['.']}, but {seen[',']}.")
+    if [*seen] == [".,"] and table.separator != ",":
+        doubt = f"{seen['.,']} could have three decimals, or a thousands separator"
+        raise InputError(f"{table.name}: {doubt}. Set `decimal` to '.' or ','.")
+    if [*seen] == [".,"]:
+        table.remarks.append(f"Took '.' for the decimal mark in {seen['.,']} (`decimal`).")
+    return "," if "," in seen else "."
 
 
-def _plain_numbers(column: Any, decimal: str) -> Floats | None:
-    """The usual case, done all at once."""
-    if not isinstance(column, list) or (kinds := set(map(type, column))) == {float}:
-        return np.array(column, float)
-    if kinds == {str} and decimal == "." and not "".join(column).strip("0123456789.-"):
-        with suppress(ValueError):
-            return np.array([float(cell or "nan") for cell in column])
-    return None
+def read_figures(table: Table, place: int, decimal: str) -> Figures:
+    title, texts, marks, flagged = table.header[place], list[str](), {}, list[int]()
+    if table.cells[place].dtype.kind in "fiu":
+        codes, numbers = np.arange(len(table)), table.cells[place].astype(float).to_numpy()
+    else:  # each distinct text is read once
+        codes, texts = table.distinct(place)
+        read = [parsed(text, decimal) for text in texts]
+        for at in [at for at, value in enumerate(read) if value is None]:
+            if mark := mark_in(texts[at]):
+                marks[repr(texts[at])] = mark, codes == at
+            elif (value := parsed(unflagged(texts[at]), decimal)) is None:
+                table.refuse(codes == at, f"Column {title!r} has text such as {texts[at]!r}", MEND)
+            else:
+                read[at] = value
+                flagged.append(at)
+        numbers = np.array(read, float)
+    values, bounds = numbers[codes], np.full(len(table), np.nan)
+    marks |= {str(m.code): (m, values == m.code) for m in SYMBOLS if m.code and m.code in values}
+    for symbol, (mark, where) in marks.items():
+        table.remarks.append(f"In {title!r}, {symbol} means {mark.meaning} ({table.named(where)}).")
+        values[where], bound = np.nan, parsed(symbol.strip("'<>≤≥=+- "), decimal)
+        bounds[where] = np.nan if mark not in (TOP, BOTTOM) else np.inf if bound is None else bound
+    if flagged:
+        rows = f"such as {texts[flagged[0]]!r}, are used ({table.named(np.isin(codes, flagged))})"
+        table.remarks.append(f"In {title!r}, figures with a flag, {rows}.")
+    signed = np.isin(codes, [at for at, t in enumerate(texts) if "%" in t]) & ~np.isnan(values)
+    bare = signed.any() & ~signed & (np.abs(values) > 0)
+    table.refuse(bare, f"Column {title!r} has percent signs, but not", "Write all alike.")
+    table.refuse(np.abs(values) > LARGEST, f"{title!r} is too large", "Rescale it.")
+    return Figures(title, values, bounds, bool(signed.any()), marks)
 
 
-def _cell_by_cell(
-    table: FoundTable, place: int, decimal: str, symbols: dict[str, tuple[Mark, list[int]]]
-) -> Figures:
-    cells, title = table.cells(place), table.header[place]
-    values = [parsed(cell, decimal) for cell in cells]
-    flagged = np.zeros(len(cells), bool)
-    for at in [at for at, value in enumerate(values) if value is None]:
-        text = str(cells[at])
-        if mark := mark_in(text):
-            symbols.setdefault(repr(text), (mark, []))[1].append(at)
-            values[at] = np.nan
-        elif number := unflagged(text):
-            values[at], flagged[at] = parsed(number, decimal), True
-    if None in values:
-        table.refuse(
-            [value is None for value in values],
-            f"Column {title!r} has text such as {cells[values.index(None)]!r}",
-            "Put a number there, or NA.",
-        )
-    if flagged.any():
-        table.remarks.append(
-            f"In {title!r}, figures with a flag, such as {cells[np.argmax(flagged)]!r}, are used "
-            f"as they are ({table.named(flagged)})."
-        )
-    numbers = np.array(values, float)
-    signed = np.array([isinstance(value, Percentage) for value in values])
-    if signed.any():
-        bare = ~signed & (np.abs(numbers) > 0)
-        table.refuse(bare, f"Column {title!r} has percent signs, but not", "Write all alike.")
-    return Figures(numbers, bool(signed.any()))
-
-
-def refuse_stray_letters(table: FoundTable, place: int, figures: Mapping[str, Figures]) -> None:
-    """An office withholds the precision along with the estimate, so a lone x may be a slip."""
-    if figures["estimate"].marked(SUPPRESSED).any():
-        precise = np.any([figures[role].values >= 0 for role in PRECISION if role in figures], 0)
-        lone = [text.isalpha() and len(text) == 1 and text != "F" for text in table.texts(place)]
-        problem = "The estimate is a letter, though its precision is given,"
-        table.refuse(precise & lone, problem, "Put a number there, or NA.")
-
-
-def area_notes(figures: Mapping[str, Figures]) -> dict[str, Mask]:
+def area_notes(table: Table, figures: Mapping[str, Figures]) -> dict[str, Mask]:
     """The areas whose figures are suppressed, exact, or known only to be beyond a bound."""
-    estimate = figures["estimate"]
-    nowhere = np.zeros(len(estimate.values), bool)
-    flags: dict[str, Mask] = {}
-    for mark, found in estimate.marks.items():
-        if mark.note and mark is not EXACT:
-            flags[mark.note] = flags.get(mark.note, nowhere) | found
-    for read in (figures[role] for role in PRECISION if role in figures):
-        given = ~np.isnan(estimate.values)
-        flags[EXACT.note] = flags.get(EXACT.note, nowhere) | (read.marked(EXACT) & given)
-        # The Census API writes 250,000+ as 250001, and only the margin's code gives it away.
-        if (bounds := read.marked(OPEN_ENDED) & given).any():
-            usual = given & ~bounds if (given & ~bounds).any() else given
-            high = estimate.values > np.median(estimate.values[usual])
-            flags[TOP.note] = flags.get(TOP.note, nowhere) | (bounds & high)
-            flags[BOTTOM.note] = flags.get(BOTTOM.note, nowhere) | (bounds & ~high)
-            estimate.bounds |= {int(at): estimate.values[at] for at in np.flatnonzero(bounds)}
-            estimate.values[bounds] = np.nan
-    return flags
+    estimate, spread = figures["estimate"], next(figures[r] for r in PRECISION if r in figures)
+    notes = {note: estimate.marked(note) for note in ("suppressed", TOP.note, BOTTOM.note)}
+    notes[EXACT.note] = spread.marked(EXACT.note) & (given := ~np.isnan(estimate.values))
+    # An office withholds the precision along with the estimate, so a lone x may be a slip.
+    for symbol, (_, where) in estimate.marks.items():
+        slip = len(symbol) == 3 and symbol[1].islower() and where & (spread.values >= 0)
+        table.refuse(slip, "The estimate is a letter, though its precision is given,", MEND)
+    # The Census API writes 250,000+ as 250001, and only the margin's code gives it away.
+    if (beyond := spread.marked(OPEN_ENDED.note) & given).any():
+        high = estimate.values > np.nanmean(estimate.values)
+        notes[TOP.note] |= beyond & high
+        notes[BOTTOM.note] |= beyond & ~high
+        estimate.bounds[beyond], estimate.values[beyond] = estimate.values[beyond], np.nan
+    return notes

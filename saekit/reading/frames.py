@@ -1,22 +1,19 @@
 """Any table, such as microdata, as a DataFrame."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Literal
 
 import pandas as pd
 
 from ..core.notes import warn
 from ..core.unit_table import column_names
-from .cells import Cell, cell_text
 from .figures import decimal_for
-from .grid import read_columns
-from .headers import is_common
+from .finding import clear_body, find_header
+from .formats import read_cells
+from .headers import rank_of
 from .numbers import MISSING, parsed
 from .source import Source
-from .table import FoundTable
 from .totals import TOTAL
 
 CODE = re.compile(r"0\d+|\d{16,}")  # a float would lose its zeros, or its last digits
@@ -54,45 +51,28 @@ def read_table(
     >>> sk.read_table(StringIO("area;income\\n007;2,5\\n008;3,1")).to_dict("index")
     {2: {'area': '007', 'income': 2.5}, 3: {'area': '008', 'income': 3.1}}
     """
-    table = FoundTable(read_columns(source, sheet, encoding), lambda title: False)
+    find_header(table := read_cells(source, sheet, encoding), lambda title: False)
+    clear_body(table, {*range(len(table.header))})
+    columns = {at: table.texts(at) for at, t in enumerate(table.header) if t or table.samples[at]}
     as_text = {table.place(str(title), "text") for title in column_names(text)}
-    columns = {
-        at: cells for at, title in enumerate(table.header) if any(cells := table.cells(at)) or title
-    }
-    numeric = [
-        at
-        for at, cells in columns.items()
-        if at not in as_text and not is_common(table.header[at], "area") and _holds_numbers(cells)
-    ]
-    mark = decimal_for(table, numeric, decimal)
-    frame = pd.DataFrame(
-        {at: _converted(cells, mark if at in numeric else None) for at, cells in columns.items()},
-        pd.Index(table.row_numbers, name="row"),
-    )
-    frame.columns = pd.Index([table.header[at] for at in columns])
-    totals = [bool(TOTAL.fullmatch(str(cell))) for cell in table.cells(0)]
-    if any(totals):
-        table.remarks.append(f"Kept what looks like a total, in {table.named(totals)}.")
-    frame.attrs["remarks"] = tuple(table.remarks)
+    as_text |= {at for at in columns if rank_of(table.header[at]) <= rank_of("index")}
+    numeric = [at for at in columns if at not in as_text and _holds_numbers(columns[at])]
+    mark, frame = decimal_for(table, numeric, decimal), pd.DataFrame(index=table.cells.index)
+    for at, cells in columns.items():
+        # Stray text among numbers stays as it is, for whoever uses the column to point out.
+        read = {cell: parsed(cell, mark) if at in numeric else None for cell in set(cells)}
+        values = [(str(cell) or None) if read[cell] is None else read[cell] for cell in cells]
+        frame.insert(len(frame.columns), table.header[at], values, allow_duplicates=True)
+    if wide := [*filter(TOTAL.fullmatch, {*table.texts(0)})]:
+        rows = table.named([cell in wide for cell in table.texts(0)])
+        table.remarks.append(f"Kept what looks like a total, in {rows}.")
+    frame.index.name, frame.attrs["remarks"] = "row", tuple(table.remarks)
     if table.remarks:  # a DataFrame does not show them
         warn(" ".join(table.remarks))
     return frame
 
 
-def _holds_numbers(cells: list[Cell]) -> bool:
-    distinct = [cell for cell in set(cells) if str(cell).casefold() not in MISSING]
-    if any(isinstance(cell, str) and CODE.fullmatch(cell) for cell in distinct):
-        return False
+def _holds_numbers(cells: list[str]) -> bool:
+    distinct = [cell for cell in set(cells) if cell.casefold() not in MISSING]
     numbers = sum(parsed(c, ".") is not None or parsed(c, ",") is not None for c in distinct)
-    return 2 * numbers >= len(distinct)
-
-
-def _converted(cells: list[Cell], decimal: str | None) -> list[Any]:
-    """Stray text among numbers stays as it is, for whoever uses the column to point out."""
-
-    def convert(cell: Cell) -> Any:
-        value = None if decimal is None else parsed(cell, decimal)
-        return (cell_text(cell) or None) if value is None else float(value)
-
-    known = {cell: convert(cell) for cell in set(cells)}
-    return [known[cell] for cell in cells]
+    return 2 * numbers >= len(distinct) and not any(map(CODE.fullmatch, distinct))

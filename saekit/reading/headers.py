@@ -5,72 +5,37 @@ from functools import lru_cache
 from typing import NamedTuple
 from unicodedata import normalize
 
-# Where a file has several columns that name the areas, the earliest word here wins.
+# Where several columns could name the areas, the earliest word here wins.
 WORDS = {
     "area": "area, area name, district, district name, county, county name, region, domain, "
-    "municipality, name, code, area code, district code, county code, geoid, fips, id, index",
-    "estimate": "estimate, direct, direct estimate, mean, est",
+    "municipality, name, geo display label, code, area code, district code, county code, geoid, "
+    "fips, id, index, small area, geographic area name, geography name, location name, areanm, "
+    "local authority, local authority name, geography, geo, location, borough, ward, tract, "
+    "geo id2, location id, areacd, geography code, mnemonic, dguid, fips code, "
+    "county fips, 5 digit fips code, zip code tabulation area, nombre, nombre comuna, comuna, "
+    "municipio, código, province, state name, state, country",
+    "estimate": "estimate, direct, direct estimate, mean, est, direct est, value, data value, "
+    "obs value, point estimate",
     "variance": "variance, var, sampling variance, vardir",
     "se": "se, s e, standard error, std error, std err, stderr, direct se",
-    "cv": "cv, coefficient of variation, rse, relative standard error",
-    "margin": "margin of error, moe, margin",
-    "n": "n, sample size, sample",
+    "cv": "cv, coefficient of variation, rse, relative standard error, coef var, coeff var",
+    "margin": "margin of error, moe, margin, conf, margin error",
+    "n": "n, sample size, sample, samp size",
     "size": "size, population, population size, pop",
     "clusters": "clusters, n clusters, number of clusters, psus, n psu, n psus",
     "freedom": "freedom, degrees of freedom, df, dof, degf",
 }
-# These count only where the table has none of the words above for the same role.
-FURTHER_WORDS = {
-    "area": "small area, geographic area name, geography name, geo display label, location name, "
-    "areanm, local authority, local authority name, geography, geo, location, borough, ward, "
-    "tract, geo id, geo id2, location id, areacd, geography code, mnemonic, dguid, fips code, "
-    "county fips, 5 digit fips code, province, state name, state, country",
-    "estimate": "direct est, value, data value, obs value, point estimate",
-    "cv": "coef var, coeff var",
-    "margin": "conf, margin error",
-    "n": "samp size",
-}
-# Too unsure to act on, but worth a remark if a header has one of them among its words.
-COUNT_HINTS = {
-    "n": {"n", "sample", "respondents", "responses", "interviews", "unweighted", "nobs"},
-    "size": {"pop", "population", "residents", "inhabitants"},
-}
-MEANINGS = {
-    word: role
-    for vocabulary in (WORDS, FURTHER_WORDS)
-    for role, words in vocabulary.items()
-    for word in words.split(", ")
-}
-_UNSPACED = {word.replace(" ", ""): word for word in MEANINGS} | {word: word for word in MEANINGS}
-SPREADS = {
-    "variance": "variance",
-    "se": "standard error",
-    "cv": "coefficient of variation",
-    "margin": "margin of error",
-}
+MEANINGS = {w.replace(" ", ""): role for role, words in WORDS.items() for w in words.split(", ")}
+SPREADS = {"variance": "variance", "se": "standard error"}
+SPREADS |= {"cv": "coefficient of variation", "margin": "margin of error"}
 LIMITS = {"lower": "lower confidence limit", "upper": "upper confidence limit"}
 PRECISION = SPREADS | LIMITS
-ROLES = {
-    "area": "area",
-    "estimate": "estimate",
-    **PRECISION,
-    "n": "sample size",
-    "size": "population",
-    "clusters": "number of clusters",
-    "freedom": "degrees of freedom",
-}
-# What an estimate's header may say of its kind. The first that fits counts.
-KIND_WORDS = {
-    "percent": r"%|percent|per cent\b|\bpct\b|\d{3,4}pe$",
-    "average": r"\b(mean|median|average|avg|per|ratio|index)\b",
-    "rate": r"\b(rate|share|proportion|prevalence)\b",
-    "total": r"\b(count|counts|cases|total|number)\b",
-}
-
+ROLES = {"area": "area", "estimate": "estimate", **PRECISION, "n": "sample size"}
+ROLES |= {"size": "population", "clusters": "number of clusters", "freedom": "degrees of freedom"}
 # A longer header begins or ends with one of these, and the rest says what is measured: income_se.
 AFFIXES = {
-    "lower": "lower|low|lo|lcl|lci|lb|lwr|ll|l(?= ?9)",
-    "upper": "upper|high|hi|up|ucl|uci|ub|upr|ul|u(?= ?9)",
+    "lower": "l[íi]mite inferior|lower|low|lo|lcl|lci|lb|lwr|ll|l(?= ?9)",
+    "upper": "l[íi]mite superior|upper|high|hi|up|ucl|uci|ub|upr|ul|u(?= ?9)",
     "cv": "cv|rse|coefficient of variation|relative standard error|coeff? var",
     "margin": "margin of error|moe|conf$",
     "se": "standard error|std error|std err|stderr|se",
@@ -87,7 +52,7 @@ _FORMS = [
     for role, affix in AFFIXES.items()
 ]
 # The Census Bureau's B19013_001E, DP03_0119PM and B19013_M001.
-CENSUS_VARIABLE = re.compile(r"([A-Z]{1,2}\d{2,6}[A-Z]{0,3}(?:_C\d\d)?)_([EM]?)(\d{3,4}P?)([EM]?)")
+CENSUS_VARIABLE = re.compile(r"([A-Z]{1,2}\d{2,6}[A-Z]*(?:_C\d+)?)_([EM]?)(\d{3,4}P?)([EM]?)", re.I)
 
 
 class Meaning(NamedTuple):
@@ -107,36 +72,40 @@ def words_in(title: str) -> str:
 
 @lru_cache(maxsize=4096)
 def meaning_of(title: str) -> Meaning:
-    if len(title) > 400 or title.startswith("Annotation of"):
+    if len(title) > 400 or title.lower().startswith("annotation of"):
         return Meaning(None)
-    if title.endswith(" (code)") and role_of(title.removesuffix(" (code)")) != "area":
-        return Meaning(None)  # the numbers behind Stata's labels
     if (code := CENSUS_VARIABLE.fullmatch(title)) and (kind := code[2] or code[4]):
-        return Meaning("estimate" if kind == "E" else "margin", f"{code[1]} {code[3]}".lower())
+        return Meaning("estimate" if kind in "Ee" else "margin", f"{code[1]} {code[3]}".lower())
     if re.search(r"\bconf ?%$", title, re.I):  # Nomis: the standard error, in percent of the figure
         return Meaning("cv", plain(title).removesuffix("conf").strip())
-    if MEANINGS.get(plain(title.partition(":")[0])) == "area":  # "local authority: district"
-        return Meaning("area")
+    role = MEANINGS.get(_unspaced(title))
+    if role == "area" or title.endswith(" (code)"):  # the numbers behind Stata's labels
+        return Meaning(role if role == "area" else None)
     title = re.sub(rf"(?<![\d.])({_LEVELS})(\.\d)? ?(%|percent\b|per cent\b)", r" \1 ci ", title)
     bracketed = _by_affix(words_in(title))
     if bracketed.role in LIMITS and not bracketed.subject.startswith(("size", "pop")):
         return bracketed  # "95% CI (lower)"
-    role = MEANINGS.get(_usual(title))
-    meaning = Meaning(role) if role else _by_affix(plain(title))
+    meaning = Meaning(role) if role and ":" not in title else _by_affix(plain(title))
     relative = meaning.role in ("se", "margin") and re.search(r"\brel(ative)?\b", words_in(title))
     return Meaning(None) if relative else meaning
 
 
-def _usual(title: str) -> str:
-    """The usual header that this one is, even with its spaces left out."""
-    return _UNSPACED.get(words := plain(title), words)
+def meanings_of(header: list[str], labels: list[str]) -> list[Meaning]:
+    """By a title, or else its label. R's tidycensus pairs an estimate payE with a margin payM."""
+    pairs = {t[:-1] for t in header if t[-1:] == "E"} & {t[:-1] for t in header if t[-1:] == "M"}
+    ends = {"E": "estimate", "M": "margin"}
+    paired = {stem + end: Meaning(ends[end], stem.lower()) for stem in pairs for end in ends}
+    own = [paired.get(title) or meaning_of(title) for title in header]
+    return [m if m.role else meaning_of(label) for m, label in zip(own, labels, strict=True)]
+
+
+def _unspaced(title: str) -> str:
+    return plain(title.partition(":")[0]).replace(" ", "")  # as in "local authority: district"
 
 
 def _by_affix(words: str) -> Meaning:
-    for role, form in _FORMS:
-        if found := form.fullmatch(words):
-            return Meaning(role, found[1])
-    return Meaning(None)
+    fitting = (Meaning(role, found[1]) for role, form in _FORMS if (found := form.fullmatch(words)))
+    return next(fitting, Meaning(None))
 
 
 def role_of(title: str) -> str | None:
@@ -146,28 +115,17 @@ def role_of(title: str) -> str | None:
 
 
 def rank_of(title: str) -> int:
-    words = _usual(title.partition(":")[0])
-    return list(MEANINGS).index(words) if words in MEANINGS else len(MEANINGS)
+    return [*MEANINGS, _unspaced(title)].index(_unspaced(title))
 
 
-def is_common(title: str, role: str) -> bool:
-    return plain(title) in WORDS.get(role, "").split(", ")
-
-
-def kind_in(title: str) -> str | None:
-    """What the estimate's header says that its values are, if anything."""
-    title = re.sub(rf"\b({_LEVELS}) ?%", "", title)
-    words = words_in(title) + " %" * ("%" in title)
-    return next((kind for kind, form in KIND_WORDS.items() if re.search(form, words)), None)
+def is_code(title: str) -> bool:
+    """Whether a header is that of a name or a code."""
+    words = r"\b(name|code|c[oó]digo|fips|geoid|id)\b|\w(fips|cd|nr)$"
+    return role_of(title) == "area" or re.search(words, words_in(title)) is not None
 
 
 def level_in(title: str, estimate: str = "") -> float | None:
     """The confidence level in a header. A number in the estimate's header, too, is not one."""
-    if "!!" in title or CENSUS_VARIABLE.fullmatch(title):
-        return None
-    for found in re.finditer(rf"(?<!\d)(?<!\d\.)((?:{_LEVELS})(?:\.\d)?)(?!\d)", title):
-        if len(re.findall(pattern := rf"(?<!\d){found[1]}(?!\d)", title)) > len(
-            re.findall(pattern, estimate)
-        ):
-            return float(found[1]) / 100
-    return None
+    found = re.findall(rf"(?<!\d)(?<!\d\.)((?:{_LEVELS})(?:\.\d)?)(?!\d)", title)
+    own = [float(level) / 100 for level in found if found.count(level) > estimate.count(level)]
+    return own[0] if own and "!!" not in title and not CENSUS_VARIABLE.fullmatch(title) else None

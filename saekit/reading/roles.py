@@ -1,187 +1,163 @@
-"""Which column plays which role: as the caller named it, or else by its header."""
+"""Which column plays which role: as it was named, as its header says, or as the only one left."""
 
 import re
 from collections.abc import Mapping
 
-from ..core.errors import InputError
-from .headers import (
-    COUNT_HINTS,
-    LIMITS,
-    PRECISION,
-    ROLES,
-    SPREADS,
-    Meaning,
-    is_common,
-    level_in,
-    meaning_of,
-    plain,
-    rank_of,
-    role_of,
-    words_in,
-)
-from .layouts import CENSUS, CODE_PARTS, usual_level
-from .numbers import parsed
-from .table import FoundTable
+from ..core.errors import InputError, Unsettled
+from . import headers
+from .headers import LIMITS, PRECISION, ROLES, SPREADS, Meaning, is_code, level_in, plain
+from .layouts import CENSUS, usual_level
+from .numbers import are_figures, has_fractions
+from .table import Table
 
 ROW_COUNTERS = ("", "id", "index", "code")  # distinct in every row, even where the areas repeat
+EXTENT = re.compile(r"[(\[](ha|hectares|acres|sq|k?m[2²])", re.IGNORECASE)
+# Too unsure to act on, but worth a remark if a header has one of them among its words.
+COUNT_HINTS = {
+    "n": {"n", "sample", "respondents", "responses", "interviews", "unweighted", "nobs"},
+    "size": {"size", "pop", "population", "residents", "inhabitants"},
+}
+NO_PRECISION = (
+    "No column is clearly a variance or a standard error. Name one with `variance`, `se`, `cv` or "
+    "`margin`, or two with `lower` and `upper`."
+)
+RECORDS = (
+    "The areas repeat, so these look like survey records. If so, `sk.Sample` turns them into "
+    "estimates: see lesson 10, or “From microdata” in the manual."
+)
 
 
 class Roles:
     """`places` has the roles that are settled, and `rivals` those that several columns claim."""
 
     def __init__(
-        self, table: FoundTable, named: Mapping[str, str], taken: set[int], level: float | None
+        self, table: Table, named: Mapping[str, str], taken: set[int], level: float | None
     ) -> None:
-        self.table, self.named, self._level = table, named, level
+        self.table, self.named, self.rivals = table, named, dict[str, list[int]]()
         self.places = {role: table.place(t, role) for role, t in named.items() if t != ""}
-        self.rivals: dict[str, list[int]] = {}
-        self.meanings = [_meaning(table, at) for at in range(len(table.header))]
+        header, samples = table.header, table.samples
+        self.meanings = headers.meanings_of(header, table.labels)
+        self.spreads = [at for at, (role, _) in enumerate(self.meanings) if role in PRECISION]
+        kinds = {at: (self.meanings[at].role, level_in(header[at])) for at in self.spreads}
+        # A kind of precision that comes up twice shows that the table has several estimates.
+        self.repeated = {at for at in kinds if [*kinds.values()].count(kinds[at]) > 1}
         self._check_named()
-        self.free = [
-            at for at in range(len(table.header)) if at not in {*taken, *self.places.values()}
-        ]
-        self._settle("area", self._areas()[:1])
-        self._settle("estimate", self._plainly("estimate") or self.with_precision())
-        self._settle_precision()
-        both = {"n", "N"} <= set(table.header)
-        capital = [at for at in self.free if both and table.header[at] == "N"]
-        self._settle("n", [at for at in self._plainly("n") if at not in capital])
-        self._settle("size", self._plainly("size") + capital)
-        for role in ("clusters", "freedom"):
-            self._settle(role, self._plainly(role))
+        self.free = [at for at in range(len(header)) if at not in {*taken, *self.places.values()}]
+        titled = [at for at in self.free if header[at] and samples[at]]
+        self.words = [at for at in titled if not are_figures(samples[at])]
+        figures = [at for at in titled if self.meanings[at].role in (None, "estimate")]
+        figures = [at for at in figures if not is_code(header[at]) and plain(header[at]) != "year"]
+        self.measures = [at for at in figures if at not in self.words]
+        areas = [] if "area" in named else self._areas()
+        self.namers = [at for at in areas if plain(header[at]) not in ROW_COUNTERS]
+        self._settle("area", areas[:1] or self.words * (len(self.words) == 1))
+        only_one = self.measures * (len(self.measures) == 1)
+        self._settle("estimate", self._plainly("estimate") or self._with_precision() or only_one)
+        if "estimate" in self.places and not self.places.keys() & SPREADS:
+            self._settle_precision(self.places["estimate"], level)
+        capital = [at for at in self.free if header[at] == "N" and "n" in header]
+        for role in ("size", "n", "clusters", "freedom"):
+            self._settle(role, self._own_counts(self._plainly(role) + capital * (role == "size")))
 
-    def precision_of(self, estimate: int | None) -> list[int]:
-        """The columns that say how precise this one is: by their names, or by standing next."""
-        spreads = [at for at, meaning in enumerate(self.meanings) if meaning.role in PRECISION]
-        bare = [at for at in spreads if not self.meanings[at].subject]
-        if estimate is None:
-            return bare
-        if own := [at for at in spreads if self._is_about(at, estimate)]:
-            return own
-        if bare and len({self.meanings[at].role for at in bare}) == len(bare):
-            return bare
-        return self.following(estimate) or bare
+    def complete(self) -> dict[str, int]:
+        """The places, or a refusal that names all that is open. Only a choice is safe to try."""
+        table, claimed, said = self.table, {*self.places, *self.rivals}, []
+        for role, rivals in self.rivals.items():
+            table.place(table.header[rivals[0]], role)  # which refuses two of the very same name
+            said.append(f"It has {table.titles(rivals)}. Choose between them with `{role}`.")
+        needed = {"area": self.words, "estimate": self.measures}
+        needed |= {role: [] for role in LIMITS if claimed & {*LIMITS} and not claimed & {*SPREADS}}
+        for role, likely in (lacking := {r: needed[r] for r in needed if r not in claimed}).items():
+            hint = f" Likely: {table.titles(likely)}." if likely else ""
+            said.append(f"No column is clearly the {ROLES[role]}. Name one with `{role}`.{hint}")
+        if not claimed & {*PRECISION} and ("estimate" in self.places or not self.spreads):
+            names = table.samples[self.places["area"]] if "area" in self.places else []
+            said = [RECORDS] * (len(names) > 2 * len({*names})) + [*said, NO_PRECISION]
+        if not said:
+            return self.places
+        first = {role: table.header[own[0]] for role, own in (lacking | self.rivals).items() if own}
+        said = [f"{table.name} leaves some columns open.", *said, f"Its columns: {table.titles()}."]
+        is_choice = [*first] == [*self.rivals] == ["estimate"] and bool(self.repeated)
+        raise Unsettled("\n".join(said), first, is_choice)
 
-    def following(self, estimate: int) -> list[int]:
-        words, run = set(plain(self.table.header[estimate]).split()), []
-        for at, (role, subject) in enumerate(self.meanings[estimate + 1 :], start=estimate + 1):
-            if role not in PRECISION or not set(subject.split()) <= words:
-                break
-            run.append(at)
-        return run
-
-    def with_precision(self) -> list[int]:
-        """The columns that another is named after, as income is by income_se."""
-        chosen = [at for role, at in self.places.items() if role in PRECISION]
-        spreads = chosen or [at for at in self.free if self.meanings[at].role in PRECISION]
-        subjects = {self.meanings[at].subject for at in spreads} - {""}
-        return [at for at in self.free if subjects & self._subjects(at)]
-
-    def overlooked_counts(self) -> list[str]:
-        """Remarks on unused columns that may be a count which the table seems to lack."""
-        remarks = []
-        for role, hints in COUNT_HINTS.items():
-            unused = (at for at in self.free if self.meanings[at].role is None)
-            found = [at for at in unused if hints & set(words_in(self.table.header[at]).split())]
-            if 0 < len(found) <= 3 and role not in {*self.places, *self.named}:
-                remarks.append(
-                    f"No column was taken for the {ROLES[role]}. If there is one, name it with "
-                    f"`{role}`. Likely: {self.table.titles(found)}."
-                )
-        return remarks
-
-    def _is_about(self, spread: int, estimate: int) -> bool:
-        return self.meanings[spread].subject in self._subjects(estimate)
-
-    def _subjects(self, at: int) -> set[str]:
-        role, subject = self.meanings[at]
-        if role in PRECISION or role == "area":
-            return set()
-        return {subject, plain(self.table.header[at])} - {""}
-
-    def _check_named(self) -> None:
-        if len(set(self.places.values())) < len(self.places):
-            raise InputError("One column is named for two things. Each needs its own.")
-        given = [f"`{role}`" for role in SPREADS if role in self.places]
-        if len(given := given + ["the limits"] * bool(self.places.keys() & LIMITS)) > 1:
-            raise InputError(f"Name only one of {' and '.join(given)}.")
-        limits = [at for at, meaning in enumerate(self.meanings) if meaning.role in LIMITS]
-        for role in self.places.keys() & SPREADS:
-            if self.places[role] in limits and len(limits) > 1:
-                raise InputError(
-                    f"{self.table.name}: {self.named[role]!r} is a confidence limit, not a "
-                    f"{SPREADS[role]}. Leave `{role}` out, or name both limits with `lower` and "
-                    f"`upper`. It has {self.table.titles(limits)}."
-                )
+    def remarks(self) -> list[str]:
+        """On counts that may have been overlooked or mistaken."""
+        header, said = self.table.header, []
+        for role in sorted(COUNT_HINTS.keys() - {*self.places, *self.named}):
+            hinted = [at for at in self.free if COUNT_HINTS[role] & {*plain(header[at]).split()}]
+            offer = f"If it is {self.table.titles(hinted)}, name it with `{role}`."
+            said += [f"No column was taken for the {ROLES[role]}. {offer}"] * (0 < len(hinted) < 4)
+        if "n" in self.places.keys() - self.named.keys() and header[self.places["n"]] == "N":
+            said.append("'N' is taken for the sample size. If it is the population, set `size`.")
+        return said
 
     def _settle(self, role: str, found: list[int]) -> None:
-        if role in self.named or not found:
-            return
-        if len(found) > 1:
+        if role not in self.named and len(found) > 1:
             self.rivals[role] = found
-            return
-        self.places[role] = found[0]
-        self.free = [at for at in self.free if at != found[0]]
+        elif role not in self.named and found:
+            self.places[role] = self.free.pop(self.free.index(found[0]))
 
     def _plainly(self, role: str) -> list[int]:
-        found = [at for at in self.free if self.meanings[at] == Meaning(role)]
-        return [at for at in found if is_common(self.table.header[at], role)] or found
-
-    def _settle_precision(self) -> None:
-        if self.places.keys() & SPREADS:
-            return
-        found = [at for at in self.precision_of(self.places.get("estimate")) if at in self.free]
-        claims = {
-            role: [at for at in found if self.meanings[at].role == role] for role in PRECISION
-        }
-        if not self.places.keys() & LIMITS and any(claims[role] for role in SPREADS):
-            common = {
-                r: [at for at in claims[r] if is_common(self.table.header[at], r)] for r in SPREADS
-            }
-            for role in SPREADS:
-                self._settle(role, common[role] or claims[role])
-            return
-        named = [self.table.header[self.places[role]] for role in self.places.keys() & LIMITS]
-        given = level_in(str(self._level)) or self._level
-        wanted = next(filter(None, [*map(level_in, named), given, 0.95]))
-        for role in LIMITS:  # a table may have limits at several levels
-            at_level = [at for at in claims[role] if level_in(self.table.header[at]) == wanted]
-            self._settle(role, at_level or claims[role])
+        return [at for at in self.free if self.meanings[at] == Meaning(role)]
 
     def _areas(self) -> list[int]:
         """The columns that could name the areas, best first."""
-        table = self.table
+        table, header = self.table, self.table.header
+        parts = ("county", "tract") if "GEOID" in header and usual_level(table) == CENSUS else ()
         found = [at for at in self.free if self.meanings[at].role == "area"]
-        if "GEOID" in table.header and usual_level(table) == CENSUS:
-            parts = [at for at in found if table.header[at] in CODE_PARTS]
-            found = [at for at in found if at not in parts or not table.texts(at, 1)[0].isdecimal()]
-        found = [at for at in found if not _is_extent(table, at)]
-        found.sort(
-            key=lambda at: rank_of(
-                table.header[at] if role_of(table.header[at]) else table.labels[at]
-            )
-        )
-        if table.header[0] == "" and 0 in self.free and any(table.cells(0)):
-            common = sum(is_common(table.header[at], "area") for at in found)
-            found.insert(common, 0)  # the row names that R and pandas write
-        self.namers = [at for at in found if plain(table.header[at]) not in ROW_COUNTERS]
+        for at in {*found} - {*self.words}:  # numbers may be part of a code, or hectares
+            is_extent = has_fractions(table.samples[at]) or EXTENT.search(header[at])
+            if header[at] in parts or (plain(header[at]) == "area" and is_extent):
+                found.remove(at)
+        found.sort(key=lambda at: [*map(headers.rank_of, (header[at], table.labels[at]))])
+        if header[0] == "" and 0 in self.free and table.samples[0]:  # as R and pandas name rows
+            only_words = self.words * (len(self.words) == 1)
+            found = [*(found or only_words), 0] if are_figures(table.samples[0]) else [0, *found]
         return found
 
+    def _subjects(self, at: int) -> set[str]:
+        role, subject = self.meanings[at]
+        own = {subject, plain(self.table.header[at])} - {""}
+        return set() if role in ("area", *PRECISION) else own
 
-def _meaning(table: FoundTable, at: int) -> Meaning:
-    title = table.header[at]
-    if title[-1:] in ("E", "M") and {f"{title[:-1]}E", f"{title[:-1]}M"} <= set(table.header):
-        return Meaning("estimate" if title[-1] == "E" else "margin", title[:-1].lower())
-    own = meaning_of(title)
-    return own if own.role else meaning_of(table.labels[at])
+    def _following(self, estimate: int) -> list[int]:
+        words, at = set(plain(self.table.header[estimate]).split()), estimate + 1
+        while at in self.spreads and set(self.meanings[at].subject.split()) <= words:
+            at += 1
+        return list(range(estimate + 1, at))
 
+    def _with_precision(self) -> list[int]:
+        """The columns that another is named after, as income is by income_se, or comes after."""
+        chosen = [at for role, at in self.places.items() if role in PRECISION] or self.spreads
+        subjects = {self.meanings[at].subject for at in chosen}
+        followed = [at for at in self.measures if self.repeated & {*self._following(at)}]
+        named_after = [at for at in self.free if subjects & self._subjects(at)]
+        return named_after or followed * (len(followed) > 1)
 
-def _is_extent(table: FoundTable, at: int) -> bool:
-    """Whether a column called "area" holds hectares or the like."""
-    if plain(title := table.header[at]) != "area":
-        return False
-    numbers = [parsed(text, ".") or parsed(text, ",") for text in table.texts(at, 200) if text]
-    if numbers.count(None) * 2 >= len(numbers):
-        return False
-    has_unit = re.search(r"[(\[](ha|hectares|acres|sq.*|k?m[2²])[)\]]", title, re.IGNORECASE)
-    return bool(has_unit) or any(number and number % 1 > 0 for number in numbers)
+    def _settle_precision(self, estimate: int, level: float | None) -> None:
+        header, bare = self.table.header, [a for a in self.spreads if not self.meanings[a].subject]
+        own = [at for at in self.spreads if self.meanings[at].subject in self._subjects(estimate)]
+        if not own and (not bare or self.repeated & {*bare}):
+            own = self._following(estimate)
+        named = [level_in(header[self.places[role]]) for role in self.places.keys() & LIMITS]
+        wanted = next(filter(None, [*named, level_in(str(level)), level, 0.95]))
+        for role in LIMITS if named else PRECISION:  # a table may have limits at several levels
+            found = [at for at in own or bare if at in self.free and self.meanings[at].role == role]
+            self._settle(role, [at for at in found if level_in(header[at]) == wanted] or found)
+
+    def _own_counts(self, found: list[int]) -> list[int]:
+        """Among several estimates, a count in their midst may belong to any one of them."""
+        figures = [*self.spreads, *self.measures]
+        is_amid = self.repeated and any(min(figures) < at < max(figures) for at in found)
+        return [] if is_amid or (self.repeated and found[1:]) else found
+
+    def _check_named(self) -> None:
+        given = [f"`{role}`" for role in SPREADS if role in self.places]
+        if len(set(self.places.values())) < len(self.places):
+            raise InputError("One column is named for two things. Each needs its own.")
+        if len(given := given + ["the limits"] * bool(self.places.keys() & LIMITS)) > 1:
+            raise InputError(f"Name only one of {' and '.join(given)}.")
+        limits = [at for at in self.spreads if self.meanings[at].role in LIMITS]
+        for role in (r for r in SPREADS if self.places.get(r) in limits and len(limits) > 1):
+            problem = f"{self.named[role]!r} is a confidence limit, not a {SPREADS[role]}"
+            raise InputError(f"{problem}. Name both limits with `lower` and `upper`.")

@@ -1,78 +1,81 @@
-"""The bytes of a file, and the text in them."""
+"""The bytes of a file, the text in them, and the limits on both."""
 
-import codecs
 import os
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
 from ..core.errors import InputError
-from .code_pages import from_code_page
 
 Source: TypeAlias = str | os.PathLike[str] | IO[Any]
 
-MOST_BYTES = 100_000_000
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
+LIMITS = {"bytes": 100_000_000, "rows": 2_000_000, "columns": 20_000, "cells": 20_000_000}
+LIMITS["areas"] = 250_000
+# With fewer to choose from, chardet can tell them apart by a few place names.
+ENCODINGS = "ascii utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 cp1250 cp1251 cp1252 cp1253 "
+ENCODINGS += "cp1254 cp1255 cp1256 cp866 cp874 koi8-r gb18030 big5 cp949 cp932 euc-jp"
 
 
-def name_of(source: Any) -> str:
+def require_room(name: str, **counts: int) -> None:
+    for what, count in counts.items():
+        if count > LIMITS[what]:
+            cure = "Save only the part that you need, or a map with less detail."
+            raise InputError(f"{name} is over the limit of {LIMITS[what]:,} {what}. {cure}")
+
+
+def contents(source: Source, unnamed: str) -> tuple[str, bytes]:
+    """The name and the bytes of a path or an open file, reading no further than the limit."""
     path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
-    return Path(path).name if isinstance(path, str | os.PathLike) else "The table"
-
-
-def contents(source: Source) -> bytes:
-    """A path's or an open file's bytes, reading no further than the limit."""
+    name = Path(path).name if isinstance(path, str | os.PathLike) else unnamed
     try:
         if isinstance(source, str | os.PathLike):
             with Path(source).expanduser().open("rb") as file:
-                data = file.read(MOST_BYTES + 1)
+                data = file.read(LIMITS["bytes"] + 1)
         elif hasattr(source, "read"):
-            data = source.read(MOST_BYTES + 1)
+            data = source.read(LIMITS["bytes"] + 1)
         else:
             raise InputError(f"Expected a path or an open file, not {type(source).__name__}.")
     except OSError as error:
         raise InputError(f"Cannot read {source}: {error.strerror or error}.") from None
     except UnicodeDecodeError:
-        raise InputError(f"{name_of(source)} was opened as text. Open it with 'rb'.") from None
-    if len(data) > MOST_BYTES:
-        raise InputError(f"{name_of(source)} is over the limit of {MOST_BYTES // 10**6} MB.")
-    return codecs.BOM_UTF8 + data.encode() if isinstance(data, str) else data
+        raise InputError(f"{name} was opened as text. Open it with 'rb'.") from None
+    require_room(name, bytes=len(data))
+    return name, data.encode("utf-8-sig") if isinstance(data, str) else data
 
 
-def require_size(unpacked: int, name: str) -> None:
-    if unpacked > MOST_BYTES:
-        raise InputError(f"{name} unpacks to over the limit of {MOST_BYTES // 10**6} MB.")
+def encoding_of(data: bytes) -> str | None:
+    from chardet import detect
+
+    return detect(data, include_encodings=ENCODINGS.split(), max_bytes=len(data) + 1)["encoding"]
 
 
 def decoded(data: bytes, name: str, encoding: str | None, remarks: list[str]) -> str:
-    """The text. A code page is not marked in a file, so a remark shows what it was taken for."""
-    marked = next((codec for mark, codec in MARKS.items() if data.startswith(mark)), None)
-    codec = marked or encoding or _unmarked_unicode(data)
+    """The text, or "" if it is none. No code page is marked in a file, so a remark shows ours."""
+    if not (codec := encoding or encoding_of(data)):
+        return ""
     try:
-        text = data.decode(codec or "utf-8")
-    except LookupError:
-        raise InputError(f"There is no encoding called {encoding!r}. Try cp1252.") from None
-    except UnicodeError as error:
-        if codec:
-            raise InputError(f"{name} is not valid {codec}. Set `encoding`.") from None
-        lenient = data.decode(errors="replace")
-        if 3 * lenient.count("\ufffd") < len(lenient) - len(lenient.encode("ascii", "ignore")):
-            row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            raise InputError(f"{name} is UTF-8 but for row {row}. Retype that row.") from None
-        text = from_code_page(data, name, remarks)
-    if "\0" in text:
-        raise InputError(f"{name} is not text. Save it as CSV or xlsx.")
-    return text.lstrip("\ufeff").rstrip("\x1a")
+        text = data.decode(codec).lstrip("\ufeff")
+    except (LookupError, UnicodeError):
+        raise InputError(f"{name} is not text in {codec}. Set `encoding`, or save a CSV.") from None
+    if not (encoding or text.isascii() or codec.lower().startswith("utf")):
+        words = re.findall(r"\w{0,20}[^\0-\x7f]\w{0,20}", text[:100_000])[:3]
+        remarks.append(f"Read as {codec}, with words like {words}. If garbled, set `encoding`.")
+    return text
 
 
-def _unmarked_unicode(data: bytes) -> str | None:
-    """In UTF-16, digits and separators have a zero for every other byte."""
-    even, odd = data[:4000:2].count(0), data[1:4000:2].count(0)
-    if abs(even - odd) <= len(data[:4000]) / 8:
-        return None
-    return "utf-16-be" if even > odd else "utf-16-le"
+@contextmanager
+def by_library(name: str, kind: str) -> Iterator[None]:
+    """Whatever goes wrong while a library reads a file becomes a refusal that names the file."""
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles and labels
+            yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except ImportError:
+        cure = 'In saekit\'s folder, run: pip install ".[formats]"'
+        raise InputError(f"{name} needs the extra called formats. {cure}") from None
+    except BaseException as error:  # a damaged file can fail anywhere, or make Rust panic
+        raise InputError(f"{name} is not a readable {kind} ({error}).") from None

@@ -1,5 +1,6 @@
 """What a table holds: means, rates, percentages or totals. Its numbers usually show it."""
 
+import re
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -12,6 +13,19 @@ Kind: TypeAlias = Literal["mean", "rate", "percent", "total"]
 
 LEAST_DESIGN_EFFECT, GREATEST_DESIGN_EFFECT = 0.5, 10
 CLOSE_FIT = 0.3  # of `binomial_misfit`
+# What an estimate's header may say of its kind. The first that fits counts.
+KIND_WORDS = {
+    "percent": r"%|percent|per cent\b|\bpct\b|\d{3,4}pe$",
+    "average": r"\b(mean|median|average|avg|per|ratio|index)\b",
+    "rate": r"\b(rate|share|proportion|prevalence)\b",
+    "total": r"\b(count|counts|cases|total|number)\b",
+}
+
+
+def kind_in(header: str) -> str | None:
+    """What a header says that its values are, if anything. The 95% of an interval says nothing."""
+    spaced = re.sub(r"\b(68|80|90|95|99) ?%|_|(?<=[a-z])(?=[A-Z][a-z])", " ", header).lower()
+    return next((kind for kind, form in KIND_WORDS.items() if re.search(form, spaced)), None)
 
 
 def kinds_of(direct: DirectEstimates) -> NDArray[np.str_]:

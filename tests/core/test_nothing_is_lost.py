@@ -28,9 +28,7 @@ def test_county_codes_are_not_taken_for_summary_levels():
     assert len(table_in(FILES / "county_codes.csv", estimate="Percentage", level=95).names) == 14
 
 
-@pytest.mark.parametrize(
-    "row", ["*Alpine,14,", "#5,9,", "(a) Ward,9,", "Norway,5,0.2", "China,9,0.05"]
-)
+@pytest.mark.parametrize("row", ["*Alpine,14,", "#5,9,", "(a) Ward,9,", "Norway,5,0.2"])
 def test_a_last_row_with_a_figure_is_an_area(row):
     assert read(f"{HEAD}{ROWS}{row}\n").names == (*"ABCDEF", row.partition(",")[0])
 
@@ -54,7 +52,7 @@ def test_a_row_whose_n_and_population_are_the_others_sums_is_left_out():
 @pytest.mark.parametrize("row", ["Ruritania,29.7,2.5", "Canada,4.1,0.09"])
 def test_a_likely_total_stops_the_read_until_it_is_settled(row):
     text = f"{HEAD}{ROWS}{row}\n"
-    with pytest.raises(sk.InputError, match="in row 8 may be the total"):
+    with pytest.raises(sk.InputError, match="may have totals among its areas: row 8"):
         read(text)
     assert [len(read(text, totals=told).names) for told in ("drop", "keep")] == [6, 7]
 

@@ -19,6 +19,7 @@ import saekit as sk
 from saekit.cli import main
 from saekit.core.names import as_names
 from saekit.own_data.neighbours import map_for, map_keys
+from saekit.reading.source import LIMITS
 
 FILES = Path(__file__).parents[1] / "files"
 GRID = [(0, 1), (1, 2), (3, 4), (4, 5), (0, 3), (1, 4), (2, 5)]
@@ -119,7 +120,7 @@ def test_lost_zeros_and_a_larger_map_are_remarked_on(name):
 
 @pytest.mark.parametrize("name", NUMBERED)
 def test_row_numbers_are_not_matched_by_order(name):
-    with pytest.raises(sk.InputError, match="look like row numbers"):
+    with pytest.raises(sk.InputError, match="order never counts"):
         sk.read_geography(FILES / name, names=table_file("base.csv", "NAME"))
     names = table(TREES, row=NUMBERS)
     with pytest.raises(sk.InputError, match="Only row numbers"):
@@ -204,7 +205,6 @@ def test_a_random_graph_comes_back_from_each_format(seed):
 @pytest.mark.parametrize(
     ("keys", "names"),
     [
-        ({"GEOID": CODES}, [f"0500000US{code}" for code in CODES]),
         ({"GEO_ID": [f"0500000US{code}" for code in CODES]}, CODES),
         ({"NAME": [tree.upper() for tree in TREES]}, TREES),
         ({"code": [f"{code}.0" for code in range(101, 107)]}, [*map(str, range(101, 107))]),
@@ -213,6 +213,11 @@ def test_a_random_graph_comes_back_from_each_format(seed):
 def test_a_respelling_is_remarked_on(keys, names):
     with pytest.warns(sk.DegenerateDataWarning, match="Took the table's"):
         assert pairs(sk.read_geography(geojson(**keys), names=names)) == grid(names)
+
+
+def test_a_census_prefix_in_the_table_needs_no_remark():
+    names = [f"0500000US{code}" for code in CODES]
+    assert pairs(sk.read_geography(geojson(GEOID=CODES), names=names)) == grid(names)
 
 
 def test_a_code_in_parts():
@@ -230,7 +235,7 @@ def test_keys_that_disagree_must_be_chosen_between():
 
 def test_namesakes_on_a_larger_map_are_never_guessed_at():
     keys = {"NAME": [*TREES[:5], "Alder"], "GEOID": CODES, "FID": NUMBERS[::-1]}
-    with pytest.raises(sk.InputError, match="2 areas whose 'NAME' is 'Alder'"):
+    with pytest.raises(sk.InputError, match="several areas whose 'NAME' is 'Alder'"):
         sk.read_geography(geojson(**keys), names=table(TREES[:3], FID=NUMBERS[:3]))
     with pytest.warns(sk.DegenerateDataWarning, match="cut down"):
         found = sk.read_geography(geojson(**keys), names=table(TREES[:3], fips=CODES[:3]))
@@ -241,7 +246,7 @@ def test_namesakes_on_a_larger_map_are_never_guessed_at():
 
 def test_an_area_in_pieces_and_one_with_no_outline():
     shapes = [square(0), square(1), square(2), None]
-    with pytest.warns(sk.DegenerateDataWarning, match="'E1' in several pieces.*no outline.*'E3'"):
+    with pytest.warns(sk.DegenerateDataWarning, match="no neighbour for 'E3'.*pieces.*'E1'"):
         found = sk.read_geography(
             geojson(shapes, code=["E1", "E2", "E1", "E3"]), names=["E1", "E2", "E3"]
         )
@@ -254,17 +259,28 @@ def test_a_shape_across_the_date_line_does_not_cover_its_latitude():
     assert pairs(sk.read_geography(geojson(shapes, name=list("ABC")))) == {frozenset("AB")}
 
 
+def test_a_map_across_the_date_line_is_put_together():
+    shapes = [shapely.box(west, 0, west + 1, 1) for west in (178, 179, -180, -179)]
+    found = sk.read_geography(geojson(shapes, name=list("ABCD")))
+    assert pairs(found) == {frozenset("AB"), frozenset("BC"), frozenset("CD")}
+    assert np.ptp(np.concatenate([loops[0] for loops in found.outlines])[:, 0]) == 4
+
+
+def test_an_inla_graph_on_one_line():
+    assert pairs(sk.read_geography(upload("2 1 1 2 2 1 1"))) == {frozenset("12")}
+
+
 def test_a_bare_shapefile_in_metres_with_codes_as_floats(tmp_path):
     shapes = [shapely.transform(square(at), lambda xy: 5e5 + 1e4 * xy) for at in range(6)]
     path = write(tmp_path / "a.shp", {"code": np.arange(101.0, 107)}, shapes)
     assert pairs(sk.read_geography(path)) == grid([*map(str, range(101, 107))])
-    with pytest.raises(sk.InputError, match=r"without its \.shx and \.dbf"):
+    with pytest.raises(sk.InputError, match="not a whole shapefile"):
         sk.read_geography(upload(path.read_bytes(), str(path)))
 
 
 def test_a_shapefile_that_does_not_mark_its_encoding(tmp_path):
     names = ["Łódź", *TREES[1:]]
-    for codec, given in (("UTF-8", None), ("cp1250", "cp1250")):
+    for codec, given in (("UTF-8", None), ("cp1250", None), ("cp852", "cp852")):
         path = write(tmp_path / f"{codec}.shp", {"name": np.array(names, object)}, encoding=codec)
         path.with_suffix(".cpg").unlink()
         assert sk.read_geography(path, encoding=given).names == tuple(names)
@@ -275,14 +291,14 @@ def test_layers_are_chosen_or_refused_by_name(tmp_path):
     write(path, {"name": np.array(TREES, object)}, layer="woods")
     write(path, {"code": [1]}, [shapely.Point(0, 0)], layer="towns", geometry_type="Point")
     assert map_keys(path) == {"counties": ["code"], "woods": ["name"]}
-    with pytest.raises(sk.InputError, match=r"layers 'counties', 'woods'\. Choose"):
+    with pytest.raises(sk.InputError, match="'counties', 'woods'.*`layer`"):
         sk.read_geography(path)
     assert pairs(sk.read_geography(path, layer="woods")) == grid(TREES)
     found, remarks = map_for(sk.DirectEstimates(np.ones(6), 1, names=CODES), path)
     assert (pairs(found), remarks) == (grid(CODES), ["Read the layer 'counties' of a.gpkg."])
 
     files = {**shapefile("maps/old"), **shapefile("maps/new"), "__MACOSX/._old.shp": b""}
-    with pytest.raises(sk.InputError, match="layers 'old', 'new'"):
+    with pytest.raises(sk.InputError, match="'old', 'new'.*`layer`"):
         sk.read_geography(zipped(files), names=CODES)
     assert pairs(sk.read_geography(zipped(files), names=CODES, layer="new")) == grid(CODES)
 
@@ -297,9 +313,9 @@ def test_gdal_is_given_nothing_that_points_elsewhere(tmp_path, monkeypatch):
     from pyogrio import raw
 
     virtual = f"<OGRVRTDataSource><SrcDataSource>{FILES / 'map.gpkg'}</SrcDataSource>"
-    with pytest.raises(sk.InputError, match="a GDAL virtual file"):
+    with pytest.raises(sk.InputError, match="holds no map"):
         sk.read_geography(upload(virtual, "map.gpkg"))
-    with pytest.raises(sk.InputError, match="not a shapefile"):
+    with pytest.raises(sk.InputError, match="not a whole shapefile"):
         sk.read_geography(zipped({**shapefile(), "map.shp": virtual}))
 
     with closing(sqlite3.connect(shutil.copy(FILES / "map.gpkg", tmp_path))) as database:
@@ -311,7 +327,11 @@ def test_gdal_is_given_nothing_that_points_elsewhere(tmp_path, monkeypatch):
 
     given, read = [], raw.read
     monkeypatch.setattr(
-        raw, "read", lambda path, **k: given.append(Path(path).read_text()) or read(path, **k)
+        raw,
+        "read",
+        lambda path, **k: (
+            given.append(Path(path.removeprefix("TopoJSON:")).read_text()) or read(path, **k)
+        ),
     )
     link = {"type": "link", "properties": {"href": "elsewhere.prj"}}
     topology = {**json.loads((FILES / "topo.json").read_text()), "crs": link}
@@ -320,10 +340,13 @@ def test_gdal_is_given_nothing_that_points_elsewhere(tmp_path, monkeypatch):
 
 
 def test_the_size_limit_applies_unpacked(monkeypatch):
-    monkeypatch.setattr("saekit.reading.maps.layers.MOST_BYTES", 500)
-    for name in ("shapefile.zip", "topo.json"):
-        with pytest.raises(sk.InputError, match="unpacks to over the limit"):
-            sk.read_geography(FILES / name)
+    monkeypatch.setitem(LIMITS, "bytes", 20_000)
+    topology = json.loads((FILES / "topo.json").read_text())
+    next(iter(topology["objects"].values()))["geometries"][0]["arcs"] = [[0] * 1000]
+    for source in (zipped({**shapefile(), "map.dbf": bytes(30_000)}), upload(json.dumps(topology))):
+        assert len(source.getvalue()) < 20_000
+        with pytest.raises(sk.InputError, match="over the limit"):
+            sk.read_geography(source)
 
 
 @pytest.mark.parametrize("name", ["shapefile.zip", "map.gpkg", "topo.json"])
@@ -349,20 +372,18 @@ def test_a_damaged_file_is_read_or_refused(name):
 @pytest.mark.parametrize(
     ("source", "words"),
     [
-        (upload(b"\x1f\x8b\x08", "nb.rds"), "an R data file.*st_write"),
-        (upload("<?xml?><kml/>", "a.kml"), "is KML"),
-        (zipped({"doc.kml": "<kml/>"}), "is KML"),
-        (zipped({"a.gdb/a1.gdbtable": ""}), "an Esri geodatabase"),
-        (zipped({"notes.txt": ""}), "holds 'notes.txt'"),
-        (upload('{"features": [{"attributes": {}}]}'), "Esri JSON"),
+        (upload(b"\x1f\x8b\x08", "nb.rds"), "holds no map.*GeoJSON"),
+        (upload("<?xml?><kml/>", "a.kml"), "holds no map"),
+        (zipped({"doc.kml": "<kml/>"}), "holds no map"),
+        (upload('{"features": [{"attributes": {}}]}'), "not a readable GeoJSON"),
         (upload(pd.DataFrame(1 - np.eye(6), CODES, CODES).to_csv()), "seems to hold distances"),
-        (upload((-LABELLED).to_csv()), "row 2 has a weight that is negative"),
+        (upload((-LABELLED).to_csv()), "a weight that is negative"),
         (upload("area,neighbour,touches\nA,B,1\nA,C,0"), "'touches' differs"),
         (upload("area,neighbour,adjacent\nA,B,1\nC,B,0\nB,A,1"), "'adjacent' differs"),
-        (upload(",a,a,a,b,b,b\n" + LABELLED.to_csv()), "needs one header"),
-        (upload(LAYOUTS["Census, with pipes"] + "\nTotal||||98"), "row 16 has no 'County GEOID'"),
+        (upload(",a,a,a,b,b,b\n" + LABELLED.to_csv()), "repeats 'a' and 'b'"),
+        (upload(LAYOUTS["Census, with pipes"] + "\nTotal||||98"), "no 'County GEOID'.*'Total'"),
         (upload(geojson(id=CODES).read().replace(b"1.0", b"null", 1)), "no readable geometry"),
-        (upload("2\n1 1 2\n2 1 3"), "'3' as a neighbour, but not as an area"),
+        (upload("2\n1 1 2\n2 1 3"), "'3' only as a neighbour"),
         (upload(lines("from,to", "{0},{1}") + "\n9001,09011"), "'9001'|spelling"),
         (geojson(NAME=TREES), r"no key that matches.*'NAME' \('Alder'\)"),
     ],
@@ -378,7 +399,7 @@ def test_the_commands_advice_names_flags_that_work(tmp_path, capsys):
     assert main(command) == 2
     assert "Choose with --map-key and --map-column." in capsys.readouterr().err
     assert main([*command, "--map-key", "c"]) == 2
-    assert "no key 'c' for --map-key. It has 'a', 'b'." in capsys.readouterr().err
+    assert "no key 'c' for --map-key. Choose from ['a', 'b']." in capsys.readouterr().err
     assert main([*command, "--map-key", "a", "--method", "rings"]) == 0
 
 

@@ -13,9 +13,9 @@ from numpy.testing import assert_allclose
 
 import saekit as sk
 from saekit.cli import main
+from saekit.own_data.advice import reworded
 from saekit.own_data.analysis import table_in
-from saekit.reading.advice import reworded
-from saekit.reading.opening import table_choices
+from saekit.own_data.offers import table_offers
 
 FILES = Path(__file__).parents[1] / "files"
 TREES = ("Alder", "Birch", "Cedar", "Damson", "Elm", "Fir")
@@ -75,8 +75,8 @@ def test_a_census_download_needs_no_options():
         "top-coded",
         "bottom-coded",
     ]
-    assert direct.names.aliases["GEOID"][:6] == CODES
-    assert direct.names.aliases.keys() == {"NAME", "GEO_ID", "GEOID"}
+    assert direct.names.aliases["GEO_ID"][0] == "0500000US09001"
+    assert direct.names.aliases.keys() == {"NAME", "GEO_ID"}
     assert pickle.loads(pickle.dumps(direct)).names.aliases == direct.names.aliases
     assert_reads(
         table_in(pd.read_csv(FILES / "acs_download.csv")), [direct.estimate, direct.standard_error]
@@ -260,16 +260,16 @@ def test_lopsided_limits_get_a_remark():
             {"margin": "Confidence interval lower"},
             "limit, not a margin.*`lower`",
         ),
-        ("limits_only.csv", {}, "`level`"),
+        ("limits_only.csv", {}, "`level=95`"),
         ("several_years.csv", {}, "'year', which has '2022', '2023'.*`where`"),
         ("several_years.csv", {"where": {"year": 2024}}, "'2024'.*'2022', '2023'"),
         ("several_years.csv", {"where": "year=2023"}, "must map columns to values"),
-        ("uncomputed_formulas.xlsx", {}, "D2 has no saved value. Open .* save it"),
+        ("uncomputed_formulas.xlsx", {}, "formula.* has no saved value. Open .* save it"),
         ("area,mean,lcl,ucl\nA,5,7,3", {"level": 95}, "wrong way round in row 2"),
         ("area,mean,lcl,ucl\nA,50,0.4,0.6", {"level": 95}, "estimate is outside"),
         ("area,mean,lower90,upper95\nA,5,4,6", {}, "differ in level"),
         ("area,mean,lower\nA,5,4", {}, "upper confidence limit"),
-        ("area,over_80,over_80_moe\nA,50,3", {}, "does not say its confidence level"),
+        ("area,over_80,over_80_moe\nA,50,3", {}, "gives no confidence level"),
         ("area,mean,se\nA,x,1\nB,3,1", {}, "a letter, though its precision is given, in row 2"),
         ("area,mean,se\nA,12 k,1\nB,3,1", {}, "text such as '12 k'"),
         ("area,mean,se\nA,about 3,about 1\nB,3,1", {}, "text such as 'about 3'"),
@@ -282,25 +282,35 @@ def test_a_refusal_names_the_cause(source, options, words):
 
 
 def test_one_refusal_says_it_all():
-    header = "place,year,pay,pay_error," + ",".join(f"note{at}" for at in range(12))
+    rows = "".join(f"{area},{year},50,3,9,1\n" for area in "ABC" for year in (1, 2))
     with pytest.raises(sk.InputError) as refusal:
-        read(f"{header}\nA,1,50,2\nB,1,60,1\nC,1,60,1\nA,2,51,2\nB,2,61,1\nC,2,61,1\n")
-    for words in ("`area`. Likely: 'place'", "`estimate`. Likely: 'pay'", "'note11'", "`where`"):
+        read(f"place,year,pay,pay_moe,rent,rent_moe\n{rows}")
+    for words in ("'pay' and 'rent'. Choose between them with `estimate`", "`where`", "`level=95`"):
         assert words in str(refusal.value)
-    assert "area='place', estimate='pay', se='pay_error', where={'year': '1'}" in str(refusal.value)
-    in_a_form = reworded(refusal.value, {"area": "the menu Area"})
-    assert "Name one with the menu Area" in in_a_form
-    assert "area=" not in in_a_form
+    assert "Try" not in str(refusal.value)  # since the level is for the user to look up
+    in_a_form = reworded(refusal.value, {"estimate": "the menu", "level": "Level"}, "{1} in {0}")
+    assert "between them with the menu" in in_a_form
+    assert "set 95 in Level" in in_a_form
 
 
 @pytest.mark.parametrize(
-    "file", ["spaces.txt", "old.xls", "places.csv", "limits_only.csv", "area_is_a_number.csv"]
+    ("file", "figures"),
+    [("places.csv", B[0]), ("several_years.csv", None), ("two_row_header.xlsx", None)],
 )
-def test_the_command_that_a_refusal_proposes_works(file, capsys):
+def test_the_command_that_a_refusal_proposes_works(file, figures, capsys):
     assert main(["estimate", str(FILES / file)]) == 2
     said = capsys.readouterr().err
     assert "`" not in said
     assert main(shlex.split(said.partition("Try: saekit ")[2])) == 0
+    table = pd.read_csv(io.StringIO(capsys.readouterr().out))
+    assert tuple(table["area"]) == TREES
+    assert figures in (None, table["direct"].tolist())
+
+
+@pytest.mark.parametrize("file", ["spaces.txt", "limits_only.csv", "country_rows.csv"])
+def test_a_guess_is_never_proposed_as_a_command(file, capsys):
+    assert main(["estimate", str(FILES / file)]) == 2
+    assert "Try" not in capsys.readouterr().err
 
 
 def test_the_command_chooses_rows(capsys):
@@ -311,11 +321,11 @@ def test_the_command_chooses_rows(capsys):
 
 def test_the_columns_that_tell_rows_apart():
     kinds = ["Crude prevalence", "Age-adjusted prevalence"]
-    assert table_choices(FILES / "places.csv", None, None) == {"Data_Value_Type": kinds}
-    assert table_choices(FILES / "base.csv", None, None) == {}
+    assert table_offers(FILES / "places.csv", None, None)[1] == {"Data_Value_Type": kinds}
+    assert table_offers(FILES / "base.csv", None, None)[1] == {}
     rows = pd.MultiIndex.from_product([TREES, [1, 2, 3], ["F", "M"]], names=["area", "year", "sex"])
     frame = pd.DataFrame({"count": np.arange(36) % 17, "mean": 1, "se": 1}, rows).reset_index()
-    assert table_choices(frame, None, None) == {"year": ["1", "2", "3"], "sex": ["F", "M"]}
+    assert table_offers(frame, None, None)[1] == {"year": ["1", "2", "3"], "sex": ["F", "M"]}
 
 
 def test_codes_stand_in_for_names_that_two_places_share():

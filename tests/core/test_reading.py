@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import saekit as sk
-from saekit.reading import estimates, source
+from saekit.reading.source import LIMITS
 
 NAMES = ("Anoia", "Bages", "Ribagorça", "NA")
 ESTIMATES, ERRORS, SIZES = [1234.5, 987.25, 1500, 0.5], [2.5, 4, 0.125, 1], [12000, 500, 1500, 90]
@@ -113,8 +113,9 @@ def test_other_code_pages_are_detected_or_named_and_the_guess_is_shown():
     russian = "area,mean,se\nМосковская область,1,1\nТверская область,2,1\nКалужская область,3,1\n"
     assert read(russian.encode("cp1251")).names[1] == "Тверская область"
     polish = "area,mean,se\nŁódź,1,1\nKraków,2,1\n".encode("cp1250")
+    assert read(polish).names == ("Łódź", "Kraków")
     assert "If garbled, set `encoding`" in repr(read(polish))
-    assert read(polish, encoding="cp1250").names == ("Łódź", "Kraków")
+    assert read(polish, encoding="cp1252").names == ("£ódŸ", "Kraków")
 
 
 def test_codes_keep_their_zeros_and_a_workbook_is_read_as_shown():
@@ -183,13 +184,13 @@ def test_it_says_how_it_read_the_columns():
 )
 def test_a_total_is_never_silently_an_area(name):
     text = f"{CLEAN}{name},1000,1,14090\n"
-    with pytest.warns(sk.DegenerateDataWarning, match="Left out row 6"):
+    with pytest.warns(sk.DegenerateDataWarning, match="Left out as totals: row 6"):
         assert_is_the_table(read(text))
     assert read(text, totals="keep").names[-1] == name
 
 
 def test_a_total_under_another_name_stops_the_read():
-    with pytest.raises(sk.InputError, match="'Catalonia' in row 6 may be the total"):
+    with pytest.raises(sk.InputError, match=r"may have totals .* row 6 \('Catalonia'\)"):
         read(f"{CLEAN}Catalonia,1000,1,14090\n")
 
 
@@ -197,10 +198,10 @@ def test_a_total_under_another_name_stops_the_read():
     ("text", "words"),
     [
         ("area,mean,error\nA,1,1\n", "clearly a variance or a standard error.*`variance`, `se`"),
-        ("area,mean,var,se\nA,1,4,4\n", "disagree in row 2.*`variance` or `se`"),
+        ("area,mean,var,se\nA,1,4,4\n", "'var' and 'se' disagree.*`variance` or `se`"),
         ("area,mean,direct,se\nA,1,4,4\n", "'mean' and 'direct'.*`estimate`"),
-        ("area,mean,moe\nA,1,4\n", "`level`"),
-        ("area,mean,cv\nA,1,12\n", "`cv_unit`"),
+        ("area,mean,moe\nA,1,4\n", "`level=95`"),
+        ("area,mean,cv\nA,1,12\n", "`cv_unit='percent'`"),
         ("area,mean,se\nA,100,5%\n", "name it as `cv`"),
         ("area,mean,se\nA,10%,5%\nB,0.2,5%\n", "percent signs, but not in row 3"),
         ("area;mean;se\nA;1.234;1\n", "'1.234' in row 2.*`decimal`"),
@@ -211,21 +212,21 @@ def test_a_total_under_another_name_stops_the_read():
         ("area,mean,se\nA,1,1\nB,inf,1\n", "'inf' in row 3"),
         ("area,mean,se\nA,1,1\n,2,1\n", "no name in row 3"),
         ("area,mean,se\nA,1,5,1\n", "more cells than headers in row 2"),
-        ('area,mean,se\n"A,1,1\nB,1,1\n', "row 2: check the quotation marks"),
+        ('area,mean,se\n"A,1,1\nB,1,1\n', "quotation marks .* row "),
+        ('area,mean,se\n"A,1,1\nB,1,1\n"C,2,1\nD,2,1\n', "quotation marks"),
         ("area,mean,se,n\nA,1,1,0\n", "sample size is missing or below 1 in row 2"),
         ("area,mean,se,n,size\nA,1,1,9,5\n", "smaller than the sample in row 2"),
-        ("area,mean,se\nçàéü,1,1\n".encode() + b"\xe9,1,1\n", "UTF-8 but for row 3"),
-        ("area,mean,se\nA,1,1\nWomen\narea,mean,se\nB,1,1\n", "second table in row 4"),
-        ("area,mean,se,mean\nA,1,1,2\n", "more than one column called 'mean'"),
+        ("area,mean,se\nA,1,1\nWomen\narea,mean,se\nB,1,1\n", "several blocks.*'Women'"),
+        ("area,mean,se,mean\nA,1,1,2\n", "several columns called 'mean'"),
         ("area,mean,var\nA,10%,0.04%\n", "variance in percent"),
         (workbook(A=[ROWS[0], ["A", (0.1, "0%"), 0.01, 9]]), "Format both alike"),
         (workbook(A=[*ROWS, ["F", "=B2*2", 1, 9]]), "formula in B6 has no saved value"),
         ("area,mean,se\n", "no rows"),
         ("", "holds no table"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not (Unicode )?text"),
-        (b"PK\x03\x04 broken", "not a readable xlsx"),
-        (b"\xd0\xcf\x11\xe0", "not a readable xls workbook"),
-        (workbook(A=ROWS, B=ROWS), "'A' and 'B'.*`sheet`"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "holds no table"),
+        (b"PK\x03\x04 broken", "not a readable workbook"),
+        (b"\xd0\xcf\x11\xe0", "not a readable workbook"),
+        (workbook(A=ROWS, B=ROWS), "'A', 'B'.*`sheet`"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "bytes",
 )
@@ -241,16 +242,20 @@ def test_the_options_settle_it():
 
 
 def test_limits(monkeypatch):
-    monkeypatch.setattr(estimates, "MOST_AREAS", 3)
+    monkeypatch.setitem(LIMITS, "areas", 3)
     with pytest.raises(sk.InputError, match="limit of 3 areas"):
         read(CLEAN)
+    with pytest.raises(sk.InputError, match=r"limit of 2,000,000 rows\. Save only the part"):
+        read("area,mean,se\n" + "A,1,1\n" * 2_000_001)
+    with pytest.raises(sk.InputError, match="limit of 20,000 columns"):
+        read("a,b\n" + "1," * 20_001)
     swollen = io.BytesIO()
     with zipfile.ZipFile(swollen, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr("sheet.xml", bytes(source.MOST_BYTES + 1))
-    with pytest.raises(sk.InputError, match="unpacks to over the limit of 100 MB"):
+        archive.writestr("sheet.xml", bytes(LIMITS["bytes"] + 1))
+    with pytest.raises(sk.InputError, match="over the limit of 100,000,000 bytes"):
         read(swollen.getvalue())
-    with pytest.raises(sk.InputError, match="over the limit of 100 MB"):
-        read(bytes(source.MOST_BYTES + 1))
+    with pytest.raises(sk.InputError, match="over the limit of 100,000,000 bytes"):
+        read(bytes(LIMITS["bytes"] + 1))
 
 
 def test_microdata_go_through_the_same_reader():

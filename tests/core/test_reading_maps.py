@@ -48,15 +48,15 @@ def test_a_frame_and_an_area_that_the_pairs_leave_out():
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("one,other\nA,B\n", "row 1 could be a header or a pair"),
-        ("from,to\nA,A\n", "row 2 must hold two different areas"),
-        ("from,to,km\nA,B,3\n", "row 2 must hold two different areas"),
-        ("from,to\nA,b\n", "did you mean 'B'"),
+        ("one,other\nA,B\n", "needs a header"),
+        ("from,to,km\nA,B,3\nA,C,90\n", "'km' differs between an area's rows"),
+        ("A,B,C\nB,A\n", "a column of areas and one of neighbours"),
+        ("from,to\nA,b\n", "'B' .did you mean 'b'"),
         (f"5\n{GAL}", "promises '5' areas"),
-        ("2\nA 2\nB\nB 1\nA\n", "line 2: 'A' has 2 neighbours, but 1 follow"),
-        ("{broken", "not JSON"),
+        ("2\nA 2\nB\nB 1\nA\n", "a count of neighbours is wrong"),
+        ("{broken", "not a readable JSON"),
         ('{"features": 3}', "FeatureCollection"),
-        ("", "holds no pairs"),
+        ("", "holds no map"),
     ],
 )
 def test_a_refusal_names_the_cause(text, words):

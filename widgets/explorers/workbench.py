@@ -12,9 +12,9 @@ import numpy as np
 
 import saekit as sk
 from saekit.methods import METHODS
+from saekit.own_data.advice import reworded
 from saekit.own_data.analysis import MAP_UNUSED, SEED, TWO_KINDS, Analysis, table_in
 from saekit.own_data.neighbours import map_for
-from saekit.reading.advice import reworded
 
 from ..controls import menu, slider
 from ..explorer import Explorer, Settings, Stage

@@ -7,8 +7,8 @@ from typing import Any
 import ipywidgets as widgets
 
 import saekit as sk
+from saekit.own_data.offers import table_offers
 from saekit.reading.headers import LIMITS, ROLES, SPREADS
-from saekit.reading.opening import table_choices, table_headers
 
 from ..controls import menu
 from ..panel import close_all
@@ -48,7 +48,7 @@ class TableForm(Form):
         return super().labels | {"where": "the “Rows with” menus"}
 
     def _offer(self) -> None:
-        headers = self._from_file(table_headers) or []
+        headers = self._from_file(None)[0]
         for role in ROLES:
             offer_titles(self.fields[role], headers, {"none": ""} if role in OPTIONAL else {})
         if list(self.fields["auxiliary"].options) != headers:
@@ -60,7 +60,7 @@ class TableForm(Form):
         self._offer_rows(chosen.get("where", {}))
 
     def _offer_rows(self, chosen: Mapping[str, str]) -> None:
-        choices = self._from_file(table_choices, self.fields["area"].value) or {}
+        choices = self._from_file(self.fields["area"].value)[1]
         before, self.rows = self.rows.values(), {}
         for title, values in choices.items():
             rows = self.rows[title] = widgets.Dropdown(description=f"Rows with {title}")
@@ -71,11 +71,12 @@ class TableForm(Form):
         for rows in before:
             close_all(rows)
 
-    def _from_file(self, read: Callable[..., Any], *more: Any) -> Any:
+    def _from_file(self, area: str | None) -> tuple[list[str], dict[str, list[str]]]:
         sheet, encoding = (self.fields[name].value or None for name in ("sheet", "encoding"))
         with suppress(sk.InputError):  # reading the estimates will say why
-            return self._file and read(self._file.open(), sheet, encoding, *more)
-        return None
+            if self._file:
+                return table_offers(self._file.open(), sheet, encoding, area)
+        return [], {}
 
     def _follow(self, field: widgets.ValueWidget) -> None:
         super()._follow(field)

@@ -1,1 +1,1 @@
-"""Maps in the formats that offices publish, and how one is joined to a table."""
+"""Maps from files: boundaries or lists of neighbours, joined to the areas of a table."""

@@ -1,113 +1,155 @@
 """Find the column of a table, and the key of a map, that name the same areas."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from ...core.errors import InputError
-from ...core.names import Names
-from .found import FoundMap
-from .keys import ROW_TITLE, Key, chosen, mismatch
+from ...core.names import Names, listing, suggestion, unknown_names
+from ..codes import whole_codes
+from ..numbers import has_fractions
+
+CODE = re.compile(r"(?:\d{3}[0-9A-Z]{4}US)?0*(\d+)(?:\.0+)?")  # as in 0500000US09001, or 9001.0
+ROW_TITLE = re.compile(r"(ogc_)?fid|object_?id(_\d)?|oid_?", re.IGNORECASE)
+USUAL_KEYS = ("area", "name", "geoid", "geo_id", "fips", "code", "id")
 
 
-@dataclass(frozen=True)
-class Join:
+@dataclass
+class FoundMap:
+    """It has either shapes, or pairs of neighbours by their places among the keys."""
+
+    label: str
+    keys: dict[str, Sequence[str]]
+    shapes: Sequence[Any] = ()
+    pairs: Sequence[tuple[int, int]] = ()
+    omits_islands: bool = False
+    remarks: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class Key:
+    """A column of the table, or a key of the map."""
+
+    title: str
+    texts: Sequence[str]
+
+    @cached_property
+    def plain(self) -> list[str]:
+        """The texts without what tends to be lost on the way: zeros, a prefix, letter case."""
+        return [code[1] if (code := CODE.fullmatch(t)) else t.casefold() for t in self.texts]
+
+    @cached_property
+    def values(self) -> set[str]:
+        return set(self.plain) - {""}
+
+    @cached_property
+    def counts_rows(self) -> bool:
+        """Any two lists numbered 1, 2, 3, … match, whether or not they are of the same areas."""
+        first = 0 if "0" in (texts := set(self.texts)) else 1
+        numbered = all(str(first + at) in texts for at in range(len(self.texts)))
+        return numbered or ROW_TITLE.fullmatch(self.title) is not None
+
+    def __str__(self) -> str:
+        return repr(self.title) if self.title else "areas"
+
+
+def keys_among(keys: Mapping[str, Sequence[str]], title: Any = None, option: str = "") -> list[Key]:
+    """All the keys, or the one with this title. Letter case matters only if it must."""
+    keys = {**keys, **whole_codes(list(keys), keys.__getitem__)}
+    found = [own for own in keys if title is None or own.lower() == str(title).lower()]
+    if title is not None and len(found := [title] if title in keys else found) != 1:
+        lack = f"There is no key {title!r} for `{option}`{suggestion(str(title), keys)}."
+        raise InputError(f"{lack} Choose from {[*filter(None, keys)]}.")
+    return [Key(own, keys[own]) for own in found]
+
+
+def quoted(items: Iterable[str]) -> str:
+    return listing([repr(item) for item in items])
+
+
+class Join(NamedTuple):
     column: Key
     key: Key
     places: list[list[int]]  # each area's features on the map
+    respelt: list[tuple[str, str]]  # what the two sides write differently
 
     def __str__(self) -> str:
         return f"the table's {self.column} to the map's {self.key}"
 
-    @property
-    def respelt(self) -> tuple[str, str] | None:
-        """An area that the two sides write differently, if there is one."""
-        both = zip(self.column.texts, self.places, strict=True)
-        pairs = ((text, self.key.texts[at]) for text, places in both for at in places)
-        return next((pair for pair in pairs if pair[0] != pair[1]), None)
 
-
-def join(found: FoundMap, names: Names, name: str | None, column: str | None) -> Join:
-    aliases = dict(getattr(names, "aliases", {}))
+def join(found: FoundMap, names: Names | None, name: str | None, column: str | None) -> Join:
+    if names is None:
+        return _by_itself(found, keys_among(found.keys, name, "name"), column)
+    aliases, label = dict(getattr(names, "aliases", {})), found.label
     own = next((title for title, texts in aliases.items() if tuple(texts) == names), "")
-    lack = "has no {} {{!r}} for `{}`"
-    columns = chosen(
-        {own: names, **aliases}, column, f"The table {lack.format('column', 'column')}"
-    )
-    keys = chosen(found.keys, name, f"The map {lack.format('key', 'name')}")
-    pairs = [(c, k) for c in columns for k in keys]
-
-    matches = [_match(c, k) for c, k in pairs if c.values <= k.values and all(c.texts)]
-    if not matches and found.omits_islands:
-        matches = [_match(c, k) for c, k in pairs if k.values <= c.values and all(k.texts)]
-        matches = [m for m in matches if not m.respelt or m.key.plain[0].isdecimal()]
-    matches = [m for m in matches if _is_one_to_one(m)]
-    if not matches:
-        raise InputError(mismatch(found, pairs, len(names)))
-
-    def by_numbers(match: Join) -> bool:
-        return match.key.counts_rows or match.column.counts_rows
-
+    keys = keys_among(found.keys, name, "name")
+    pairs = [(c, k) for c in keys_among({own: names, **aliases}, column, "column") for k in keys]
+    joins = [_joined(c, k) for c, k in pairs if c.values <= k.values and all(c.texts)]
+    if not joins and found.omits_islands:
+        joins = [_joined(c, k) for c, k in pairs if k.values <= c.values and all(k.texts)]
+        joins = [j for j in joins if not j.respelt or j.key.plain[0].isdecimal()]
+    joins = [j for j in joins if len({p[0] for p in j.places if p}) == sum(map(bool, j.places))]
+    if not joins:
+        raise InputError(f"{label} {_mismatch(pairs)}")
     # Repeated names still outrank row numbers, which would join without complaint, and wrongly.
-    matches = [m for m in matches if not by_numbers(m)] or matches
-    single = [m for m in matches if _repeated(m, found) is None]
-    if not single:
-        at = _repeated(matches[0], found) or 0
-        raise InputError(
-            f"{found.label} has {len(matches[0].places[at])} areas whose {matches[0].key} is "
-            f"{matches[0].column.texts[at]!r}. Give the table a column of codes that tells them "
-            "apart, or use a map of just your areas."
-        )
-    if by_numbers(single[0]):
-        asked = (name, column) != (None, None)
-        meant = [m for m in single if asked or _numbers_are_meant(m, own, found)]
-        if not meant:
-            raise InputError(
-                f"Only row numbers join {found.label} to the table: {single[0]}. If both number "
-                "the areas alike, say so with `column` and `name`."
-            )
-        single = meant
-    best = min(single, key=lambda match: len(match.respelt[1]) if match.respelt else 0)
-    for other in single:
-        if other.places != best.places:
-            raise InputError(
-                f"{found.label} can be joined in two ways that disagree: {best}, or {other}. "
-                "Choose with `name` and `column`."
-            )
+    named = [j for j in joins if not (j.key.counts_rows or j.column.counts_rows)]
+    if not (meant := [j for j in named or joins if not _namesakes(j, found)]):
+        twice = f"{(first := (named or joins)[0]).key} is {quoted(_namesakes(first, found))}"
+        raise InputError(f"{label} has several areas whose {twice}. Give the table their codes.")
+    if not named and (name, column) == (None, None):
+        meant = [j for j in meant if j.column.title == own and not ROW_TITLE.fullmatch(j.key.title)]
+    if not meant:
+        cure = "If both number the areas alike, say so with `column` and `name`."
+        raise InputError(f"Only row numbers join {label} to the table: {joins[0]}. {cure}")
+    best = min(meant, key=lambda j: len(j.respelt[0][1]) if j.respelt else 0)
+    for other in (j for j in meant if j.places != best.places):
+        ways = f"{best}, or {other}. Choose with `name` and `column`."
+        raise InputError(f"{label} can be joined in two ways that disagree: {ways}")
     return best
 
 
-def _match(column: Key, key: Key) -> Join:
+def _by_itself(found: FoundMap, keys: list[Key], column: str | None) -> Join:
+    """With no table, the key that plainly names the areas."""
+    distinct = [k for k in keys if len(k.values) == len(k.texts) and not has_fractions(k.texts)]
+    usual = [key for title in USUAL_KEYS for key in distinct if key.title.lower() == title]
+    for fitting in (keys if found.shapes else keys[:1], usual[:1], distinct):
+        if len(fitting) == 1 and column is None:
+            return Join(fitting[0], fitting[0], [[at] for at in range(len(fitting[0].texts))], [])
+    raise InputError(f"Give `names`, or choose a key with `name`: {[k.title for k in distinct]}.")
+
+
+def _joined(column: Key, key: Key) -> Join:
     rows: dict[str, list[int]] = {}
     for at, text in enumerate(key.plain):
         rows.setdefault(text, []).append(at)
     places = [rows.get(text, []) for text in column.plain]
     for area, own in enumerate(places):
-        if len(own) > 1 and len({key.texts[at] for at in own}) > 1:
-            exact = [at for at in own if key.texts[at] == column.texts[area]]
-            places[area] = exact if key.plain[own[0]].isdecimal() and exact else own
-    return Join(column, key, places)
+        if len(own) > 1 and key.plain[own[0]].isdecimal():  # 01 and 001 may be two areas
+            places[area] = [at for at in own if key.texts[at] == column.texts[area]] or own
+    both = [(column.texts[area], key.texts[at]) for area, own in enumerate(places) for at in own]
+    return Join(
+        column, key, places, [(a, b) for a, b in both if b not in (a, a.partition("US")[2])]
+    )
 
 
-def _is_one_to_one(match: Join) -> bool:
-    firsts = [places[0] for places in match.places if places]
-    return 0 < len(firsts) == len(set(firsts))
+def _namesakes(join: Join, found: FoundMap) -> list[str]:
+    """The areas that the map has twice. Features that are alike in codes and names are pieces."""
+    several = {t: own for t, own in zip(join.column.texts, join.places, strict=True) if own[1:]}
+    keys = [key.texts for key in keys_among(found.keys if several else {}) if not key.counts_rows]
+    differ = {t for t, own in several.items() if any(len({k[at] for at in own}) > 1 for k in keys)}
+    return [text for text in several if text in differ or not re.search(r"\d", text)]
 
 
-def _repeated(match: Join, found: FoundMap) -> int | None:
-    """The first area with namesakes on the map. Features alike in codes and names are pieces."""
-    several = [area for area, places in enumerate(match.places) if len(places) > 1]
-    keys = [k for k in (Key(*item) for item in found.keys.items() if several) if not k.counts_rows]
-    for area in several:
-        records = {tuple(key.texts[at] for key in keys) for at in match.places[area]}
-        if len(records) > 1 or not re.search(r"\d", match.column.texts[area]):
-            return area
-    return None
-
-
-def _numbers_are_meant(match: Join, own: str, found: FoundMap) -> bool:
-    if match.column.title != own:
-        alike = match.column.title.lower() == match.key.title.lower()
-        return alike and match.key.title != "id" and not ROW_TITLE.fullmatch(match.key.title)
-    same_size = len(match.column.texts) >= len(found)
-    alike = match.column.title.lower() == match.key.title.lower()
-    return same_size or alike or (len(found.keys) == 1 and match.respelt is None)
+def _mismatch(pairs: list[tuple[Key, Key]]) -> str:
+    named = [(c, k) for c, k in pairs if c is pairs[0][0] or not (k.counts_rows or c.counts_rows)]
+    if not (sharing := [(c, k) for c, k in named if c.values & k.values]):
+        keys = ", ".join(f"{k} ({k.texts[0][:30]!r})" for c, k in pairs[:40] if c is pairs[0][0])
+        return f"has no key that matches the table, and order never counts. It has {keys}."
+    column, key = max(sharing, key=lambda pair: len(pair[0].values & pair[1].values))
+    absent = [t for t, p in zip(column.texts, column.plain, strict=True) if p not in key.values]
+    absent = sorted({*column.texts} - {*key.texts}) if {*column.texts} & {*key.texts} else absent
+    spare = sorted({*key.texts} - {*column.texts})[:5000]
+    lacking = f"lacks {len(absent):,} of the table's areas, joining its {column} to {key}"
+    return f"{lacking}: {unknown_names(absent or column.texts, spare)}. Check the spelling."
