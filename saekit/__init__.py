@@ -24,8 +24,8 @@ Use your own data
     Read a table or a map, estimate with intervals fit to publish, and rehearse (lessons 9b and 14).
 
     `read_estimates`, `estimate`, `hierarchical_composite`, `rate_composite`, `rehearse`,
-    `read_table`, `read_geography`, `Geography`, `smooth_variances`, `benchmark`, `InputError`,
-    `DegenerateDataWarning`
+    `read_table`, `read_geography`, `write_estimates`, `Geography`, `smooth_variances`, `benchmark`,
+    `InputError`, `DegenerateDataWarning`
 
 Borrow in other ways
     Parts and variants of the estimators above (lessons 4 to 9).
@@ -77,6 +77,7 @@ from .models.hierarchical.result import HierarchicalEstimates
 from .models.rates.composite import rate_composite
 from .models.rates.result import RateEstimates
 from .models.spatial_eblup import spatial_eblup
+from .own_data.export import write_estimates
 from .planning.allocation import allocate
 from .planning.frontier import Frontier, frontier
 from .planning.smallest_sample import Plan, smallest_sample
@@ -216,4 +217,5 @@ __all__ = [
     "smooth_variances",
     "spatial_eblup",
     "true_similarity",
+    "write_estimates",
 ]

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .label import Label
 from .picture import moving
-from .style import DPI, Look, Style, kit_style
+from .style import DPI, Look, Style, drawable, kit_style
 
 MOST_NAMED = 60
 
@@ -44,6 +44,7 @@ def name_ticks(axes: Axes, names: Sequence[str]) -> None:
     """Name the areas at 0, 1, 2, … along the x axis, unless there are too many to read."""
     axes.set_xticks([])
     if 0 < len(names) <= MOST_NAMED:
+        names = [drawable(name, place) for place, name in enumerate(names)]
         turned: Style = {"rotation": 90, "fontsize": 7.5 if len(names) > 30 else 9}
         crowded = len(names) * max(map(len, names)) > 60
         axes.set_xticks(range(len(names)), names, parse_math=False, **(turned if crowded else {}))

@@ -70,6 +70,7 @@ class Panel:
         self.image = _TitledImage(format="png", tooltip=description)
         self.pointer = styled(Pointer(), "saekit-overlay")
         self.status = widgets.HTML()
+        self.as_html: Callable[[str], str] = as_html
         self.listing = widgets.HTML()
         toolbox = styled(widgets.HBox(list(tools)), "saekit-tools")
         buttons = styled(widgets.HBox([*presets, toolbox]), "saekit-buttons")
@@ -91,7 +92,7 @@ class Panel:
 
     def say(self, sentence: str, *, error: bool = False) -> None:
         classes = "saekit-status saekit-error" if error else "saekit-status"
-        unbroken = as_html(sentence).replace(" = ", "&nbsp;=&nbsp;")
+        unbroken = self.as_html(sentence).replace(" = ", "&nbsp;=&nbsp;")
         self.status.value = f'<div role="status" class="{classes}">{unbroken}</div>'
 
     def list_code(self, code: str | None) -> None:

@@ -11,6 +11,7 @@ from typing import Any
 
 import matplotlib as mpl
 import matplotlib.style
+from matplotlib.font_manager import findfont, fontManager, get_font
 
 import saekit as sk
 from saekit.methods import METHODS
@@ -27,6 +28,9 @@ SQUARED_BIAS = "#a66a00"
 WIDTH_INCHES = 7.0
 SCREEN_DPI = 100  # so a picture is laid out 700 px wide
 DPI = 150  # and has pixels to spare for a projector or a dense screen
+# matplotlib's own font lacks East Asian and Indian scripts, so these stand in where installed.
+_WIDER = ("Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Arial Unicode MS")
+FONTS = ["DejaVu Sans", *sorted({*_WIDER} & {*fontManager.get_font_names()})]
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,7 @@ def looks_for(names: list[str]) -> list[Look]:
 
 
 _SETTINGS: dict[str, Any] = {
+    "font.family": FONTS,
     "font.size": 10.5,
     "text.color": INK,
     "axes.labelcolor": INK,
@@ -96,6 +101,13 @@ _SETTINGS: dict[str, Any] = {
 
 # JupyterLab can deliver slider moves on a second thread, and matplotlib's settings are global.
 DRAWING = RLock()
+
+
+def drawable(name: str, place: int) -> str:
+    """An area's name, or its number if no font here can draw it."""
+    fonts = [] if name.isascii() else [get_font(findfont(font)) for font in FONTS]
+    missing = fonts and any(not any(f.get_char_index(ord(c)) for f in fonts) for c in name)
+    return f"Area {place + 1}" if missing else name
 
 
 @contextmanager

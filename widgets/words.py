@@ -11,11 +11,15 @@ _SUBSCRIPT = re.compile(r"(?<!\w)([A-Za-zθσ]̂?)_([dhW])(?![A-Za-z0-9_])")
 _CODE = re.compile(r"`([^`]+)`")
 
 
+def as_plain_html(text: str) -> str:
+    # MathJax reads text between dollar signs as a formula, but not across an element.
+    return escape(text, quote=False).replace("$", "<span>$</span>")
+
+
 def as_html(text: str, subscript: str = "<sub>{}</sub>") -> str:
     """Escape text, then set symbols such as v_d with a true subscript, and `code` as code."""
-    marked = _SUBSCRIPT.sub(lambda m: m[1] + subscript.format(m[2]), escape(text, quote=False))
-    # MathJax reads text between dollar signs as a formula, but not across an element.
-    return _CODE.sub(r"<code>\1</code>", marked).replace("$", "<span>$</span>")
+    marked = _SUBSCRIPT.sub(lambda m: m[1] + subscript.format(m[2]), as_plain_html(text))
+    return _CODE.sub(r"<code>\1</code>", marked)
 
 
 def change(new: float, old: float) -> str:

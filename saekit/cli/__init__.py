@@ -8,8 +8,9 @@ from pathlib import Path
 from .. import __version__
 from ..core.errors import InputError, Unsettled
 from . import estimate, reproduce
-from .copy_lessons import copy_lessons, copy_pack
 from .lab import open_lab
+from .lesson_copies import copy_lessons, copy_pack
+from .output import print_text
 
 DEFAULT_FOLDER = "saekit-lessons"
 DEFAULT_PACK = "saekit-pack"
@@ -41,7 +42,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return reproduce.run(options)
         folder = options.folder.expanduser()
         copy = copy_pack if options.command == "pack" else copy_lessons
-        print(copy(folder), flush=True)
+        print_text(f"{copy(folder)}\n")
         if options.command == "lab":
             open_lab(folder, for_jupyter)
     except InputError as error:

@@ -1,7 +1,9 @@
 """`saekit estimate`: from a table of direct estimates to better ones."""
 
 import argparse
+import os
 import shlex
+import subprocess
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -15,7 +17,7 @@ from ..own_data.neighbours import MAP_OPTIONS, map_for
 from ..policy.loss import Loss
 from ..reading.headers import ROLES
 from ..safeguards.kind_of_table import Kind
-from .output import check_destination, print_table, save
+from .output import check_destination, print_table, save_as_asked
 
 READING = [*ROLES, "auxiliary", "level", "cv_unit", "totals", "decimal", "sheet", "encoding"]
 READING += ["where"]
@@ -121,7 +123,7 @@ def run(options: argparse.Namespace) -> None:
     rehearsal = analysis.rehearsal if options.rehearse else None
 
     if options.output is not None:
-        save(options.output, analysis, Path(options.file).name, remarks, rehearsal)
+        save_as_asked(options.output, analysis, Path(options.file).name, remarks, rehearsal)
     else:
         print_table(analysis)
     rehearsed = [] if rehearsal is None else ["", rehearsal]
@@ -130,9 +132,8 @@ def run(options: argparse.Namespace) -> None:
 
 def with_options(message: str | InputError) -> str:
     """The library's messages name its arguments. Here they are options."""
-    return reworded(
-        message, {name: _option(name) for name in [*READING, *MAP_OPTIONS, "neighbours"]}
-    )
+    names = {name: _option(name) for name in [*READING, *MAP_OPTIONS, "neighbours"]}
+    return reworded(message, names | {"read_geography": "--neighbours"})
 
 
 def command_with(arguments: Sequence[str], attempt: Mapping[str, Any]) -> str:
@@ -143,7 +144,7 @@ def command_with(arguments: Sequence[str], attempt: Mapping[str, Any]) -> str:
             words += (
                 [f"{_option(name)}={value}"] if value.startswith("-") else [_option(name), value]
             )
-    return shlex.join(words)
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
 def _option(name: str) -> str:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..server_extension import keep_stills
-from .copy_lessons import newer_lessons, shipped_lessons
+from .lesson_copies import newer_lessons, shipped_lessons
 
 
 def lab_arguments(folder: Path, given: Sequence[str]) -> list[str]:

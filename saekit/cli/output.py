@@ -1,7 +1,6 @@
 """Where results go: a terminal, a pipe or a file."""
 
 import os
-import shutil
 import sys
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import pandas as pd
 
 from ..core.errors import InputError
 from ..own_data.analysis import Analysis
-from ..own_data.export import as_workbook
+from ..own_data.export import as_workbook, save
 from ..rehearsal.findings import Rehearsal
 
 SUFFIXES = (".csv", ".xlsx", ".html")
@@ -49,32 +48,18 @@ def check_destination(path: Path, inputs: list[str | None]) -> None:
             raise InputError(f"{path} is an input, and would be lost. Choose another name.")
 
 
-def save(
+def save_as_asked(
     path: Path, analysis: Analysis, title: str, remarks: list[str], rehearsal: Rehearsal | None
 ) -> None:
     if path.suffix.lower() == ".csv":
-        data = analysis.csv.encode()
+        data = analysis.csv.encode("utf-8-sig")
     elif path.suffix.lower() == ".xlsx":
         verdict = [] if rehearsal is None else [f"Rehearsal: {rehearsal.verdict}"]
-        data = as_workbook(analysis.table, [*remarks, *verdict, *analysis.remarks_on_use])
+        data = as_workbook(
+            analysis.result, [*remarks, analysis.settings, *verdict, *analysis.remarks_on_use]
+        )
     else:
         from saekit.widgets.own_data.report import as_report  # loads matplotlib
 
         data = as_report(analysis, title, remarks, rehearsal).encode(errors="replace")
-    _replace(path, data)
-
-
-def _replace(path: Path, data: bytes) -> None:
-    """Write beside the file and then swap, so that a failure leaves the old one whole."""
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".saekit-{os.getpid()}.part")
-    try:
-        draft.write_bytes(data)
-        if target.is_file():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}.") from None
-    finally:
-        if os.path.exists(draft):
-            draft.unlink()
+    save(path, data)

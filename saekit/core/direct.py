@@ -67,9 +67,8 @@ class DirectEstimates(Result, AreaTable):
     replace: bool
     flags: Mapping[str, Mask]
     _rows: ClassVar[Rows] = None  # of the frame that unnamed areas came from
-
-    _said_to_be: str | None = None
-    _bounds: Floats | None = None
+    _said_to_be: ClassVar[str | None] = None
+    _bounds: ClassVar[Floats | None] = None
 
     def __init__(
         self,

@@ -25,6 +25,7 @@ from ..reading.estimates import TableEstimates, read_estimates
 from ..reading.source import Source
 from ..rehearsal.findings import Rehearsal
 from ..rehearsal.rehearse import rehearse
+from ..rehearsal.true_values import SPARE_AREAS
 from ..safeguards.kind_of_table import Kind
 from ..safeguards.zero_variances import usable_variance
 from .export import as_csv
@@ -103,7 +104,7 @@ class Analysis:
 
     @property
     def csv(self) -> str:
-        return as_csv(self.table)
+        return as_csv(self.result)
 
     @property
     def remarks_on_use(self) -> list[str]:
@@ -162,6 +163,25 @@ class Analysis:
                 rng=SEED,
                 progress=False,
             )
+
+    @property
+    def can_rehearse(self) -> bool:
+        auxiliaries = 0 if self.direct.auxiliary is None else self.direct.auxiliary.shape[1]
+        enough = np.sum(~self.direct.unsampled) > SPARE_AREAS + auxiliaries
+        return bool(enough and np.any(self.working_errors > 0))
+
+    @property
+    def settings(self) -> str:
+        """All that was chosen, beyond how the files were read."""
+        chosen = [f"the method is {self.method}"]
+        if self.kind is not None:
+            chosen.append(f"the table was said to hold the kind {self.kind}")
+        if self.geography is not None and METHODS[self.method].takes("rings"):
+            chosen.append(f"the number of rings is {self.rings}")
+        if (loss := self.loss) is not None:
+            chosen.append(f"action is due {loss.act} the threshold of {float(loss.threshold):g}")
+            chosen.append(f"a miss costs {float(loss.penalty):g} times needless action")
+        return f"Settings: {listing(chosen)}."
 
     @property
     def headline(self) -> str:

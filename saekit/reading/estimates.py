@@ -1,5 +1,7 @@
 """Direct estimates from a table."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from itertools import compress
 from typing import Any, Literal

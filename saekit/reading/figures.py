@@ -27,7 +27,7 @@ class Figures:
 
     def marked(self, note: str) -> Mask:
         found = [where for mark, where in self.marks.values() if mark.note == note]
-        return np.any([np.zeros(len(self.values), bool), *found], axis=0)
+        return np.array(np.any([np.zeros(len(self.values), bool), *found], axis=0))
 
 
 def decimal_for(table: Table, places: Iterable[int], given: str | None) -> str:
@@ -70,7 +70,7 @@ def read_figures(table: Table, place: int, decimal: str) -> Figures:
                 read[at] = value
                 flagged.append(at)
         numbers = np.array(read, float)
-    values, bounds = numbers[codes], np.full(len(table), np.nan)
+    values, bounds = np.array(numbers[codes], float), np.full(len(table), np.nan)
     marks |= {str(m.code): (m, values == m.code) for m in SYMBOLS if m.code and m.code in values}
     for symbol, (mark, where) in marks.items():
         table.remarks.append(f"In {title!r}, {symbol} means {mark.meaning} ({table.named(where)}).")

@@ -137,7 +137,7 @@ def clear_body(table: Table, used: set[int]) -> None:
     beyond = range(width, len(table.header))
     table.load({*used, *beyond, width - 1})
     blank = [row for row, text in enumerate(table.texts(0)) if not text]
-    for at in table.cells:
+    for at in table.loaded:
         blank = [row for row in blank if not table.texts(at)[row]]
     if blank:
         table.blank_rows = table.cells.index[blank].tolist()
@@ -182,9 +182,9 @@ def _is_prose(text: str) -> bool:
 
 def _join_blocks(table: Table) -> None:
     """A header may repeat on each page, or start another table, whose titles then name it."""
-    header = [table.header[at] for at in table.cells]
-    first = next(at for at in table.cells if table.header[at])
-    places = np.flatnonzero(table.cells[first].eq(table.header[first]).fillna(False))
+    header = [table.header[at] for at in table.loaded]
+    first = next(at for at in table.loaded if table.header[at])
+    places = np.flatnonzero(table.cells[first].eq(table.header[first]).fillna(False)).tolist()
     if not (starts := [at for at in places if rows_of(table.cells.iloc[[at]])[0][1] == header]):
         return
     titles, keep = [table.titles_above], np.ones(len(table), bool)

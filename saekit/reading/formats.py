@@ -87,7 +87,7 @@ def _separated(text: str, name: str, remarks: list[str]) -> Table:
     data = f"{mark.join(map(str, range(width + 1)))}\n{f'x{mark}' * width}x\n{text}".encode()
     options = AS_IT_IS | ({"low_memory": False} if len(data) < 10**7 else {"dtype": str})
 
-    def read(places: Sequence[int], rows: int | None = None) -> pd.DataFrame:
+    def read(places: Any, rows: int | None = None) -> Any:
         frame = pd.read_csv(io.BytesIO(data), sep=mark, usecols=places, nrows=rows, **options)
         return frame.set_axis(places, axis=1).iloc[1:]
 
@@ -203,7 +203,7 @@ def _extent(sheet: bytes) -> int:
 def _as_stored(book: Any, title: str) -> Iterator[list[Any]]:
     page = book.get_sheet_by_name(title)
     require_room(repr(title), cells=(page.total_height + 1) * (page.total_width + 1))
-    return iter(page.to_python(skip_empty_area=False))
+    yield from page.to_python(skip_empty_area=False)
 
 
 def _as_shown(book: Any, title: str) -> Iterator[list[Any]]:

@@ -1,5 +1,7 @@
 """Any table, such as microdata, as a DataFrame."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 from typing import Literal

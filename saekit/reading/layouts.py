@@ -1,7 +1,7 @@
 """Layouts that imply a confidence level, or that need rearranging into a row for each area."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import pandas as pd
@@ -92,7 +92,7 @@ def _are_statistics(names: set[str]) -> bool:
     return len(spreads) < len(names) < 15 and any(meaning_of(n).role in PRECISION for n in spreads)
 
 
-def _pivot(table: Table, keys: list[str], records: list[Record]) -> None:
+def _pivot(table: Table, keys: list[str], records: Sequence[Record]) -> None:
     areas: dict[tuple[str, ...], tuple[int, dict[str, str]]] = {}
     for row, key, statistic, value in records:
         if statistic in (figures := areas.setdefault(key, (row, {}))[1]):
@@ -103,6 +103,6 @@ def _pivot(table: Table, keys: list[str], records: list[Record]) -> None:
     rows = [[*key, *(own.get(s, "") for s in statistics)] for key, (_, own) in areas.items()]
     table.header, table.cells = [*keys, *statistics], pd.DataFrame(rows, dtype=object)
     table.cells.index = pd.Index([row for row, _ in areas.values()])
-    table.samples = [[row[at] for row in rows[:TOP_ROWS] if row[at]] for at in table.cells]
+    table.samples = [[row[at] for row in rows[:TOP_ROWS] if row[at]] for at in table.loaded]
     table.keep(slice(None))
     table.labels, table.blank_rows, table.read_columns = [""] * len(table.header), [], None

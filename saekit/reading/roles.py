@@ -22,7 +22,7 @@ NO_PRECISION = (
     "`margin`, or two with `lower` and `upper`."
 )
 RECORDS = (
-    "The areas repeat, so these look like survey records. If so, `sk.Sample` turns them into "
+    "The areas repeat, so these look like survey records. If so, sk.Sample turns them into "
     "estimates: see lesson 10, or “From microdata” in the manual."
 )
 

@@ -45,6 +45,10 @@ class Table:
     def __len__(self) -> int:
         return len(self.cells)
 
+    @property
+    def loaded(self) -> list[int]:
+        return [*map(int, self.cells.columns)]
+
     def load(self, places: Iterable[int]) -> None:
         if self.read_columns and (missing := sorted({*places} - {*self.cells})):
             require_room(self.name, cells=len(self) * (self.cells.shape[1] + len(missing)))
@@ -100,7 +104,7 @@ class Table:
     def named(self, where: Sequence[bool] | Mask) -> str:
         return rows_named(self.cells.index[np.asarray(where, bool)])
 
-    def refuse(self, where: Sequence[bool] | Mask, problem: str, advice: str) -> None:
+    def refuse(self, where: Any, problem: str, advice: str) -> None:
         if np.any(where):
             raise InputError(f"{self.name}: {problem} in {self.named(where)}. {advice}")
 

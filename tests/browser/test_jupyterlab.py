@@ -82,7 +82,7 @@ def test_the_own_data_lesson_runs_and_its_workbench_uploads_and_downloads(run_no
     with page.expect_file_chooser() as chooser:
         bench.get_by_role("button", name="Upload a table").click()
     chooser.value.set_files(mine)
-    expect(bench.get_by_role("status")).to_contain_text("clearly the area")
+    expect(bench.get_by_role("status")).to_contain_text("3 areas")
     bench.get_by_label("Area", exact=True).select_option("Place")
     bench.get_by_label("Method").select_option("fay-herriot")
     sentence = "$a$ <i>b</i> goes from 2 (standard error 1) to 2.5."
@@ -107,4 +107,25 @@ def test_the_own_data_lesson_runs_and_its_workbench_uploads_and_downloads(run_no
         {"$a$ <i>b</i>": 2.5, "Ribagorça": 4, "C": 5.5}
     )
     assert "read_estimates('mine.csv', area='Place')" in saved["estimates.py"].read_text()
+
+    def upload(path):
+        with page.expect_file_chooser() as chooser:
+            bench.get_by_role("button", name="Upload a table").click()
+        chooser.value.set_files(path)
+
+    bench.get_by_role("button", name="Few areas").click()
+    expect(bench.get_by_role("status")).not_to_contain_text("3 areas")
+    upload(mine)
+    expect(bench.get_by_role("status")).to_contain_text("3 areas")
+
+    large = tmp_path / "large.csv"  # Jupyter takes no single message of 10 MB
+    large.write_text(
+        "area,mean,se,note\n" + "".join(f"a{d},{d % 7},1,{'x' * 4000}\n" for d in range(3000))
+    )
+    upload(large)
+    expect(bench.get_by_role("status")).to_contain_text("3,000 areas", timeout=30_000)
+    with large.open("ab") as file:
+        file.truncate(100_000_001)
+    upload(large)
+    expect(bench.get_by_text("large.csv is over the limit of 100 MB")).to_be_visible()
     expect(page.locator(ERRORS)).to_have_count(0)

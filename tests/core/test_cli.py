@@ -1,12 +1,15 @@
+import os
 import re
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import saekit as sk
 from saekit.cli import main
+from saekit.cli.estimate import command_with
 from saekit.cli.lab import lab_arguments
 from tests.lessons.reading import FOLDER, LESSONS
 
@@ -52,7 +55,7 @@ def small_pack(tmp_path, monkeypatch):
         path = tmp_path / "kit/pack" / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(name)
-    monkeypatch.setattr("saekit.cli.copy_lessons.files", lambda _: tmp_path / "kit")
+    monkeypatch.setattr("saekit.cli.lesson_copies.files", lambda _: tmp_path / "kit")
     monkeypatch.chdir(tmp_path)
 
 
@@ -115,3 +118,15 @@ def test_estimate_prints_every_warning_and_no_hint_for_programmers(tmp_path, cap
     assert "'Odd', more than sampling error can explain" in remarks
     assert "See also" not in remarks
     assert "on_negative" not in remarks
+
+
+def test_a_console_that_cannot_show_a_folders_name(tmp_path):
+    command = [sys.executable, "-m", "saekit", "lessons", str(tmp_path / "Łódź")]
+    subprocess.run(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, check=True)
+    assert len([*(tmp_path / "Łódź").glob("*.ipynb")]) > 10
+
+
+def test_a_command_to_try_is_quoted_for_windows(monkeypatch):
+    monkeypatch.setattr("saekit.cli.estimate.os", SimpleNamespace(name="nt"))
+    said = command_with(["estimate", r"C:\data\t.csv"], {"estimate": "Poor, all ages"})
+    assert said == r'saekit estimate C:\data\t.csv --estimate "Poor, all ages"'

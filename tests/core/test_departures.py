@@ -21,7 +21,7 @@ ROAD = sk.Geography.grid(1, 6)
 
 def test_every_departure_names_a_test_that_exists():
     page = (ROOT / "saekit/reproduction/DEPARTURES.md").read_text("utf-8")
-    lines = page.partition("\n## Departures from the sources\n")[2].splitlines()
+    lines = page.splitlines()
     rows = [line for line in lines if line.startswith("| ") and not line.endswith("| Test |")]
     assert rows
     for row in rows:

@@ -62,7 +62,7 @@ def test_a_layout_gives_the_clean_tables_result(header, row, options):
             "110{at},{a},{y},{lo},{hi}",
             "clearly the estimate",
         ),
-        ("area,income,weight", "Alder,{y},{at}", "survey records.*`sk.Sample`.*lesson 10"),
+        ("area,income,weight", "Alder,{y},{at}", "survey records.*sk.Sample.*lesson 10"),
         ("area,estimate,error", "{a},{y},{se}", "clearly a variance or a standard error"),
         ("place,estimate,se", "{a},1,5,{at}", "more cells than headers"),
     ],
@@ -74,7 +74,8 @@ def test_a_doubtful_role_is_refused_with_nothing_to_try(header, row, words):
 
 
 def test_names_that_repeat_across_states_give_way_to_the_joined_codes():
-    header = "State FIPS Code,County FIPS Code,Name,Poor,95% CI Lower,95% CI Upper,Pay,95% CI Lower,95% CI Upper"
+    limits = "95% CI Lower,95% CI Upper"
+    header = f"State FIPS Code,County FIPS Code,Name,Poor,{limits},Pay,{limits}"
     text = table(header, "09,00{at},{a},{y},{lo},{hi},5,4,6\n10,00{at},{a},{y},{lo},{hi},5,4,6")
     with pytest.raises(sk.InputError, match="Try adding: estimate='Poor'"):
         read(text)

@@ -291,14 +291,14 @@ def test_layers_are_chosen_or_refused_by_name(tmp_path):
     write(path, {"name": np.array(TREES, object)}, layer="woods")
     write(path, {"code": [1]}, [shapely.Point(0, 0)], layer="towns", geometry_type="Point")
     assert map_keys(path) == {"counties": ["code"], "woods": ["name"]}
-    with pytest.raises(sk.InputError, match="'counties', 'woods'.*`layer`"):
+    with pytest.raises(sk.InputError, match=r"'counties', 'woods'.*`layer`"):
         sk.read_geography(path)
     assert pairs(sk.read_geography(path, layer="woods")) == grid(TREES)
     found, remarks = map_for(sk.DirectEstimates(np.ones(6), 1, names=CODES), path)
     assert (pairs(found), remarks) == (grid(CODES), ["Read the layer 'counties' of a.gpkg."])
 
     files = {**shapefile("maps/old"), **shapefile("maps/new"), "__MACOSX/._old.shp": b""}
-    with pytest.raises(sk.InputError, match="'old', 'new'.*`layer`"):
+    with pytest.raises(sk.InputError, match=r"'old', 'new'.*`layer`"):
         sk.read_geography(zipped(files), names=CODES)
     assert pairs(sk.read_geography(zipped(files), names=CODES, layer="new")) == grid(CODES)
 

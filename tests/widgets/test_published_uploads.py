@@ -1,5 +1,6 @@
 """Published tables and maps, from upload to report. tests/files/README.md has their values."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -86,7 +87,7 @@ def test_no_advice_names_a_python_argument(bench):
         assert "`" not in bench.summary
         assert "<code>" not in bench._notes.value
     send(bench, "map", "row_numbers.gal")
-    assert "the field “The table" in bench._notes.value
+    assert "order never counts" in bench._notes.value
 
 
 def test_a_census_table_goes_from_upload_to_report(bench):
@@ -104,3 +105,61 @@ def test_a_census_table_goes_from_upload_to_report(bench):
         assert words in report
     bench.set(method="classic")
     assert "report.html" not in downloads(bench)  # it would be out of date
+
+
+NAMES = ["Doña Ana", "Hawai`i and O`ahu", "Zone A_d", "`level`", "北京市", "=1+1"]
+CODED = "name,fips,mean,se\n" + "".join(
+    f"{name},0900{at + 1},{B[at]},{B_ERRORS[at]}\n" for at, name in enumerate(NAMES)
+)
+
+
+@pytest.mark.parametrize("areas", [3, 6])
+def test_the_script_writes_the_table_on_screen_which_excel_can_open(bench, areas):
+    Path("mine.csv").write_text("".join(CODED.splitlines(True)[: areas + 1]), "utf-8")
+    upload(bench, "table", "mine.csv", Path("mine.csv").read_bytes())
+    exec(downloads(bench)["estimates.py"], {})
+    written = Path("mine_estimates.csv").read_text("utf-8")
+    assert written == downloads(bench)["estimates.csv"]
+    assert written.startswith("\ufeffarea,")
+    assert written.splitlines()[1].startswith("Doña Ana,63.0,")
+    assert written.splitlines()[1].endswith(",09001")
+    assert sk.read_estimates("mine_estimates.csv", estimate="direct").names == (*NAMES[:areas],)
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+@pytest.mark.parametrize("view", ["shrinkage", "intervals", "diagnostics"])
+def test_names_stay_text(bench, view):
+    upload(bench, "table", "mine.csv", CODED)
+    seen = set()
+    for follow in range(0, 101, 20):
+        bench.set(view=view, follow=follow)
+        assert bench.error is None
+        seen |= {name for name in NAMES if name in bench._panel.status.value}
+    assert seen == {*NAMES}
+    upload(bench, "table", "twice.csv", CODED.replace("fips", "x") + "`level`,09003,1,1\n")
+    assert "'`level`' is repeated" in bench.summary
+
+
+def test_a_report_states_every_setting(bench):
+    send(bench, "table", "base.csv")
+    send(bench, "map", "plain.geojson")
+    bench._extras["rings"].value, bench._extras["penalty"].value = 3, 7
+    bench._extras["act"].value = "below"
+    for method, words in (("rings", "rings is 3"), ("policy", "due below .* costs 7 times")):
+        bench.set(method=method)
+        assert re.search(words, bench._report())
+
+
+def test_advice_on_a_map_says_what_is_wrong(bench):
+    send(bench, "table", "plain.geojson")
+    assert "the button “Upload neighbours”" in bench.summary
+    upload(bench, "table", "mine.csv", "fips,mean,se\n09001,1,1\n09003,2,1\n09999,3,1\n")
+    send(bench, "map", "plain.geojson")
+    for change in ({"method": "rings"}, {"method": "default", "view": "map"}):
+        bench.set(**change)
+        assert "'09999'" in bench.summary
+
+
+def test_a_suppressed_area_is_said_to_be(bench):
+    upload(bench, "table", "mine.csv", f"{CODED}Hidden,09009,[c],[c]\n")
+    assert "Hidden is suppressed" in bench.summary

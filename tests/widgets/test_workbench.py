@@ -1,7 +1,6 @@
 import io
 import re
 from base64 import b64decode
-from datetime import UTC, datetime
 from itertools import product
 from pathlib import Path
 
@@ -25,13 +24,16 @@ TABLE = (
 
 def upload(bench, kind, name, text):
     content = memoryview(text if isinstance(text, bytes) else text.encode())
-    file = {"name": name, "type": "", "size": len(content), "content": content}
-    bench._uploads[kind].value = ({**file, "last_modified": datetime.now(UTC)},)
+    bench._uploads[kind]._handle_custom_msg({"name": name, "start": 0, "last": True}, [content])
 
 
 def downloads(bench):
     links = re.findall(r'download="(.*?)" href=".*?base64,(.*?)"', on_page(bench.widget))
-    return {name: b64decode(data).decode() for name, data in links if "tri_cities" not in name}
+    return {
+        name: b64decode(data).decode(errors="replace")
+        for name, data in links
+        if "tri_cities" not in name
+    }
 
 
 @pytest.fixture

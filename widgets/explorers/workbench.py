@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 from typing import Any, ClassVar
 
 import ipywidgets as widgets
@@ -14,13 +15,14 @@ import saekit as sk
 from saekit.methods import METHODS
 from saekit.own_data.advice import reworded
 from saekit.own_data.analysis import MAP_UNUSED, SEED, TWO_KINDS, Analysis, table_in
+from saekit.own_data.export import as_workbook
 from saekit.own_data.neighbours import map_for
 
 from ..controls import menu, slider
 from ..explorer import Explorer, Settings, Stage
 from ..own_data.areas import View, by_precision
 from ..own_data.downloads import Downloads, link
-from ..own_data.files import File, example, upload_button
+from ..own_data.files import File, Upload, example
 from ..own_data.map_form import MapForm
 from ..own_data.prose import bullets, sentence_on
 from ..own_data.report import as_report
@@ -31,6 +33,7 @@ from ..panel import Panel, button, set_shown, styled
 from ..picture import NotebookFigure
 from ..style import MUTED, kit_style
 from ..touch import Touch
+from ..words import as_plain_html
 
 DATA = {
     "California schools": "california",
@@ -53,6 +56,7 @@ class Outcome:
 
     analysis: Analysis | None = None
     problem: str = ""
+    map_problem: str = ""
     remarks: list[str] = field(default_factory=list)
 
 
@@ -77,7 +81,7 @@ class Workbench(Explorer[Outcome]):
     ) -> None:
         self._uploaded: dict[str, File] = {}
         self._uploads = {
-            kind: upload_button(words, partial(self._take_upload, kind))
+            kind: Upload(words, partial(self._take_upload, kind))
             for kind, words in (("table", "Upload a table"), ("map", "Upload neighbours"))
         }
         self._remove_map = button("Remove the neighbours", self._drop_map)
@@ -92,7 +96,7 @@ class Workbench(Explorer[Outcome]):
         }
         self._extras = {k: v for group in self._settings_for.values() for k, v in group.items()}
         self._notes = styled(widgets.HTML(), "saekit-notes")
-        self._downloads = Downloads(self._report)
+        self._downloads = Downloads(self._report, self._workbook)
         self._threshold_for: object = None
         self._outcome_for: object = None
         self._outcome = Outcome()
@@ -135,6 +139,7 @@ class Workbench(Explorer[Outcome]):
 
     def _make_panel(self) -> Panel:
         panel = super()._make_panel()
+        panel.as_html = as_plain_html  # the sentence has the user's names in it
         census = example("tri_cities")
         to_try = widgets.HTML(link("A Census table to try", census.name, "text/csv", census.data))
         buttons = [*self._uploads.values(), self._remove_map, to_try]
@@ -216,8 +221,11 @@ class Workbench(Explorer[Outcome]):
                 geography, said = map_for(direct, neighbours.open(), **self._map_form.options)
                 remarks += said
             except sk.InputError as error:
+                self._outcome.map_problem = self._naming_controls(error)
                 remarks.append(f"The neighbours are not used. {error}")
                 self._map_form.folder.selected_index = 0
+                if METHODS[at.method].takes("geography"):
+                    raise
         if self._threshold_for != (estimates := direct.estimate.tobytes()):
             self._threshold_for = estimates
             self._suggest_threshold(direct)
@@ -239,8 +247,8 @@ class Workbench(Explorer[Outcome]):
         return sk.Loss(**values) if METHODS[method].takes("loss") else None
 
     def _naming_controls(self, advice: str | sk.InputError) -> str:
-        uploading = {"neighbours": "the button “Upload neighbours”"}
-        return reworded(advice, self._form.labels | self._map_form.labels | uploading)
+        button = dict.fromkeys(["neighbours", "read_geography"], "the button “Upload neighbours”")
+        return reworded(advice, self._form.labels | self._map_form.labels | button, "{0} to {1}")
 
     def _show_notes(self) -> None:
         analysis, remarks = self._outcome.analysis, self._outcome.remarks
@@ -251,7 +259,7 @@ class Workbench(Explorer[Outcome]):
         if analysis is None:
             self._downloads.withdraw()
         else:
-            self._downloads.offer(analysis.csv, self._script(True))
+            self._downloads.offer(analysis.csv, self._script(analysis.can_rehearse, saves=True))
         self._notes.value = notes
 
     def _report(self) -> str:
@@ -267,6 +275,13 @@ class Workbench(Explorer[Outcome]):
             self._panel.show_busy(False)
         remarks = map(self._naming_controls, self._outcome.remarks)
         return as_report(analysis, table.name, remarks, rehearsal)
+
+    def _workbook(self) -> bytes:
+        analysis, remarks = self._outcome.analysis, self._outcome.remarks
+        said = [*remarks, analysis.settings, *analysis.remarks_on_use] if analysis else []
+        return (
+            as_workbook(analysis.result, [*map(self._naming_controls, said)]) if analysis else b""
+        )
 
     def _draw(self, at: Settings, result: Outcome) -> None:
         if self._drawn_for != (drawn := (self._outcome_for, at.view)):
@@ -293,7 +308,8 @@ class Workbench(Explorer[Outcome]):
                 try:
                     self._view = VIEWS[view](self.figure, result.analysis)
                 except sk.InputError as error:
-                    self._obstacle = self._naming_controls(error)
+                    of_the_map = result.map_problem if view == "map" else ""
+                    self._obstacle = of_the_map or self._naming_controls(error)
             if self._obstacle:
                 self.figure.text(
                     0.5, 0.5, "Nothing to show yet: see below.", ha="center", color=MUTED
@@ -309,11 +325,12 @@ class Workbench(Explorer[Outcome]):
     def _write_code(self, at: Settings) -> str:
         return self._script(at.view == "rehearsal")
 
-    def _script(self, rehearse: bool) -> str:
+    def _script(self, rehearse: bool, saves: bool = False) -> str:
         table, neighbours = self._files(self.values["data"])
         if table is None or self._outcome.analysis is None:
             return 'print("There are no estimates yet.")'
         map_code = neighbours.code if neighbours and self._outcome.analysis.geography else None
         seed = SEED if rehearse else None
         options = self._form.options, self._map_form.options
-        return script(self._outcome.analysis, table.code, map_code, *options, seed)
+        output = f"{Path(table.name).stem}_estimates.csv" if saves else None
+        return script(self._outcome.analysis, table.code, map_code, *options, seed, output)

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from saekit.own_data.analysis import Analysis
 
 from ..marks import label
-from ..style import INK, Style
+from ..style import INK, Style, drawable
 from ..touch import Marks, Outlines, Touch
 from ..words import figures
 
@@ -108,7 +108,7 @@ def _hover_text(row: Any, analysis: Analysis) -> str:
 
 
 def name_of(analysis: Analysis, place: int) -> str:
-    return shortened((analysis.direct.names or ())[place], LONGEST_NAME)
+    return shortened(drawable((analysis.direct.names or ())[place], place), LONGEST_NAME)
 
 
 def shortened(text: str, most: int) -> str:

@@ -17,7 +17,10 @@ def link(words: str, name: str, kind: str, data: bytes) -> str:
 class Downloads:
     """Links to the table and the code. The report takes seconds, so it waits for its button."""
 
-    def __init__(self, write_report: Callable[[], str]) -> None:
+    def __init__(
+        self, write_report: Callable[[], str], write_workbook: Callable[[], bytes]
+    ) -> None:
+        self._write_workbook = write_workbook
         self._write_report, self._links = write_report, widgets.HTML()
         self.report_button = button("Make a report", self._add_report)
         self.widgets = [self._links, self.report_button]
@@ -28,11 +31,13 @@ class Downloads:
 
     def offer(self, table: str, code: str) -> None:
         self._links.value = link(
-            "Download the table", "estimates.csv", "text/csv", table.encode()
+            "Download the table", "estimates.csv", "text/csv", table.encode("utf-8-sig")
         ) + link("Download the code", "estimates.py", "text/x-python", code.encode())
         set_shown(self.report_button, True)
 
     def _add_report(self) -> None:
         page = self._write_report().encode(errors="replace")
         self._links.value += link("Download the report", "report.html", "text/html", page)
+        book = self._write_workbook()
+        self._links.value += link("Download a workbook", "estimates.xlsx", "application/zip", book)
         set_shown(self.report_button, False)

@@ -4,11 +4,14 @@ import io
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from importlib.resources import files
 from typing import Any
 
-import ipywidgets as widgets
+import anywidget
+from traitlets import Int, Unicode
 
 import saekit as sk
+from saekit.reading.source import LIMITS
 
 
 @dataclass(frozen=True)
@@ -29,13 +32,23 @@ def example(name: str) -> File:
     return File(path.name, path.read_bytes(), f'sk.datasets.example_file("{name}")')
 
 
-def upload_button(words: str, uploaded: Callable[[File], None]) -> widgets.FileUpload:
-    """It takes any file, so that one which cannot be read gets a reason and a cure."""
+class Upload(anywidget.AnyWidget):
+    """A button that takes any file, so that one which cannot be read gets a reason and a cure."""
 
-    def hand_over(change: Any) -> None:
-        for item in change.new:
-            uploaded(File(item["name"], bytes(item["content"]), repr(item["name"])))
+    _esm = (files("saekit.widgets") / "upload.js").read_text("utf-8")
+    description = Unicode().tag(sync=True)
+    limit = Int(LIMITS["bytes"]).tag(sync=True)
+    refusal = Unicode(
+        f"is over the limit of {LIMITS['bytes'] // 10**6} MB. Save only the part that you need."
+    ).tag(sync=True)
 
-    button = widgets.FileUpload(description=words)
-    button.observe(hand_over, "value")
-    return button
+    def __init__(self, words: str, uploaded: Callable[[File], None]) -> None:
+        super().__init__(description=words)
+        self._uploaded, self._data = uploaded, bytearray()
+        self.on_msg(self._take_piece)
+
+    def _take_piece(self, _: object, piece: dict[str, Any], buffers: list[memoryview]) -> None:
+        self._data[piece["start"] :] = buffers[0]
+        if piece["last"]:
+            data, self._data = bytes(self._data), bytearray()
+            self._uploaded(File(piece["name"], data, repr(piece["name"])))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from saekit.own_data.analysis import FAR, Analysis
 
-from ..words import as_html, figures
+from ..words import as_plain_html, figures
 
 
 def sentence_on(analysis: Analysis, place: int, view: str) -> str:
@@ -22,7 +22,7 @@ def sentence_on(analysis: Analysis, place: int, view: str) -> str:
             else f"its bound, {figures(row['estimate'], 6)}"
         )
         return f"{analysis.headline} {name} has {fate} ({row['note']})."
-    start = "has no sample, and gets"
+    start = f"{'is suppressed' if 'suppressed' in row['note'] else 'has no sample'}, and gets"
     if not np.isnan(row["direct"]):
         error = figures(analysis.direct_errors[place], 2)
         start = f"goes from {figures(row['direct'], 4)} (standard error {error}) to"
@@ -48,4 +48,4 @@ def _intervals_of(row: pd.Series[Any], borrows: bool) -> str:
 
 
 def bullets(sentences: list[str]) -> str:
-    return f"<ul>{''.join(f'<li>{as_html(sentence)}</li>' for sentence in sentences)}</ul>"
+    return f"<ul>{''.join(f'<li>{as_plain_html(own)}</li>' for own in sentences)}</ul>"

@@ -19,7 +19,7 @@ from .views import VIEWS
 CAPTIONS = {
     "shrinkage": "Each area's direct estimate and its new one. The least precise should move most.",
     "intervals": "The new estimates with their reported errors, over the direct ones in grey.",
-    "map": "The direct and the new estimates on one colour scale. Grey areas have no sample.",
+    "map": "The direct and the new estimates on one colour scale. Grey areas have no direct one.",
     "diagnostics": "How much each area borrows, and how far it moves. Look again at any outside "
     "the band.",
     "rehearsal": "Each method in simulated countries. The ranges hold 90% of the results.",
@@ -74,7 +74,8 @@ def as_report(
 <p class="headline">{escape(analysis.headline)}</p>
 {f"<h2>Before you use the figures</h2>{_list(on_use)}" if on_use else ""}
 <h2>How the file was read</h2>{_list(remark for remark in remarks if remark not in told)}
-<h2>What the method did</h2>{"".join(_picture(analysis, view) for view in views)}
+<h2>What the method did</h2><p>{escape(analysis.settings)}</p>
+{"".join(_picture(analysis, view) for view in views)}
 <h2>Rehearsal</h2>{trial}
 <h2>The estimates</h2><p>{columns}</p>{_table(analysis.rounded_table)}
 <footer>Made with saekit {sk.__version__}.</footer></main></body></html>

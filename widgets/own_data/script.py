@@ -22,6 +22,7 @@ def script(
     options: Mapping[str, Any],
     map_options: Mapping[str, Any],
     seed: int | None,
+    output: str | None,
 ) -> str:
     """`table` and `neighbours` are code for the files. With a `seed`, it ends in a rehearsal."""
     settings = "".join(f", {name}={value!r}" for name, value in options.items())
@@ -40,10 +41,8 @@ def script(
         for name, value in analysis.call.keywords.items()
     )
     lines += [f"result = sk.{analysis.call.func.__name__}(direct{arguments})", "print(result)"]
-    if analysis.intervals_hold:
-        lines.append(
-            'print(result.to_frame()[["each_low", "each_high"]])  # for each area by itself'
-        )
+    if output is not None:
+        lines.append(f"sk.write_estimates(result, {output!r})")
     if seed is not None:
         lines += [
             "",

@@ -91,7 +91,7 @@ def diagnostics(figure: Figure, analysis: Analysis) -> View:
     name = headline(figure, left, INK)
 
     def follow(place: int) -> None:
-        fate = "has no sample" if analysis.direct.unsampled[place] else "is ringed"
+        fate = "has no direct estimate" if analysis.direct.unsampled[place] else "is ringed"
         name.set_text(f"{name_of(analysis, place)} {fate}")
         for ring, values in rings:
             ring.set_data([x[place]], [values[place]])

@@ -28,7 +28,7 @@ NO_MAP = "{} holds no map that saekit reads. Save it as GeoJSON, or as a table o
 
 def read_graph(text: str, label: str) -> FoundMap:
     """GAL and INLA give an area, its number of neighbours, and those. GWT gives weighted pairs."""
-    first, *lines = [words for line in text.splitlines() if (words := line.split())]
+    first, *lines = filter(None, map(str.split, text.splitlines()))
     header, lines = (first, lines) if lines else (first[:1], [first[1:]])
     key, promised = header[-1] if header[3:] else "id", header[min(1, len(header) - 1)]
     if header[1:] and {*map(len, lines)} == {3}:
@@ -49,7 +49,7 @@ def read_graph(text: str, label: str) -> FoundMap:
 
 def read_neighbours(table: Table, known: Collection[str]) -> FoundMap:
     """`known` names help to tell a header from a pair."""
-    table.load(table.top)
+    table.load(range(table.top.shape[1]))
     numbered, label = rows_of(table.cells), table.name
     rows = [row for _, row in numbered[: len(numbered) - len(footnotes(numbered))]]
     rows = [table.header, *rows] if table.header else rows
@@ -104,8 +104,8 @@ def _by_header(header: list[str], rows: list[list[str]], label: str) -> FoundMap
             raise InputError(f"{label}: {header[at]!r} differs between an area's rows. Remove it.")
     weights = [columns[at] for at, word in enumerate(words) if word.startswith("weight")]
     lists = chain(*(enumerate(_areas_in(columns[at], own)) for at in alike))
-    lists = (row for row in lists if all(_weight(column[row[0]]) != 0 for column in weights))
-    links = [(own[row], other) for row, others in lists for other in others]
+    counted = (row for row in lists if all(_weight(column[row[0]]) != 0 for column in weights))
+    links = [(own[row], other) for row, others in counted for other in others]
     areas = sorted({*own, *(other for _, other in links)})
     found = _linked(label, header[area], areas, links, bool(weights))
     found.remarks = []  # a table need not give each pair both ways

@@ -8,6 +8,7 @@ import sqlite3
 from collections.abc import Collection, Mapping
 from contextlib import closing, suppress
 from pathlib import Path
+from struct import iter_unpack
 from tempfile import TemporaryDirectory
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -130,6 +131,8 @@ def gdal_layers(
     with by_library(label, "map"), TemporaryDirectory() as folder:
         import pyogrio.raw
 
+        index = files.get(".shx", b"")[100:]  # which may list one large shape again and again
+        require_room(label, bytes=2 * sum(size for _, size in iter_unpack(">II", index)))
         for suffix, data in files.items():
             Path(folder, f"map{suffix}").write_bytes(data)
         path, layers = str(Path(folder, f"map{main}")), {}

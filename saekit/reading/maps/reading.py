@@ -1,7 +1,9 @@
 """From a file to a Geography: choose the layer, name its areas, and keep those that are wanted."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from itertools import chain
 from typing import Any
 
@@ -77,7 +79,7 @@ def read_map(source: Any, names: Any, **given: Any) -> tuple[Geography, list[str
     layers = open_map(source, known, given.get("sheet"), given.get("encoding"))
     joins, wanted = {}, [layer for layer in layers if given.get("layer") in (None, layer)]
     for layer in wanted:
-        with suppress(InputError if wanted[1:] else ()):
+        with suppress(InputError) if wanted[1:] else nullcontext():
             joins[layer] = join(layers[layer], names, given.get("name"), given.get("column"))
     if len(joins) != 1:
         several = f"The map has the layers {[*layers]}. Choose one with `layer`."
