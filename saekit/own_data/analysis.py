@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..auxiliary.regression import SPARE_AREAS
 from ..core.arrays import Floats, ratio
 from ..core.direct import sampling_of
 from ..core.display import rounded
@@ -25,7 +26,6 @@ from ..reading.estimates import TableEstimates, read_estimates
 from ..reading.source import Source
 from ..rehearsal.findings import Rehearsal
 from ..rehearsal.rehearse import rehearse
-from ..rehearsal.true_values import SPARE_AREAS
 from ..safeguards.kind_of_table import Kind
 from ..safeguards.zero_variances import usable_variance
 from .export import as_csv

@@ -59,6 +59,8 @@ def _tiers(title: str, codes: list[str]) -> tuple[Sequence[int | str], list[str]
         rank = UK_TIERS | {"E10": 4 - ("E07" in starts), "E92": 2 - english}
         stems = ["" if c[:1] == "K" else c[0] if c[1:3] == "92" else c for c in codes]
         return [rank.get(code[:3], 4) for code in codes], stems
+    if re.search("(?i)^geo\\b|nuts", title) and mostly(r"[A-Z]{2}[\dA-Z]{0,3}"):
+        return [*map(len, codes)], codes
     is_fips = re.search("(?i)fips|geo_?id", title) and mostly(r"\d+")
     if not is_fips or (len(codes[0]) > 5 and len({*map(len, codes)}) == 1):
         return [], []
@@ -67,6 +69,6 @@ def _tiers(title: str, codes: list[str]) -> tuple[Sequence[int | str], list[str]
     full = [code.zfill(len(code) + (len(code) in (1, 4, 10))) for code in codes]
     stems = [re.sub(r"^0{1,5}$|(?<=^\d\d)000$", "", code) for code in full]
     # 44000 is Rhode Island among counties, whose codes are mostly odd, but also a place's code.
-    all_nest = {stem[:2] for stem in stems} <= {*stems}
-    is_known = all_nest or mostly(r"\d*([13579]|000)|\d{10,}")
+    all_nest = {stem[:2] for stem in stems if stem.isdecimal()} <= {*stems}
+    is_known = (all_nest and "place" not in title.lower()) or mostly(r"\d*([13579]|000)|\d{10,}")
     return [len(stem) for stem in stems if is_known and max(map(len, codes[:50])) > 3], stems

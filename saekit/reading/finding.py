@@ -23,7 +23,7 @@ UNIT = re.compile(
 BLOCK = "block"  # the column that is added where tables stand one above another
 NOTE = re.compile(
     r"(sources?|notes?|footnotes?|generated|exported|created|printed)\b[^:]{0,20}:"
-    r"|[*†‡#©`]|[!~-] |[(\[]?\w[)\]] |[¹²³]",
+    r"|[*†‡#©`]|[!~-] |[(\[]?\w[)\]] |[¹²³]|\(\d+ rows\)|notes?$",
     re.IGNORECASE,
 )
 
@@ -69,6 +69,8 @@ def _header_place(rows: list[Row], is_known: Callable[[str], bool]) -> int:
     familiar = [sum(map(is_known, {*row})) > 1 for row in rows[: max(50, wide + 1)]]
     if wide and filled(rows[wide - 1]) == widest - 1 > 1 and any(map(is_figure, rows[wide])):
         wide -= 1  # a header with no title over the rows' names
+    elif any(map(is_figure, rows[wide])) and rows[wide + 1 :] and filled(rows[wide + 1]) == widest:
+        wide += not any(map(is_figure, rows[wide + 1]))  # a title such as "Pay, Utah, 2023"
     top = familiar.index(True) if any(familiar) else wide
     for place in (top - 1, top - 2):  # it may begin higher up
         if place >= 0 and _spans(rows[place], rows[place + 1], rows[place + 2 : place + 22]):
@@ -82,9 +84,10 @@ def _lacks_row_names(table: Table, rows: list[Row]) -> bool:
     if not rows or not all(row[0] and filled(row[width:]) == 1 for row in rows):
         return False
     numbered = all(row[0].isdecimal() for row in rows)
-    if table.separator == " " or (table.separator == "\t" and not numbered):
-        return numbered or role_of(table.header[0]) not in (None, "area")
-    return numbered and 1 not in _numeric(rows, 2)
+    if numbered:
+        return table.separator == " " or 1 not in _numeric(rows, 2)
+    repeats_area = all(row[1] and row[1] in row[0] for row in rows) and 1 not in _numeric(rows, 2)
+    return repeats_area or role_of(table.header[0]) not in (None, "area")
 
 
 def _second_row(header: Row, rows: list[Row]) -> tuple[str, Row, Row] | None:
@@ -93,6 +96,10 @@ def _second_row(header: Row, rows: list[Row]) -> tuple[str, Row, Row] | None:
         return None
     lower, body = rows[0], rows[1:]
     pairs, numeric = [*zip(header, lower, strict=True)], _numeric(body, len(header))
+    is_counted = [*filter(None, lower)] == [str(at + 1) for at in range(filled(header))]
+    names_rows = not header[0] and filled(lower) == 1 and role_of(lower[0]) == "area"
+    if (is_counted and 0 not in numeric) or names_rows:
+        return "part of the header", [header[0] or lower[0], *header[1:]], [""] * len(header)
     given = [text for text in lower if text.strip("-–—") and plain(text) not in ("unit", "units")]
     measures = {at for at in numeric if header[at] and role_of(header[at]) != "area"}
     if all(UNIT.fullmatch(t) and at in measures for at, t in enumerate(lower) if t in given):
@@ -142,7 +149,7 @@ def clear_body(table: Table, used: set[int]) -> None:
     if blank:
         table.blank_rows = table.cells.index[blank].tolist()
         table.keep(np.delete(np.arange(len(table)), blank))
-    if notes := footnotes(rows_of(table.cells.iloc[-TOP_ROWS:])):
+    if notes := footnotes(rows_of(table.cells.iloc[-TOP_ROWS:]), table.blank_rows):
         skipped(table, notes, "notes")
         table.keep(slice(-len(notes)))
     _join_blocks(table)
@@ -156,7 +163,7 @@ def clear_body(table: Table, used: set[int]) -> None:
         table.refuse([not text for text in table.texts(width - 1)], "A cell is missing", cure)
 
 
-def footnotes(rows: list[tuple[Any, Row]]) -> list[tuple[Any, Row]]:
+def footnotes(rows: list[tuple[Any, Row]], blank: list[int]) -> list[tuple[Any, Row]]:
     """The notes under a table. A bare name there is not one: it may be an unsampled area."""
     start = len(rows)
     for place in reversed(range(len(rows))):
@@ -167,14 +174,14 @@ def footnotes(rows: list[tuple[Any, Row]]) -> list[tuple[Any, Row]]:
             start = place
         elif others:
             break
-        elif _is_prose(first):
+        elif _is_prose(first) or (blank and rows[place][0] - 1 in blank[-20:]):
             start = place
     return rows[start:]
 
 
 def _is_prose(text: str) -> bool:
     """Names have capitals and a few short particles. Notes have long words in lower case."""
-    words = text.split()
+    words = re.sub(r" (town|city|village|county|borough|upon|under|unter|sous)\b", "", text).split()
     ordinary = sum(word.islower() and len(word) > 3 for word in words[1:])
     numbered = len(words) > 1 and re.fullmatch(r"\d[.)]?", words[0]) is not None
     return ":" in text or numbered or (len(words) > 2 and 3 * ordinary >= len(words))

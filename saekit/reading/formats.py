@@ -55,7 +55,7 @@ def table_in_bytes(name: str, data: bytes, sheet: str | None, encoding: str | No
             counted = isinstance(frame.index, pd.RangeIndex)
             return from_frame(frame.set_axis(frame.index + 1) if counted else frame, name)
     text = decoded(data, name, encoding, remarks := list[str]())
-    if not text.strip() or "\0" in text or re.match(r'\s*((\[\s*)?\{\s*"|<[!?h])', text):
+    if not text.strip() or re.match(r'\s*((\[\s*)?\{\s*"|<[!?h])', text):
         raise InputError(NO_TABLE.format(name))
     if re.match(r'\s*\[\s*\[\s*"', text):  # a list of rows, as the Census API answers
         require_room(name, cells=text.count(","))

@@ -17,7 +17,7 @@ WORDS = {
     "estimate": "estimate, direct, direct estimate, mean, est, direct est, value, data value, "
     "obs value, point estimate",
     "variance": "variance, var, sampling variance, vardir",
-    "se": "se, s e, standard error, std error, std err, stderr, direct se",
+    "se": "se, s e, standard error, std error, std err, stderr",
     "cv": "cv, coefficient of variation, rse, relative standard error, coef var, coeff var",
     "margin": "margin of error, moe, margin, conf, margin error",
     "n": "n, sample size, sample, samp size",
@@ -81,6 +81,8 @@ def meaning_of(title: str) -> Meaning:
     role = MEANINGS.get(_unspaced(title))
     if role == "area" or title.endswith(" (code)"):  # the numbers behind Stata's labels
         return Meaning(role if role == "area" else None)
+    if role in ("n", "size") and re.search(r"[(\[].*(%|km|\bha\b|thousand|000|million)", title):
+        return Meaning(None)  # no count of people
     title = re.sub(rf"(?<![\d.])({_LEVELS})(\.\d)? ?(%|percent\b|per cent\b)", r" \1 ci ", title)
     bracketed = _by_affix(words_in(title))
     if bracketed.role in LIMITS and not bracketed.subject.startswith(("size", "pop")):
@@ -96,7 +98,10 @@ def meanings_of(header: list[str], labels: list[str]) -> list[Meaning]:
     ends = {"E": "estimate", "M": "margin"}
     paired = {stem + end: Meaning(ends[end], stem.lower()) for stem in pairs for end in ends}
     own = [paired.get(title) or meaning_of(title) for title in header]
-    return [m if m.role else meaning_of(label) for m, label in zip(own, labels, strict=True)]
+    own = [m if m.role else meaning_of(label) for m, label in zip(own, labels, strict=True)]
+    # "High blood pressure" is a limit only beside "Low blood pressure".
+    lone = {m for m in own if m.subject and not all(Meaning(r, m.subject) in own for r in LIMITS)}
+    return [Meaning(None) if m.role in LIMITS and m in lone else m for m in own]
 
 
 def _unspaced(title: str) -> str:

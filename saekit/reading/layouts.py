@@ -20,7 +20,7 @@ LEVELS = {
     (r".*(Estimate|Margin of Error)(!!|; ).*|Label \(Grouping\)|iprcat|SAE\w+_MOE",): CENSUS,
     ("GEOID", "NAME", r"moe|.+(?-i:M)"): CENSUS,  # as R's tidycensus saves them
     ("data.value", "low.confidence.limit"): ("the CDC's tables", 0.95),
-    ("countyfips", "lower limit"): ("the CDC's tables", 0.95),
+    ("county.?fips", "lower.limit"): ("the CDC's tables", 0.95),
     ("conf",): ("Nomis's tables", 0.95),
 }
 # In a table with a row for each statistic, these describe the row and not the area.

@@ -75,7 +75,8 @@ def mark_in(cell: str) -> Mark | None:
 
 
 def unflagged(cell: str) -> str:
-    return found["number"] if (found := FLAGGED.fullmatch(cell)) else cell
+    found = FLAGGED.fullmatch(cell)
+    return found["number"] if found and not isinstance(cell, Stored) else cell
 
 
 def is_figure(cell: str) -> bool:

@@ -4,8 +4,18 @@ import re
 from collections.abc import Mapping
 
 from ..core.errors import InputError, Unsettled
-from . import headers
-from .headers import LIMITS, PRECISION, ROLES, SPREADS, Meaning, is_code, level_in, plain
+from .headers import (
+    LIMITS,
+    PRECISION,
+    ROLES,
+    SPREADS,
+    Meaning,
+    is_code,
+    level_in,
+    meanings_of,
+    plain,
+    rank_of,
+)
 from .layouts import CENSUS, usual_level
 from .numbers import are_figures, has_fractions
 from .table import Table
@@ -36,7 +46,7 @@ class Roles:
         self.table, self.named, self.rivals = table, named, dict[str, list[int]]()
         self.places = {role: table.place(t, role) for role, t in named.items() if t != ""}
         header, samples = table.header, table.samples
-        self.meanings = headers.meanings_of(header, table.labels)
+        self.meanings = meanings_of(header, table.labels)
         self.spreads = [at for at, (role, _) in enumerate(self.meanings) if role in PRECISION]
         kinds = {at: (self.meanings[at].role, level_in(header[at])) for at in self.spreads}
         # A kind of precision that comes up twice shows that the table has several estimates.
@@ -47,10 +57,12 @@ class Roles:
         self.words = [at for at in titled if not are_figures(samples[at])]
         figures = [at for at in titled if self.meanings[at].role in (None, "estimate")]
         figures = [at for at in figures if not is_code(header[at]) and plain(header[at]) != "year"]
-        self.measures = [at for at in figures if at not in self.words]
+        flagged = [at for at in self.words if has_fractions(t.split()[0] for t in samples[at])]
+        self.measures = [at for at in figures if at not in self.words or at in flagged]
         areas = [] if "area" in named else self._areas()
         self.namers = [at for at in areas if plain(header[at]) not in ROW_COUNTERS]
-        self._settle("area", areas[:1] or self.words * (len(self.words) == 1))
+        labels = self.words or [at for at in titled if is_code(header[at])]
+        self._settle("area", areas[:1] or labels * (len(labels) == 1))
         only_one = self.measures * (len(self.measures) == 1)
         self._settle("estimate", self._plainly("estimate") or self._with_precision() or only_one)
         if "estimate" in self.places and not self.places.keys() & SPREADS:
@@ -109,10 +121,11 @@ class Roles:
             is_extent = has_fractions(table.samples[at]) or EXTENT.search(header[at])
             if header[at] in parts or (plain(header[at]) == "area" and is_extent):
                 found.remove(at)
-        found.sort(key=lambda at: [*map(headers.rank_of, (header[at], table.labels[at]))])
+        found.sort(key=lambda at: [*map(rank_of, (header[at], table.labels[at]))])
         if header[0] == "" and 0 in self.free and table.samples[0]:  # as R and pandas name rows
-            only_words = self.words * (len(self.words) == 1)
-            found = [*(found or only_words), 0] if are_figures(table.samples[0]) else [0, *found]
+            if are_figures(table.samples[0]):  # which may only count them
+                return found if self.words else [*found, 0]
+            found.insert(sum(rank_of(header[at]) <= rank_of("index") for at in found), 0)
         return found
 
     def _subjects(self, at: int) -> set[str]:

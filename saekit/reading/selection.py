@@ -59,7 +59,12 @@ def area_column(table: Table, area: int, others: list[int]) -> int:
     if len(others) < 2 or _tell_apart(names := table.names(area)) or "" in names:
         return area
     counts = {at: len(set(texts)) for at in [area, *others] if "" not in (texts := table.names(at))}
-    return max(counts, key=counts.__getitem__)
+    best = max(counts, key=counts.__getitem__)
+    for wider in (at for at in others if counts[best] < len(table) and at != best):
+        if _tell_apart(both := [*map("{}, {}".format, table.names(best), table.names(wider))]):
+            table.add(f"{table.header[best]}, {table.header[wider]}", both)  # as in Lake, Ohio
+            return len(table.header) - 1
+    return best
 
 
 def distinct_names(table: Table, area: int, taken: set[int], where: Mapping[str, Any]) -> list[str]:

@@ -49,7 +49,11 @@ def contents(source: Source, unnamed: str) -> tuple[str, bytes]:
 def encoding_of(data: bytes) -> str | None:
     from chardet import detect
 
-    return detect(data, include_encodings=ENCODINGS.split(), max_bytes=len(data) + 1)["encoding"]
+    # It goes by pairs of letters, so figures and repeated words would drown the few accents.
+    letters = data.translate(bytes.maketrans(b"0123456789,;.\x1a", b" " * 14))
+    is_spelt = not letters.isascii() and b"\0" not in letters
+    words = b" ".join(dict.fromkeys(letters.split())) if is_spelt else letters
+    return detect(words, include_encodings=ENCODINGS.split(), max_bytes=len(data) + 1)["encoding"]
 
 
 def decoded(data: bytes, name: str, encoding: str | None, remarks: list[str]) -> str:
@@ -60,6 +64,8 @@ def decoded(data: bytes, name: str, encoding: str | None, remarks: list[str]) ->
         text = data.decode(codec).lstrip("\ufeff")
     except (LookupError, UnicodeError):
         raise InputError(f"{name} is not text in {codec}. Set `encoding`, or save a CSV.") from None
+    if "\0" in text:
+        raise InputError(f"{name} has zero bytes in it, so is not text. Save it again as CSV.")
     if not (encoding or text.isascii() or codec.lower().startswith("utf")):
         words = re.findall(r"\w{0,20}[^\0-\x7f]\w{0,20}", text[:100_000])[:3]
         remarks.append(f"Read as {codec}, with words like {words}. If garbled, set `encoding`.")

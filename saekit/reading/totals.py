@@ -54,6 +54,8 @@ class Totals:
         estimate, se = values["estimate"], np.sqrt(values["variance"])
         sums = {role: _summed(values[role]) for role in ("estimate", "n", "size") if role in values}
         proven = np.zeros(len(names), bool) | sums.get("n", False) & sums.get("size", False)
+        amid = (np.fmin.reduce(estimate) < estimate) & (estimate < np.fmax.reduce(estimate))
+        proven &= amid | sums["estimate"]
         # In a short table, a small whole number can be the sum of the others by chance.
         ends = np.isin(np.arange(len(names)), (0, len(names) - 1))
         summed = np.any([*sums.values()], 0) & (ends | (len(names) > 20) | sums.get("size", False))

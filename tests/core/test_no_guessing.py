@@ -6,6 +6,7 @@ import json
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import saekit as sk
@@ -168,3 +169,67 @@ def test_every_row_with_a_figure_is_an_area_or_a_proven_total_or_stops_the_read(
                 rf"{re.escape(repr(name))}[^;]*, (by its name|as its code holds)", said
             )
     assert not stopped or re.search(r"may have totals among its areas: rows? \d", stopped)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("county,High blood pressure,SE,Respondents", "{a},{y},{se},20{at}"),
+        ("county,pay,se,births", "{a},{y} (a),{se},20{at}"),
+        (",CD,NM,estimate,se", "{at},E{at},{a},{y},{se}"),
+        ("area,direct,direct_se,estimate,rmse", "{a},{y},{se},{y},1"),
+    ],
+)
+def test_a_role_is_not_given_to_the_next_best_column(header, row):
+    with pytest.raises(sk.InputError, match=r"No column is clearly|Choose between"):
+        read(table(header, row), **({"estimate": "estimate"} if "rmse" in header else {}))
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "foot"),
+    [
+        ('"county" "pay" "se"', '"{a}" "{a}" {y} {se}', ""),
+        ('"","county","pay","se"', '"{a}.2021","{a}",{y},{se}', '"1","Total",70,1'),
+        (",pay,pay\n,mean,se\narea,,", "{a},{y},{se}", ""),
+        ("area,mean,se\n1,2,3", "{a},{y},{se}", "\nOffice for National Statistics\nCrown"),
+        ("area,mean,se,Size (km2)", "{a},{y},{se},0.5", "(6 rows)\n\x1a"),
+    ],
+)
+def test_what_other_programs_add_is_no_area(header, row, foot):
+    direct = read(table(header, row) + foot)
+    assert (direct.names, direct.size) == (TREES, None)
+    assert_reads(direct, B)
+
+
+def test_areas_that_only_look_like_something_else():
+    towns = read("area,mean,se\nA,1,1\nNewcastle upon Tyne,,\nWoods Cross city,,\n")
+    assert len(towns.names) == 3
+    places = "place_fips,mean,se\n44000,12,1\n44112,5,1\n02000,11,1\n02252,13,1\n"
+    assert len(read(places).names) == 4
+    both = read("state,county,mean,se\nAL,Lee,1,1\nAR,Lee,2,1\nAL,Dale,2,1\n")
+    assert both.names == ("Lee, AL", "Lee, AR", "Dale, AL")
+    with pytest.raises(sk.InputError, match="may have totals"):
+        read("area,mean,se,n,N\nA,5,1,10,99\nB,6,1,10,99\nC,9,1,10,99\nD,2,1,30,297\n")
+
+
+def test_a_stored_number_with_three_decimals_is_not_asked_about():
+    frame = pd.DataFrame({"area": ["A", "B"], "mean": [12.125, "NA"], "se": [1.125, "NA"]})
+    assert table_in(frame).estimate[0] == 12.125
+
+
+def test_a_table_of_estimates_is_no_map():
+    with pytest.raises(sk.InputError, match="holds no map"):
+        sk.read_geography(io.StringIO(table("code,name,mean,se", "0{at},{a},{y},{se}")))
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "Madrid,A Coruña,Lugo,Ourense",
+        "Ain,Ardèche,Ariège,Isère,Aube",
+        ",".join(f"{name} County New Mexico" for name in ("Doña Ana", *TREES)),
+    ],
+)
+def test_a_few_western_accents_among_many_figures(names):
+    text = "area,estimate,se\n" + "".join(f"{name},63.2,1.5\n" for name in names.split(","))
+    assert ",".join(table_in(io.BytesIO(text.encode("cp1252"))).names) == names

@@ -266,6 +266,14 @@ def test_a_map_across_the_date_line_is_put_together():
     assert np.ptp(np.concatenate([loops[0] for loops in found.outlines])[:, 0]) == 4
 
 
+def test_a_topology_keeps_an_area_with_no_outline():
+    topology = json.loads((FILES / "topo.json").read_text())
+    last = next(iter(topology["objects"].values()))["geometries"][-1]
+    last["type"] = last["arcs"] = None
+    with pytest.warns(sk.DegenerateDataWarning, match="no neighbour for 'Fir'"):
+        assert pairs(sk.read_geography(upload(json.dumps(topology)))) == grid(TREES[:5])
+
+
 def test_an_inla_graph_on_one_line():
     assert pairs(sk.read_geography(upload("2 1 1 2 2 1 1"))) == {frozenset("12")}
 

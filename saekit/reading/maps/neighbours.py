@@ -18,10 +18,10 @@ from .joining import FoundMap
 Links = list[tuple[str, str]]
 # The number of areas, alone or in GeoDa's header; then an area and a count, or a weighted pair.
 GRAPH = re.compile(r"\d+\s*\n\s*\S+ +\d+\s|[01] +\d+ +.*[^\d\s.].*\n|\d+( +\d+)+\s*$")
-NEIGHBOUR = r".*(neighbou?r|nbr|adjacen).*|to( id)?|(area|county|district|id|code|name) ?[2b]"
-FOCAL = r"from( id)?|focal|(area|county|district|id|code|name) ?[1a]"
+NEIGHBOUR = r".*(neighbou?r|nbr|adjacen).*|to( id)?|target|j|(area|county|region|id|code) ?[2b]"
+FOCAL = r"from( id)?|focal|source|i|(area|county|region|id|code) ?[1a]"
 UNUSED = re.compile(r"|objectid|weights?|length|node count|(n|num|number|count) .*|.* count")
-TRUTH = {"": 0, "0": 0, "FALSE": 0, "False": 0, "TRUE": 1, "True": 1}
+TRUTH = {"": 0, "NA": 0, "-": 0, "0": 0, "FALSE": 0, "False": 0, "TRUE": 1, "True": 1}
 CENSUS_HEADER = ["County Name", "County GEOID", "Neighbor Name", "Neighbor GEOID"]
 NO_MAP = "{} holds no map that saekit reads. Save it as GeoJSON, or as a table of pairs."
 
@@ -51,7 +51,7 @@ def read_neighbours(table: Table, known: Collection[str]) -> FoundMap:
     """`known` names help to tell a header from a pair."""
     table.load(range(table.top.shape[1]))
     numbered, label = rows_of(table.cells), table.name
-    rows = [row for _, row in numbered[: len(numbered) - len(footnotes(numbered))]]
+    rows = [row for _, row in numbered[: len(numbered) - len(footnotes(numbered, []))]]
     rows = [table.header, *rows] if table.header else rows
     rows = rows[next((at for at, row in enumerate(rows) if any(row[1:])), len(rows)) :]
     if not rows:
@@ -82,7 +82,8 @@ def _by_header(header: list[str], rows: list[list[str]], label: str) -> FoundMap
     """The area's column is the one that has most in common with a column of neighbours."""
     words, columns = [*map(plain, header)], [*zip(*rows, strict=True)]
     used = [at for at, word in enumerate(words) if not UNUSED.fullmatch(word)]
-    theirs = [at for at in used if re.fullmatch(NEIGHBOUR, words[at])] or used[1:2]
+    named = [at for at in used if re.fullmatch(NEIGHBOUR, words[at])]
+    theirs = named or used[1:2]
     ours = [at for at in used if at not in theirs]
     width = max(at for at, title in enumerate(header) if title) + 1
     if not (rows and ours and theirs) or any(map(any, columns[width:])):
@@ -94,6 +95,8 @@ def _by_header(header: list[str], rows: list[list[str]], label: str) -> FoundMap
         return len(common), any(map(str.isdigit, min(common, default="")))  # codes before names
 
     area, neighbour = max(((a, b) for a in ours for b in theirs), key=shared)
+    if not shared((area, neighbour))[0] and len({*columns[area]}) == len(rows) > 2 and not named:
+        raise InputError(NO_MAP.format(label))  # but a table of something else
     if "" in (own := columns[area]):
         raise InputError(f"{label} has a row with no {header[area]!r}: {rows[own.index('')]}.")
     stems = [word.rstrip("0123456789") for word in words]  # neighbour 1, neighbour 2, ...
@@ -101,7 +104,8 @@ def _by_header(header: list[str], rows: list[list[str]], label: str) -> FoundMap
     for at in (at for at in used if at not in alike and "name" not in words[at]):
         about = columns[neighbour] if at in theirs else own  # or it might say which pairs count
         if len({*zip(about, columns[at], strict=True)}) > len({*about}):
-            raise InputError(f"{label}: {header[at]!r} differs between an area's rows. Remove it.")
+            cure = "Keep only the pairs that are neighbours, and remove that column."
+            raise InputError(f"{label}: {header[at]!r} differs between an area's rows. {cure}")
     weights = [columns[at] for at, word in enumerate(words) if word.startswith("weight")]
     lists = chain(*(enumerate(_areas_in(columns[at], own)) for at in alike))
     counted = (row for row in lists if all(_weight(column[row[0]]) != 0 for column in weights))
@@ -118,12 +122,13 @@ def _by_header(header: list[str], rows: list[list[str]], label: str) -> FoundMap
 def _areas_in(cells: Sequence[str], own: Sequence[str]) -> list[list[str]]:
     """The areas in each cell. A comma or a space parts them only if the parts are areas."""
     known = set(own)
-    strange = {cell for cell in {*cells} - known if cell.casefold() not in MISSING - {"na"}}
-    parted = [{cell: _parts(cell, mark) for cell in strange - {"0", "NA"}} for mark in ";|, "]
+    strange = {cell for cell in {*cells} - known if cell.casefold() not in MISSING}
+    parted = [{cell: _parts(cell, mark) for cell in strange - {"0"}} for mark in ";|, "]
     lists = max(parted, key=lambda lists: sum(len(known & {*parts}) for parts in lists.values()))
     fitting = [parts for parts in lists.values() if known & {*parts}]
     are_lists = 2 * len(fitting) > len(lists) and any(map(known.issuperset, fitting))
-    lists = lists if are_lists and len(known) == len(own) else {cell: [cell] for cell in strange}
+    if not (are_lists and len(known) == len(own)):
+        lists = {cell: re.split(" ?[;|] ?", cell) for cell in strange}
     return [[cell] if cell in known else lists.get(cell, []) for cell in cells]
 
 

@@ -82,16 +82,22 @@ def _unzipped(data: bytes, label: str) -> dict[str, bytes]:
 
 
 def json_layers(content: Mapping[str, Any], label: str) -> dict[str, FoundMap]:
-    if content.get("type") == "Topology":
-        return _topology_layers(content, label)
-    with by_library(label, "GeoJSON FeatureCollection"):
+    with by_library(label, "GeoJSON FeatureCollection or TopoJSON file"):
+        if content.get("type") == "Topology":
+            objects = content["objects"].items()
+            layers = {name: _topology(content, own, label) for name, own in objects}
+            return {name: found for name, found in layers.items() if found}
         features = content["features"]
-        properties = [feature.get("properties") or {} for feature in features]
-        titles = dict.fromkeys(title for own in properties for title in own)
-        columns = {str(title): [own.get(title) for own in properties] for title in titles}
-        if any("id" in feature for feature in features):
-            columns["feature id" if "id" in columns else "id"] = [f.get("id") for f in features]
-        return {"": _found(label, columns, [_shape(f["geometry"]) for f in features])}
+        return {"": _found(label, _keys(features), [_shape(f["geometry"]) for f in features])}
+
+
+def _keys(features: list[Any]) -> dict[str, list[Any]]:
+    properties = [feature.get("properties") or {} for feature in features]
+    titles = dict.fromkeys(title for own in properties for title in own)
+    columns = {str(title): [own.get(title) for own in properties] for title in titles}
+    if any("id" in feature for feature in features):
+        columns["feature id" if "id" in columns else "id"] = [f.get("id") for f in features]
+    return columns
 
 
 def _shape(geometry: Any) -> Any:
@@ -104,15 +110,20 @@ def _found(label: str, columns: Mapping[str, Any], shapes: Any) -> FoundMap:
     return FoundMap(label, {title: [*map(cell_text, c)] for title, c in columns.items()}, shapes)
 
 
-def _topology_layers(topology: Any, label: str) -> dict[str, FoundMap]:
-    with by_library(label, "TopoJSON file"):
-        bare = {key: topology[key] for key in ("type", "transform", "objects") if key in topology}
-        # An arc can be used any number of times, so a small file can unpack to a vast map.
-        lists = "".join(re.findall(r'"arcs": (\[[-\d, \[\]]*)', json.dumps(bare)))
-        used = [max(at, ~at) for at in map(int, re.findall(r"-?\d+", lists))]
-        require_room(label, bytes=16 * sum(len(topology["arcs"][at]) for at in used))
-        text = json.dumps(bare | {"arcs": topology["arcs"]})
-    return gdal_layers({".topojson": re.sub('(?i)"crs":', '"":', text).encode()}, label, None)
+def _topology(topology: Any, layer: Any, label: str) -> FoundMap | None:
+    """GDAL gets only the numbers. It skips a member with no shape, so each has its place as id."""
+    members, arcs = layer.get("geometries", [layer]), topology["arcs"]
+    bare = [{"type": m["type"], "id": at, "arcs": m.get("arcs")} for at, m in enumerate(members)]
+    # An arc can be used any number of times, so a small file can unpack to a vast map.
+    used = map(int, re.findall(r"-?\d+", str([member["arcs"] for member in bare])))
+    require_room(label, bytes=16 * sum(len(arcs[max(at, ~at)]) for at in used))
+    whole = {key: topology[key] for key in ("type", "transform", "arcs") if key in topology}
+    whole["objects"] = {"map": {"type": "GeometryCollection", "geometries": bare}}
+    if not (read := gdal_layers({".topojson": json.dumps(whole).encode()}, label, None)):
+        return None
+    shapes = dict(zip(map(int, read["map"].keys["id"]), read["map"].shapes, strict=True))
+    own = [shapes.get(at, None if m["type"] else EMPTY) for at, m in enumerate(members)]
+    return _found(label, _keys(members), own)
 
 
 def gdal_layers(
