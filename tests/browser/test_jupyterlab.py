@@ -83,6 +83,7 @@ def test_the_own_data_lesson_runs_and_its_workbench_uploads_and_downloads(run_no
         bench.get_by_role("button", name="Upload a table").click()
     chooser.value.set_files(mine)
     expect(bench.get_by_role("status")).to_contain_text("3 areas")
+    bench.get_by_text("Change how the table is read").click()
     bench.get_by_label("Area", exact=True).select_option("Place")
     bench.get_by_label("Method").select_option("fay-herriot")
     sentence = "$a$ <i>b</i> goes from 2 (standard error 1) to 2.5."
