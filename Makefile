@@ -5,6 +5,8 @@ BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest --numprocesses logical --maxprocesses 8
 # Jupyter refuses to start as root, which is who most containers run as.
 AS_ROOT := $(if $(filter 0,$(shell id -u)),--allow-root)
+# The tests install nbgrader, whose menus would then turn up in make lab.
+HIDE_NBGRADER := rm -rf .venv/etc/jupyter/*/nbgrader.json .venv/share/jupyter/labextensions/@jupyter/nbgrader
 
 .PHONY: lab test quick lint site bench refresh
 
@@ -44,4 +46,5 @@ refresh: .venv/has-kit
 
 .venv/has-formats .venv/has-test .venv/has-lint .venv/has-site .venv/has-bench: .venv/has-%: .venv/has-kit
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	$(if $(filter test,$*),$(HIDE_NBGRADER))
 	touch $@

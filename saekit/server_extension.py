@@ -8,7 +8,7 @@ in its ``jupyter_server_config.d``, where the wheel puts it and an editable inst
 from typing import Any
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
-WAKE = "*This is a still picture. To wake it, choose **Run ▸ Run All Cells**.*"
+WAKE = "*This is a still picture. To wake the lesson, choose **Run ▸ Run All Cells**.*"
 
 
 def keep_stills(model: dict[str, Any], **_: Any) -> None:

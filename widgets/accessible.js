@@ -18,6 +18,7 @@ const describe = (root) => {
 };
 
 function render({ el }) {
+  let lastWasMore = false;
   const observer = new MutationObserver((changes) => {
     if (changes.some(({ target }) => !target.closest(".saekit-pointer"))) {
       describe(el.closest(".saekit") ?? el);
@@ -30,6 +31,11 @@ function render({ el }) {
     clearInterval(waiting);
     observer.observe(root, { subtree: true, childList: true, attributeFilter: ["class"] });
     describe(root);
+    keepPlace(root);
+    // The second click of a double one would skip a stage, or press what has come in its place.
+    const once = (event) => event.detail > 1 && lastWasMore && event.stopPropagation();
+    root.addEventListener("click", once, { capture: true });
+    root.addEventListener("click", (event) => (lastWasMore = event.target.matches(".saekit-more")));
   }, 30);
   return () => {
     clearInterval(waiting);

@@ -1,5 +1,6 @@
 """Controls, labelled in words and symbols."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -26,7 +27,15 @@ def slider(
     label: str, value: float, low: float, high: float, step: float, readout: str = ".2f"
 ) -> widgets.FloatSlider:
     limits = {"min": low, "max": high, "step": step}
-    return widgets.FloatSlider(value, readout_format=readout, **limits, **_labelled(label))
+    made = widgets.FloatSlider(value, readout_format=readout, **limits, **_labelled(label))
+
+    def show_every_digit(change: Any) -> None:  # of a number that was typed between two steps
+        forms = (readout, ".2f", ".3f", ".4f", ".5f")
+        exact = (form for form in forms if abs(float(format(change.new, form)) - change.new) < 1e-9)
+        made.readout_format = next(exact, readout)
+
+    made.observe(show_every_digit, "value")
+    return made
 
 
 def count_slider(label: str, value: int, low: int, high: int, step: int = 1) -> widgets.IntSlider:
@@ -41,6 +50,11 @@ def menu(label: str, options: Mapping[str, Any], value: Any = None) -> widgets.D
 def switch(label: str, options: Mapping[str, Any], value: Any = None) -> widgets.ToggleButtons:
     """Two or three short options side by side, given as for `menu`."""
     return widgets.ToggleButtons(**_choices(options, value), **_labelled(label))
+
+
+def in_words(control: widgets.ValueWidget, value: Any) -> str:
+    shown = {meaning: words for words, meaning in getattr(control, "options", ())}
+    return f"{re.sub('<.*?>', '', control.description)}: {shown.get(value, value)}"
 
 
 def checked_value(name: str, control: widgets.ValueWidget, value: Any) -> Any:

@@ -17,8 +17,8 @@ import ipywidgets as widgets
 from saekit import DegenerateDataWarning
 from saekit.core.checks import one_of
 
-from .controls import checked_value
-from .panel import Panel, button, close_all, set_shown, styled
+from .controls import checked_value, in_words
+from .panel import Panel, button, close_all, is_watched, set_shown, styled
 from .picture import NotebookFigure, Picture, png_bundle
 from .style import kit_style
 from .touch import Touch
@@ -64,6 +64,7 @@ class Explorer(ABC, Generic[Result]):
     _stages: ClassVar[Mapping[str, Stage]] = {"everything": Stage("")}  # the simplest first
     _height: ClassVar[float] = 3.6  # inches
     _is_random: ClassVar[bool] = False  # whether to offer a new draw
+    _first_seed: ClassVar[int] = 1  # whose draw must be a typical one of forty
     _keeps_up: ClassVar[bool] = True  # if not, sliders act on release
 
     @abstractmethod
@@ -106,13 +107,12 @@ class Explorer(ABC, Generic[Result]):
         self.controls = self._make_controls()
         self.summary = ""
         self.error: Exception | None = None
-        self._seed = 1
+        self._seed = self._first_seed
         self._shown = self.stages
         self._showing_code = False
         self._setting_several = False
         self._lock = RLock()
 
-        self._defaults = self.values
         self._assign({**({} if preset is None else self._preset(preset)), **values})
         self._opening = self.values
 
@@ -127,7 +127,9 @@ class Explorer(ABC, Generic[Result]):
                 control.continuous_update = self._keeps_up
             control.observe(self._on_change, "value")
         self._panel.pointer.observe(self._on_pointer, "request")
-        self.stage = self.stages[-1] if stage is None else stage
+        one_of(stage := self.stages[-1] if stage is None else stage, "stage", self.stages)
+        self._first_stage = self.stages.index(stage) + 1
+        self.stage = stage
 
     @property
     def stages(self) -> tuple[str, ...]:
@@ -152,6 +154,7 @@ class Explorer(ABC, Generic[Result]):
             for title, values in self.presets.items():
                 set_shown(self.buttons[title], hidden.isdisjoint(values))
             set_shown(self._more, bool(later))
+            set_shown(self._less, reached > self._first_stage)
             self._more.description = f"{later[0].invitation} ▸" if later else ""
             with kit_style():
                 self._arrange(self._settings())
@@ -176,12 +179,12 @@ class Explorer(ABC, Generic[Result]):
             self._update()
 
     def use_preset(self, name: str) -> None:
-        """Move every control to one of the `presets`."""
+        """Move the controls that one of the `presets` names, and no others."""
         self.set(**self._preset(name))
 
     def reset(self) -> None:
         """Return to the opening values and the first random draw."""
-        self._seed = 1
+        self._seed = self._first_seed
         self.set(**self._opening)
 
     def close(self) -> None:
@@ -199,7 +202,8 @@ class Explorer(ABC, Generic[Result]):
         picture, metadata = png_bundle(bytes(self.image.value), alt)
         text = {"text/plain": f"{self!r}\n{self.summary}"}
         metadata["saekit"] = {}  # which tells a Jupyter server to save it as a still
-        return {**self.widget._repr_mimebundle_(**options), **picture, **text}, metadata
+        live = self.widget._repr_mimebundle_(**options) if is_watched() else {}
+        return {**live, **picture, **text}, metadata
 
     def _make_panel(self) -> Panel:
         presets = {name: button(name, partial(self.use_preset, name)) for name in self.presets}
@@ -208,12 +212,16 @@ class Explorer(ABC, Generic[Result]):
             tools = {"New draw": button("New draw", self._draw_anew, "primary"), **tools}
         self.buttons = presets | tools
         self._more = styled(button("", self._show_more), "saekit-more")
-        leading = [self._more, *presets.values()]
+        self._less = button("◂ Back", self._show_less)
+        for name, preset in presets.items():
+            moves = (in_words(self.controls[c], value) for c, value in self.presets[name].items())
+            preset.tooltip = "; ".join(moves)
+        leading = [self._less, self._more, *presets.values()]
         return Panel(purpose(type(self)), self.controls.values(), leading, tools.values())
 
     def _preset(self, name: str) -> dict[str, Any]:
         one_of(name, "preset", self.presets)
-        return {**self._defaults, **self.presets[name]}
+        return dict(self.presets[name])
 
     def _assign(self, values: Mapping[str, Any]) -> None:
         for name in values:
@@ -241,6 +249,12 @@ class Explorer(ABC, Generic[Result]):
 
     def _show_more(self) -> None:
         self.stage = self.stages[min(len(self._shown), len(self.stages) - 1)]
+
+    def _show_less(self) -> None:
+        """Go back a stage. A control that is hidden again must not go on changing the picture."""
+        with self._lock:
+            self._assign({name: self._opening[name] for name in self._stages[self.stage].controls})
+            self.stage = self.stages[max(len(self._shown) - 2, 0)]
 
     def _draw_anew(self) -> None:
         self._seed += 1

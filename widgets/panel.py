@@ -6,19 +6,26 @@ from importlib.resources import files
 
 import anywidget
 import ipywidgets as widgets
+from IPython.core.getipython import get_ipython
 from traitlets import Unicode
 
 from .touch import Pointer
 from .words import as_html
 
-_CSS, _SCRIPT = (
+_CSS, *_SCRIPTS = (
     (files("saekit.widgets") / name).read_text(encoding="utf-8")
-    for name in ("saekit.css", "accessible.js")
+    for name in ("saekit.css", "place.js", "accessible.js")
 )
 
 
-class _Accessible(anywidget.AnyWidget):
-    _esm = _SCRIPT
+class _Helper(anywidget.AnyWidget):
+    _esm = "".join(_SCRIPTS)
+
+
+def is_watched() -> bool:
+    """Whether anyone can touch a widget. Nobody can while nbconvert runs a notebook for export."""
+    kernel = getattr(get_ipython(), "kernel", None)
+    return kernel is None or bool(kernel.get_parent().get("content", {}).get("allow_stdin", True))
 
 
 def styled(widget: widgets.DOMWidget, *classes: str) -> widgets.DOMWidget:
@@ -28,8 +35,8 @@ def styled(widget: widgets.DOMWidget, *classes: str) -> widgets.DOMWidget:
 
 
 def root(children: Iterable[widgets.Widget], *classes: str) -> widgets.VBox:
-    """A top-level box that brings the kit's style sheet along, and its help for screen readers."""
-    unseen = widgets.Box([widgets.HTML(f"<style>{_CSS}</style>"), _Accessible()])
+    """A top-level box that brings the kit's style sheet along, and its scripts."""
+    unseen = widgets.Box([widgets.HTML(f"<style>{_CSS}</style>"), _Helper()])
     return styled(widgets.VBox([styled(unseen, "saekit-style"), *children]), "saekit", *classes)
 
 

@@ -9,12 +9,13 @@ const between = (value, [a, b], [c, d]) => c + ((value - a) / (b - a)) * (d - c)
 function valueAt(drag, pixel) {
   const ends = drag.log ? drag.values.map(Math.log) : drag.values;
   const place = between(pixel, drag.pixels, ends);
-  return (drag.log ? Math.exp(place) : place) - drag.origin;
+  const reach = (drag.log ? Math.exp(place) : place) - drag.origin;
+  return Math.sign(reach) * Math.abs(reach) ** drag.power;
 }
 
 function pixelOf(drag, value) {
   const scale = drag.log ? (v) => Math.log(Math.max(v, 1e-300)) : (v) => v;
-  return between(scale(value + drag.origin), drag.values.map(scale), drag.pixels);
+  return between(scale(value ** (1 / drag.power) + drag.origin), drag.values.map(scale), drag.pixels);
 }
 
 function snapped({ slider: [low, high, step] }, value) {
@@ -184,7 +185,8 @@ function render({ model, el }) {
     const step = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 }[event.key];
     if (step) {
       const all = groups().flatMap(({ texts, points }, group) => {
-        const areas = points ? points.toSorted((a, b) => a[0] - b[0]).map((p) => p[2]) : texts.keys();
+        const side = /Up|Down/.test(event.key) ? 1 : 0; // so that Down goes down the picture
+        const areas = points ? points.toSorted((a, b) => a[side] - b[side]).map((p) => p[2]) : texts.keys();
         return [...new Set(areas)].map((area) => ({ group, area }));
       });
       const now = all.findIndex((a) => a.group === current?.group && a.area === current?.area);

@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import json
+import os
 from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
+from IPython.display import DisplayHandle, display
 
 from saekit import InputError
 from saekit.core.checks import one_of
 
-from .panel import button, root
+from .panel import button, is_watched, root
 from .words import as_html, as_markdown
 
 
@@ -39,7 +44,8 @@ class Predict:
             raise InputError("options must map two or more choices to their explanations.")
         one_of(answer, "answer", options)
         self.question, self.options, self.answer = question, dict(options), answer
-        self.feedback = ""
+        self.feedback = self._committed = ""
+        self._record: Any = None  # an output under the question, which is saved with the notebook
 
         self.choice = widgets.RadioButtons(options=list(options), value=None)
         self.commit = button("Commit to this answer", self._reveal, "primary")
@@ -56,6 +62,23 @@ class Predict:
     def _reveal(self) -> None:
         if (chosen := self.choice.value) is not None:
             self._say(self._verdict(chosen), self.options[chosen])
+            self._committed = self._committed or chosen  # a look at another option is no prediction
+            if self._record is not None:
+                self._record.update(**self._as_record())
+
+    def _as_record(self) -> dict[str, Any]:
+        said = f"*You predicted: {as_markdown(self._committed)}*" if self._committed else ""
+        kept = {"saekit_prediction": {self.question: self._committed}} if self._committed else {}
+        return {"obj": {"text/markdown": said}, "raw": True, "metadata": kept}
+
+    def _ipython_display_(self) -> None:
+        display(self._repr_mimebundle_(), raw=True)
+        if is_watched():
+            if (saved := _saved_predictions().get(self.question)) in self.options:
+                self.choice.value = saved
+                self._reveal()
+            self._record = DisplayHandle()
+            self._record.display(**self._as_record())
 
     def _verdict(self, option: str) -> str:
         return "✓ Yes." if option == self.answer else "✗ Not quite."
@@ -78,4 +101,16 @@ class Predict:
             f"**Predict.** {as_markdown(self.question)} *Choose one, then open it.*\n\n{choices}"
         )
         texts = {"text/markdown": still, "text/plain": repr(self)}
-        return {**self.widget._repr_mimebundle_(**options), **texts}
+        return {**(self.widget._repr_mimebundle_(**options) if is_watched() else {}), **texts}
+
+
+def _saved_predictions() -> dict[str, str]:
+    """Those in this kernel's notebook, as it was last saved. A deck starts afresh."""
+    with suppress(OSError, ValueError, LookupError):
+        text = Path(Path(os.environ["JPY_SESSION_NAME"]).name).read_text("utf-8")
+        cells = [] if "Presenter()" in text else json.loads(text)["cells"]
+        outputs = [
+            output.get("metadata", {}) for cell in cells for output in cell.get("outputs", [])
+        ]
+        return {q: own for kept in outputs for q, own in kept.get("saekit_prediction", {}).items()}
+    return {}

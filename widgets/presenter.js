@@ -3,6 +3,8 @@
 const [WIDTH, HEIGHT] = [1024, 576]; // a slide is laid out at this size, then scaled to the screen
 const PAGES = { PageDown: 1, PageUp: -1 }; // what a clicker sends
 const ARROWS = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 };
+const BOX = ".widget-readout, [type=text], [type=number]"; // where keys are typing
+const OPEN = ".jp-MarkdownCell:not(:has(.jp-RenderedMarkdown))";
 const UNSEEN =
   "JupyterLab is keeping some cells off the page. In Settings ▸ Settings Editor ▸ Notebook, " +
   "set Windowing mode to none. Then reload the page, and run the notebook again.";
@@ -14,6 +16,14 @@ function slidesOf(notebook) {
     slides.at(-1).push(cell);
   }
   return slides;
+}
+
+// A Markdown cell that was left open for editing would lose its slide. Shift + Enter closes it.
+async function close(cell) {
+  cell.querySelector(".cm-content")?.focus();
+  const keys = { key: "Enter", keyCode: 13, bubbles: true, cancelable: true, shiftKey: true };
+  document.activeElement.dispatchEvent(new KeyboardEvent("keydown", keys));
+  await new Promise((resolve) => setTimeout(resolve, 200));
 }
 
 function present(notebook, page) {
@@ -50,14 +60,15 @@ function present(notebook, page) {
 
   function onKey(event) {
     const { key, target } = event;
-    const inControl = target.matches("input, select, [role=slider], [role=application]");
+    const inControl = target.matches(`input, select, [role=slider], [role=application], ${BOX}`);
+    if (target.matches(BOX) && !(key in PAGES) && key !== "Escape" && !event.shiftKey) return;
     if (inControl && (key in ARROWS || key === "Enter") && !event.shiftKey) return;
     event.stopPropagation(); // JupyterLab's shortcuts would edit cells that nobody can see
     const step = PAGES[key] ?? (inControl ? 0 : ARROWS[key]);
     if (step) show(number + step);
     else if (key === "Escape") document.exitFullscreen();
     else if (key === "Home") show(0);
-    else if (key.toLowerCase() === "n" && !target.matches("[type=text]")) toggleNotes();
+    else if (key.toLowerCase() === "n") toggleNotes();
     else return;
     event.preventDefault();
   }
@@ -76,7 +87,7 @@ function present(notebook, page) {
   });
   notebook.classList.add("saekit-presenting");
   for (const element of [notebook, page]) watcher.observe(element);
-  show(Number(notebook.dataset.slide ?? 1) - 1);
+  show(0);
 }
 
 function render({ el }) {
@@ -93,6 +104,7 @@ function render({ el }) {
       if (!notebook || !page) throw new Error("The slides need JupyterLab.");
       if (page.style.position === "absolute") throw new Error(UNSEEN);
       await notebook.requestFullscreen();
+      for (const cell of notebook.querySelectorAll(OPEN)) await close(cell);
       present(notebook, page);
     } catch (error) {
       hint.textContent = `Cannot present. ${error.message}`;

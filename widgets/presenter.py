@@ -5,6 +5,8 @@ from typing import Any
 
 import anywidget
 
+from .panel import is_watched
+
 
 class _Button(anywidget.AnyWidget):
     _esm = (files("saekit.widgets") / "presenter.js").read_text("utf-8")
@@ -25,7 +27,7 @@ class Presenter:
         return "Presenter()"
 
     def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        live, _ = self._button._repr_mimebundle_(**options) or ({}, {})
+        live, _ = (is_watched() and self._button._repr_mimebundle_(**options)) or ({}, {})
         still = "*The **Present** button appears here once the notebook has been run.*"
         # The metadata tell a Jupyter server to save only the still form.
         return {**live, "text/markdown": still, "text/plain": repr(self)}, {"saekit": {}}

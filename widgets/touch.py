@@ -25,8 +25,8 @@ Click = tuple[str, Sequence[Any]]  # a control, and the value that each area giv
 class Drag:
     """A slider's handle in the picture: a point at (x, y), or a rule if one of them is None.
 
-    The slider's value is the handle's place `along` that axis, less `origin`. With `anywhere`, a
-    press anywhere in the axes takes hold of it.
+    The slider's value is the handle's place `along` that axis, less `origin`, to some `power`. With
+    `anywhere`, a press anywhere in the axes takes hold of it.
     """
 
     axes: Axes
@@ -35,6 +35,7 @@ class Drag:
     y: float | None = None
     along: Literal["x", "y"] = "x"
     origin: float = 0.0
+    power: int = 1
     anywhere: bool = False
 
     def described(self, slider: Any) -> dict[str, Any]:
@@ -54,6 +55,7 @@ class Drag:
             "values": (limits.intervalx if across else limits.intervaly).tolist(),
             "log": (self.axes.get_xscale() if across else self.axes.get_yscale()) == "log",
             "origin": float(self.origin),
+            "power": self.power,
             "slider": [slider.min, slider.max, slider.step],
             "live": slider.continuous_update,
         }

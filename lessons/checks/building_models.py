@@ -22,7 +22,7 @@ def two_rings() -> FunctionKey:
     kite = np.eye(5, k=1) + np.eye(5, k=-1)
     kite[0, 2] = kite[2, 0] = 1  # so that some neighbours are neighbours of each other
     y, v = np.array([2.0, 5, 3, 9, 7]), np.array([0.5, 4, 1, 2, 3])
-    size, surveys = np.array([60.0, 10, 30, 25, 15]), np.array([y, y[::-1], 12 - y / 2])
+    size = np.array([60.0, 10, 30, 25, 15])
 
     def kit(y: Floats, v: Floats, size: Floats, near: Floats, between: float, gamma: float) -> Any:
         direct, borders = sk.DirectEstimates(y, v, size=size), sk.Geography.from_adjacency(near)
@@ -46,12 +46,10 @@ def two_rings() -> FunctionKey:
             "four equal counties along a road": (y[:4], np.ones(4), np.ones(4), road, 4, 1),
             "five counties of unequal size": (y, v, size, kite, 6, 2.5),
             "a country with no similarity": (y, v, size, kite, 6, 0),
-            "three surveys at once": (surveys, np.array([v, 2 * v, v[::-1]]), size, kite, 6, 2.5),
         },
         right=kit,
         praise="That is Longford's estimator. Run the next cell to race it.",
         slips=[(partial(_rings_with, slip), message) for slip, message in slips.items()],
-        hint="A ring's weight is 1 / (Σ q_j² v_j + U), with U = σ₀² + `ring_spread` − 2γ_h.",
     )
 
 
@@ -104,7 +102,6 @@ def fay_herriot() -> FunctionKey:
         tolerance=1e-4,
         praise="You have fitted the model by REML. Run the next cell to race it.",
         slips=[(partial(_fay_herriot_with, slip), message) for slip, message in slips.items()],
-        hint="Follow the three steps, and average with `axis=-1, keepdims=True`.",
     )
 
 
@@ -151,7 +148,6 @@ def each_area_interval() -> FunctionKey:
         tolerance=1e-4,
         praise="That is the FAB interval. Run the next cell to see whether it keeps its promise.",
         slips=[(partial(_interval_with, slip), message) for slip, message in slips.items()],
-        hint="Keep θ if |Φ(z) − Φ(2m − z)| is below 0.95. `stats.norm.cdf` is Φ.",
     )
 
 

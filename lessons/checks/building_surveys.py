@@ -56,7 +56,6 @@ def hajek_estimator() -> FunctionKey:
             ),
             (totals, "That is the county's total. Divide it by the total of its weights."),
         ],
-        hint="Use `sample.area_totals` twice: on weight × y, and on the weights alone.",
     )
 
 
@@ -72,7 +71,6 @@ def domain_total() -> Key:
             (share, "That is the share. Multiply it by the county's size."),
             (size * counted.mean(), "That ignores the survey weights."),
         ],
-        hint="Find the weighted share of low scorers, and multiply it by N_d = 60.",
     )
 
 
@@ -113,11 +111,16 @@ def blended_allocation() -> FunctionKey:
                 "Every area gets the whole of the equal part. Divide it among the D areas.",
             ),
             (
+                lambda size, total, k: (
+                    total * (k**2 * size / size.sum() + (1 - k) ** 2 / len(size))
+                ),
+                "That applies k twice. The last line does it, so each part is the whole sample.",
+            ),
+            (
                 lambda size, total, k: total * k * size / size.sum(),
                 "That is only the proportional part. Add the equal one.",
             ),
         ],
-        hint="N is `size.sum()`, and D is `len(size)`.",
     )
 
 
@@ -157,7 +160,6 @@ def policy_rule() -> FunctionKey:
         right=kit,
         praise="The lean makes the decision, and b only sets the distance from the threshold.",
         slips=[(partial(rule, slip=slip), message) for slip, message in slips.items()],
-        hint="Find ℓ, then g, then b, and cap b with `np.minimum`.",
     )
 
 

@@ -26,12 +26,11 @@ def half_the_sample() -> Key:
                 "That leaves out c_d: the area's sample is half of the nation's.",
             ),
         ],
-        hint="Here v and c_d are both half of v_d. Find b*, and then v_d − b*(v_d − c_d).",
     )
 
 
 def _kits_composite(estimate: Any, variance: Any, national: Any, between: float) -> Any:
-    direct, nation = sk.DirectEstimates(estimate, variance), np.squeeze(national)
+    direct, nation = sk.DirectEstimates(estimate, variance), national
     return sk.composite(direct, squared_bias=between, national=nation, national_variance=0)
 
 
@@ -42,13 +41,11 @@ def _weighted_by(weight: Function) -> Function:
 
 def own_composite() -> FunctionKey:
     estimate, variance = np.array([12.0, 7, 15]), np.array([0.5, 3, 9])
-    surveys = np.array([estimate, [19, 24, 17]]), np.array([variance, [2, 6, 4]])
     return FunctionKey(
         cases={
             "the worked example": (np.array([30.0]), np.array([12.0]), 20.0, 4.0),
             "three areas with unequal variances": (estimate, variance, 11.0, 2.0),
-            "areas that do not differ, so that σ₀² is 0": (estimate, variance, 11.5, 0.0),
-            "two surveys at once": (*surveys, np.array([[11.0], [20.0]]), 5.0),
+            "areas that hardly differ": (estimate, variance, 11.5, 0.01),
         },
         right=_kits_composite,
         praise="You have written a composite estimator. Run the next two cells to put it to work.",
@@ -78,7 +75,6 @@ def own_composite() -> FunctionKey:
                 "That is the weight b†. Now use it to mix the two estimates.",
             ),
         ],
-        hint="Find b† = v_d / (v_d + σ₀²). Then take b† of `national`, and the rest of `estimate`.",
     )
 
 
@@ -139,7 +135,6 @@ def own_between_variance() -> FunctionKey:
                 "That is right for one survey, but adds up several. Give each sum `axis=-1`.",
             ),
         ],
-        hint="Find Σ u_d (θ̂_d − θ̂)² − Σ u_d (1 − u_d) v_d, with every sum along `axis=-1`.",
     )
 
 

@@ -16,7 +16,6 @@ def cost_of_a_miss() -> Key:
             (penalty * (estimate - threshold) ** 2, "Measure from the truth, not the threshold."),
             (penalty * (truth - estimate), "The kernel is quadratic: square the error."),
         ],
-        hint="Is it a false positive or a false negative? Then square estimate − truth.",
     )
 
 
@@ -32,7 +31,6 @@ def lowest_funded() -> Key:
             (threshold - z * variance, "Use the standard error, the root of v_d."),
             (threshold - z, "z* counts standard errors. Multiply by √v_d."),
         ],
-        hint="Solve θ̂_d + z* √v_d = 20, with z* from `loss.equilibrium`.",
     )
 
 

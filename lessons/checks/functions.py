@@ -1,7 +1,6 @@
 """Run a learner's function on several inputs, beside the right one and the usual wrong ones."""
 
 from collections.abc import Callable, Mapping, Sequence
-from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,7 +25,6 @@ class FunctionKey:
     right: Function
     praise: str
     slips: Sequence[tuple[Function, str]]  # a wrong function, and what to say about it
-    hint: str
     tolerance: float = 1e-6
 
     def outcomes(self, function: Function) -> list[Outcome]:
@@ -34,7 +32,7 @@ class FunctionKey:
 
     def agree(self, one: Outcome, other: Outcome) -> bool:
         if isinstance(one, str) or isinstance(other, str):
-            return isinstance(one, str) and isinstance(other, str)  # a slip may raise, too
+            return str(one) == str(other)  # a slip may raise, too
         return one.shape == other.shape and np.allclose(
             one, other, rtol=0, atol=self.tolerance, equal_nan=True
         )
@@ -56,29 +54,38 @@ def mark_function(key: FunctionKey, answer: Any) -> Verdict:
     first = passed.index(False)
     score = f"{sum(passed)} of {len(passed)} trials passed. " if any(passed) else ""
     fault = _fault(given[first], np.asarray(right[first]))
-    return Verdict("wrong", f"{score}For {list(key.cases)[first]}, {fault} {key.hint}")
+    return Verdict("wrong", f"{score}For {list(key.cases)[first]}, {fault}")
 
 
 def _outcome(function: Function, arguments: tuple[Any, ...]) -> Outcome:
-    own = deepcopy(arguments)
     try:
         with np.errstate(all="ignore"):  # a NaN in the answer says it better than a warning
-            result = function(*own)
+            result = function(*map(_read_only, arguments))
     except Exception as error:
         if "ellipsis" in str(error):  # arithmetic on dots that are still to be filled in
             return BLANK
+        if "read-only" in str(error):
+            return "your function changes an array that it was given. Avoid `+=` and its like."
+        if "truth value of an array" in str(error):
+            return (
+                "`max`, `min` or `if` met an array. Use `np.maximum`, `np.minimum` or `np.where`."
+            )
         return f"your function raised {type(error).__name__}: {str(error).strip().rstrip('.')}."
     if any(part is ... for part in (result if isinstance(result, tuple) else [result])):
         return BLANK
     if result is None:
         return "your function returns nothing. Does it end with `return`?"
-    arrays = [pair for pair in zip(own, arguments, strict=True) if isinstance(pair[0], np.ndarray)]
-    if any(now.tobytes() != before.tobytes() for now, before in arrays):
-        return "your function changed an array that it was given. Avoid `+=` and its like on those."
     try:
         return as_numbers(getattr(result, "estimate", result), "The answer").squeeze()
     except InputError:
         return f"your function returns a {type(result).__name__}, where numbers are needed."
+
+
+def _read_only(argument: Any) -> Any:
+    """As the kit's own arrays are, when a simulation calls the function."""
+    return (
+        np.broadcast_to(argument, argument.shape) if isinstance(argument, np.ndarray) else argument
+    )
 
 
 def _fault(given: Outcome, right: NDArray[np.float64]) -> str:

@@ -20,7 +20,6 @@ def uneven_split() -> Key:
             (truth + quantile(0.99), "That is the highest direct estimate that keeps 2."),
             (quantile(0.04), "That is the distance from the candidate value. Add the 2."),
         ],
-        hint="Find the point that has 4% of a normal curve, centred on 2, below it.",
     )
 
 
@@ -37,7 +36,6 @@ def shrunk_variance() -> Key:
             ((own + pooled) / 2, "That is half and half. The weights are k and n_d − 1."),
             (right / n, "That is v_d. The question asks for the variance among schools."),
         ],
-        hint="Average 400 and 100, with the weights k and n_d − 1.",
     )
 
 
@@ -60,7 +58,6 @@ def worst_coverage() -> FunctionKey:
                 "That is a count of surveys. Return their share.",
             ),
         ],
-        hint="Take the mean over surveys for each area, and then the least of those means.",
     )
 
 

@@ -4,9 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike
-
 from saekit import InputError
 from saekit.core.checks import as_numbers
 
@@ -18,11 +15,10 @@ from .verdict import UNANSWERED, Verdict
 class Key:
     """How to mark an exercise that asks for numbers."""
 
-    right: ArrayLike
-    tolerance: float  # wide enough for an answer rounded as the exercise allows
+    right: Any
+    tolerance: float  # three significant figures pass too
     praise: str
-    mistakes: Sequence[tuple[ArrayLike, str]]  # a wrong answer, and what to say about it
-    hint: str
+    mistakes: Sequence[tuple[Any, str]]  # a wrong answer, and what to say about it
 
 
 def mark(key: Key | FunctionKey, answer: Any) -> Verdict:
@@ -30,21 +26,28 @@ def mark(key: Key | FunctionKey, answer: Any) -> Verdict:
         return UNANSWERED
     if isinstance(key, FunctionKey):
         return mark_function(key, answer)
+    if isinstance(answer, tuple) and all(isinstance(part, int) for part in answer):
+        return Verdict(
+            "wrong", "Python reads a comma as the start of another number. Leave it out."
+        )
     try:
-        value = as_numbers(answer, "The answer")
+        numbers = as_numbers(answer, "The answer")
     except InputError:
         return Verdict("wrong", f"The answer should be a number, not {type(answer).__name__}.")
+    if numbers.size != 1:
+        return Verdict("wrong", f"Expected one number, but the answer has {numbers.size}.")
 
-    def matches(target: ArrayLike) -> bool:
-        same_shape = value.squeeze().shape == np.squeeze(target).shape
-        return same_shape and np.allclose(value, target, rtol=0, atol=key.tolerance)
+    def matches(value: float, target: float) -> bool:
+        return abs(value - target) <= key.tolerance or value == float(f"{target:.3g}")
 
-    if matches(key.right):
+    value = float(numbers.item())
+    if matches(value, key.right):
         return Verdict("right", key.praise)
     for wrong, message in key.mistakes:
-        if matches(wrong):
+        if matches(value, wrong):
             return Verdict("wrong", message)
-    if value.squeeze().shape != np.shape(key.right):
-        wanted = f"shape {np.shape(key.right)}" if np.ndim(key.right) else "one number"
-        return Verdict("wrong", f"Expected {wanted}, but the answer has shape {value.shape}.")
-    return Verdict("wrong", key.hint)
+    if 0 < key.right < 1 and matches(value / 100, key.right):
+        return Verdict("wrong", "That is the right figure in percent. Give it as a fraction of 1.")
+    if matches(value * 100, key.right) and value < 1:
+        return Verdict("wrong", "That is the right figure as a fraction. Give it in percent.")
+    return Verdict("wrong", f"The answer is not {value:.6g}.")

@@ -18,7 +18,6 @@ def variance_from_margin() -> Key:
             ((margin / 1.96) ** 2, "1.96 is for a 95% margin, and this one is 90%."),
             (margin**2, "A margin is several standard errors. Divide before you square."),
         ],
-        hint="Divide the margin by 1.645 to get the standard error.",
     )
 
 
@@ -33,7 +32,6 @@ def median_weight() -> Key:
             (float(1 - classic), "That is the weight on the direct estimate."),
             (float(np.median(sk.composite(direct).weight)), "That is `sk.composite`'s weight."),
         ],
-        hint="Take the median of the `weight` column of `sk.classic_composite(direct).to_frame()`.",
     )
 
 

@@ -18,7 +18,6 @@ def neighbour_gap() -> Key:
             (2 * between - covariance, "The covariance counts twice in a squared difference."),
             (2 * (between + covariance), "Similarity narrows the gap: subtract the covariance."),
         ],
-        hint="With one county in the ring, the middle term of U is just σ₀².",
     )
 
 
@@ -39,7 +38,6 @@ def ring_weight() -> Key:
             (weights(variances)[1], "That counts only the variances. Add each ring's U."),
             (1 / 2, "That is 1 / error. Divide by the sum of all three, so that they add to 1."),
         ],
-        hint="Take 1 / (variance + U) for each of the three sources, and scale them to sum to 1.",
     )
 
 
@@ -57,7 +55,6 @@ def ratio_of_errors() -> Key:
             ),
             (composite.sum() / direct.sum(), "That divides the sums. Take each area's ratio."),
         ],
-        hint="Multiply the two areas' ratios, and take the square root.",
     )
 
 
@@ -71,7 +68,6 @@ def mse_saved() -> Key:
             (100 * (1 - ratio), "That is the fall in the root-MSE. Square the ratio first."),
             (100 * ratio**2, "That is the percentage that remains."),
         ],
-        hint="The ratio of MSEs is r². Give the fall as a percentage, from 0 to 100.",
     )
 
 
@@ -86,7 +82,6 @@ def variance_left() -> Key:
             (between * (1 - correlation), "Square the correlation."),
             (1 - correlation**2, "That is the share left. Multiply it by σ₀²."),
         ],
-        hint="The census explains the share ρ² of σ₀².",
     )
 
 
@@ -106,7 +101,6 @@ def census_adjusted() -> Key:
             ),
             ((1 - b) * direct + b * (national - gap), "The county was below the state: subtract."),
         ],
-        hint="First predict 660 − 30, then give that the weight 300 / (300 + 100).",
     )
 
 
@@ -122,7 +116,6 @@ def outlier_mse() -> Key:
             (noise + b**2 * deviation, "Square the deviation."),
             ((b * deviation) ** 2, "That is the squared bias. Add the variance."),
         ],
-        hint="MSE = (1 − b)² v_d + b² B_d², as in lesson 2.",
     )
 
 
@@ -140,9 +133,7 @@ def outlier_coverage() -> Key:
             (0.95, "That is what the interval claims. Its centre is off by 1.5 on average."),
             (1 - inside(1.96 * np.sqrt(reported)), "That is the chance of a miss."),
             (inside(1.96 * reported), "The interval reaches 1.96 times the root of the MSE."),
-            (100 * inside(1.96 * np.sqrt(reported)), "Give it as a proportion, from 0 to 1."),
         ],
-        hint="Find the chance that a normal error with mean 1.5 and sd 0.5 is within ±1.96 × √0.5.",
     )
 
 
@@ -157,7 +148,6 @@ def cautious_share() -> Key:
             (2 * best, "That is the weight kb at which it breaks even. Divide it by b."),
             (best, "That is the town's best weight. Find where its MSE is back at 1, and then k."),
         ],
-        hint="Solve (1 − w)² + 9w² = 1 for a weight w above zero. Then k is w / b.",
     )
 
 

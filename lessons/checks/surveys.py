@@ -15,7 +15,6 @@ def hajek_mean() -> Key:
             (weight @ y / size, "That is Horvitz–Thompson. Hájek divides by the weights' total."),
             (y.mean(), "That ignores the weights."),
         ],
-        hint="Add up weight × value, and divide by the sum of the weights.",
     )
 
 
@@ -33,7 +32,6 @@ def modified_greg() -> Key:
                 "Add the residuals; do not subtract them.",
             ),
         ],
-        hint="Start from 650, and add Σ weight × residual / N_d.",
     )
 
 
@@ -47,7 +45,6 @@ def sample_size_weight() -> Key:
             (reached / delta, "That is 1 − b, the weight on the direct estimate."),
             (1 - reached * delta, "δ multiplies N_d, in the denominator."),
         ],
-        hint="b = 1 − N̂_d / (δ N_d).",
     )
 
 
@@ -63,7 +60,6 @@ def benchmarked() -> Key:
             (estimates[0] + national - average, "That adds a constant. Multiply by a ratio."),
             (national / average, "That is the factor. Now apply it to the first area."),
         ],
-        hint="Multiply 20 by the national estimate over the areas' population-weighted mean.",
     )
 
 
@@ -82,7 +78,6 @@ def mixed_allocation() -> Key:
             (allocated(1 - k), "k is the proportional fraction, not the equal one."),
             (allocated(1), "That is k = 1. Only a quarter of the sample goes by population."),
         ],
-        hint="Share 500 by population, and the other 1,500 equally.",
     )
 
 
@@ -96,7 +91,6 @@ def national_variance() -> Key:
             (shares @ variances, "Square the population shares."),
             (250 / 200, "That is what proportional samples would give."),
         ],
-        hint="Add (N_d / N)² × 250 / n_d over the two areas.",
     )
 
 

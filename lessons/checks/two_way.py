@@ -23,22 +23,21 @@ def first_mix() -> Key:
             ),
             ((town + nation) / 2, "That is half and half. Here b is 0.25."),
         ],
-        hint="Take 0.75 of the town's figure, and add 0.25 of the nation's.",
     )
 
 
 def first_best_weight() -> Key:
-    variance, deviation, share = 2, 3, 0.05
-    gain = (1 - share) * variance
+    variance, usual_gap, gap = 4, 2.6, 4.4
     return Key(
-        right=gain / (gain + deviation**2),
+        right=variance / (variance + gap**2),
         tolerance=0.011,
         praise="Even an area far from the nation gains from borrowing a little.",
         mistakes=[
-            (gain / (gain + 1), "That is b†, the purple square. Look for the green star."),
-            (gain / (gain + 1.8**2), "That is b* as the explorer opens. Press Outlier first."),
+            (
+                variance / (variance + usual_gap**2),
+                "That is b* as the explorer opens. Press Outlier first.",
+            ),
         ],
-        hint="Press Outlier, and read the number beside b*.",
     )
 
 
@@ -52,7 +51,6 @@ def county_standard_error() -> Key:
             (sd**2 / n, "That is the variance v_d. Take its square root."),
             (sd / n, "That divides the standard deviation by n. Divide by √n."),
         ],
-        hint="The variance of a mean is σ_W² / n, and the standard error is its root.",
     )
 
 
@@ -66,7 +64,6 @@ def schools_needed() -> Key:
             ((sd / target) ** 2, "That is one county's sample. All 57 need one."),
             (counties * sd / target, "The standard error falls with √n, so square the ratio."),
         ],
-        hint="Solve 120 / √n = 10 for n, then count the counties.",
     )
 
 
@@ -82,7 +79,6 @@ def best_weight() -> Key:
             (3 / (3 + bias**2), "That uses the standard error. v_d is its square."),
             (3 / (3 + bias), "Square both the standard error and the bias."),
         ],
-        hint="b* = v_d / (v_d + B_d²), and both numbers you were given need squaring.",
     )
 
 
@@ -97,7 +93,6 @@ def harm_begins() -> Key:
             (best, "That is b*, where the MSE is lowest. Where has it climbed back to v_d?"),
             (2 * variance / (variance + bias), "Square the bias: the formula takes B_d²."),
         ],
-        hint="The curve is a parabola, so it is symmetric about b*.",
     )
 
 
@@ -115,7 +110,6 @@ def shrunken_estimate() -> Key:
             ),
             (b, "That is the weight b†. Now use it to mix the two estimates."),
         ],
-        hint="Find b† = v_d / (v_d + σ₀²), then (1 − b†) × 30 + b† × 20.",
     )
 
 
@@ -133,16 +127,13 @@ def interviews_needed() -> Key:
             ),
             (between * b / (1 - b), "That is v_d. Now use n_d = σ_W² / v_d."),
         ],
-        hint="Find m = σ_W² / σ₀², then solve 0.2 = m / (m + n_d) for n_d.",
     )
 
 
 def halfway_estimator() -> FunctionKey:
-    surveys = np.array([[1.0, 2, 9], [10, 40, 70], [-3, 5, 1]])
+    surveys = np.array([[1.0, 2, 9, 4, 6], [10, 40, 70, 25, 5], [-3, 5, 1, 0, 8]])
     return FunctionKey(
-        cases={
-            "three surveys of three districts": (sk.DirectEstimates(surveys, 1, n=[10, 20, 70]),)
-        },
+        cases={"three surveys": (sk.DirectEstimates(surveys, 1, n=[45, 30, 20, 12, 8]),)},
         right=lambda d: (d.estimate + d.estimate.mean(axis=-1, keepdims=True)) / 2,
         praise="Now pass it to `sk.simulate` beside the others.",
         slips=[
@@ -159,7 +150,6 @@ def halfway_estimator() -> FunctionKey:
                 "The averages line up with districts, not surveys. Add `keepdims=True`.",
             ),
         ],
-        hint="Return half of `direct.estimate` plus half of its plain average over the districts.",
     )
 
 
@@ -176,7 +166,6 @@ def replications_needed() -> Key:
             ),
             ((error / target) ** 2, "That is the factor. Multiply the 1,000 replications by it."),
         ],
-        hint="The error is proportional to 1 / √replications.",
     )
 
 
@@ -206,7 +195,6 @@ def unbiased_squared_bias() -> Key:
                 "The covariance counts twice in v_d + v − 2c_d.",
             ),
         ],
-        hint="Compute (θ̂_d − θ̂)² − (v_d + v − 2c_d), with c_d = v_d × n_d / n.",
     )
 
 
@@ -223,7 +211,6 @@ def weight_from_census() -> Key:
             (1 - gain / (noise + gap**2), WEIGHT_ON_DIRECT),
             (gain / (noise + gap), "Square the gap: the formula takes B_d²."),
         ],
-        hint="Use `sk.optimal_weight` with all four of v_d, B_d², v and c_d, to three decimals.",
     )
 
 

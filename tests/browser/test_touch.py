@@ -109,7 +109,7 @@ def test_after_a_restart_there_is_a_picture_and_one_sentence(show):
         .map(part => getComputedStyle(part, '::before').content)
         .filter(content => content !== 'none')""")
     assert len(notices) == 1
-    assert "run this cell again" in notices[0]
+    assert "Run ▸ Run All Cells" in notices[0]
     expect(explorer.locator("img")).to_be_visible()
 
 

@@ -51,12 +51,13 @@ def convert(converter, root, **which):
     converter(CourseDirectory(root=str(root), config=config, **which), config=config).start()
 
 
-def hand_in(course, name, student, typed=None):
+def hand_in(course, name, student, typed=None, deleting=lambda cell: False):
     """The marks for each test, of a blank copy or, given an id to type, of a solved one."""
     notebook = read(course / "release", name)
     for cell, source in zip(notebook.cells, read(course / "source", name).cells, strict=True):
         if typed and role(cell, "solution"):
             cell.source = source.source.replace('"lecturer"', repr(typed))
+    notebook.cells = [cell for cell in notebook.cells if not deleting(cell)]
     folder = course / "submitted" / student / name
     folder.mkdir(parents=True)
     nbformat.write(notebook, folder / f"{name}.ipynb")
@@ -156,6 +157,17 @@ def test_a_friends_id_loses_the_marks_on_own_data(solved, name, task, tmp_path, 
     assert copier.tickets("draw") != theirs
     with pytest.raises(AssertionError, match=r"'cd456' handed in .* the id 'ab123'"):
         exec(cells[f"test_{task}"], variables | {"ME": copier})
+
+
+def test_a_test_that_a_student_deleted_is_put_back(course):
+    marks = hand_in(
+        course,
+        FIRST,
+        "ef789",
+        "ef789",
+        lambda cell: role(cell, "grade") and cell.cell_type == "code",
+    )
+    assert sum(marks.values()) == 24
 
 
 def test_a_function_may_not_leave_the_work_to_the_kit():

@@ -20,7 +20,7 @@ from .solving import shares_runs, solve
 # For each exercise: a slip worked out by hand, and words that the check must answer it with.
 SLIPS = {
     "first_mix": (14, "weight on the nation"),
-    "first_best_weight": (0.66, "That is b†"),
+    "first_best_weight": (0.37, "Press Outlier first"),
     "county_standard_error": (3600, "That is the variance"),
     "schools_needed": (144, "one county's sample"),
     "best_weight": (0.31, "weight on the direct estimate"),
@@ -130,19 +130,40 @@ def test_no_listed_mistake_hides_another_answer(exercise):
 @pytest.mark.parametrize(
     ("exercise", "answer", "words"),
     [
-        ("best_weight", 123, "b* = v_d"),
-        ("best_weight", np.nan, "b* = v_d"),
+        ("best_weight", 123, "The answer is not 123."),
+        ("best_weight", np.nan, "The answer is not nan."),
+        ("best_weight", 69, "in percent"),
+        ("modified_greg", 653, "beat the line"),
+        ("lowest_funded", 18.6, "benefit of the doubt"),
+        ("schools_needed", (8, 208), "comma"),
+        ("halfway_estimator", lambda d: d.estimate.__iadd__(1), "changes an array"),
+        (
+            "halfway_estimator",
+            lambda d: (d.estimate + d.estimate.sum(1)[:, None] / 5) / 2,
+            "Now pass",
+        ),
+        (
+            "own_composite",
+            lambda y, v, m, s: [a + b / (b + s) * (m - a) for a, b in zip(y, v, strict=True)],
+            "You have",
+        ),
+        ("two_rings", mistyped("06", "two_rings", "v @ (q**2).T", "q**2 @ v"), "Longford's"),
+        (
+            "blended_allocation",
+            lambda size, n, k: n * (k**2 * size / sum(size) + (1 - k) ** 2 / len(size)),
+            "k twice",
+        ),
         ("best_weight", "about half", "should be a number"),
         ("best_weight", [0.69, 0.31], "Expected one number"),
         ("halfway_estimator", 3, "Pass the function itself"),
         ("halfway_estimator", lambda direct: None, "returns nothing"),
         ("halfway_estimator", lambda direct: direct.mean, "raised AttributeError"),
         ("halfway_estimator", lambda direct: "half", "returns a str"),
-        ("halfway_estimator", lambda direct: direct.estimate[0], "shape (3,), and shape (3, 3)"),
+        ("halfway_estimator", lambda direct: direct.estimate[0], "shape (5,), and shape (3, 5)"),
         ("halfway_estimator", lambda direct: direct.estimate * ..., "Replace the three dots"),
         ("worst_coverage", lambda held: 0.4, "1 of 2 trials passed. For four surveys of two, you"),
         ("worst_coverage", lambda held: np.nan, "get nan where the kit has 0.4"),
-        ("worst_coverage", lambda held: np.invert(held, out=held), "changed an array"),
+        ("worst_coverage", lambda held: np.invert(held, out=held), "changes an array"),
     ],
 )
 def test_any_other_answer_gets_help_and_no_traceback(exercise, answer, words):

@@ -50,7 +50,7 @@ class Allocation(Explorer[Numbers]):
 
     def _make_controls(self) -> dict[str, widgets.ValueWidget]:
         return {
-            "k": slider("Proportional fraction k", 0.35, 0, 1, 0.05),
+            "k": slider("Proportional fraction k", 0.35, 0, 1, 0.01),
             "total": count_slider("Enterprises in the sample n", 8200, 2050, 16400, 50),
             "summary": switch("Sum up the counties by", {name: name for name in RANGES}),
             "composite": switch("Composite at B and C", {name: name for name in COMPOSITES}),
@@ -74,12 +74,6 @@ class Allocation(Explorer[Numbers]):
         # Until the composites come, nothing on show is simulated and k needs no search.
         set_shown(self.buttons["New draw"], composites)
         self.controls["k"].continuous_update = not composites
-
-    def _settings(self) -> Settings:
-        # A typed value can fall between the sliders' steps, where the search would never look.
-        at = super()._settings()
-        at.k, at.total = round(at.k * 20) / 20, round(at.total / STEPS) * STEPS
-        return at
 
     def _compute(self, at: Settings) -> Numbers:
         if at.seed != self._drawn_with:
@@ -151,10 +145,7 @@ class Allocation(Explorer[Numbers]):
             return f"{start}, which is no gain. So there is no point C, and no sample to save."
         saving = " No smaller sample matches A on both counts."
         if (plan := self._smallest_sample(at, national, direct)).total < at.total:
-            saving = (
-                f" Or match A with n = {plan.total:,} and k = {plan.k:.2f}, saving "
-                f"{1 - plan.total / at.total:.0%}."
-            )
+            saving = f" Or match A with a sample that is {1 - plan.total / at.total:.0%} smaller."
         if k - at.k < 0.005:
             return f"{start}. That leaves no room to raise k, so C is B.{saving}"
         return f"{start}. C: or go to k = {k:.2f}, for {figures(better)} in Catalonia.{saving}"

@@ -13,13 +13,15 @@ import saekit as sk
 from ..controls import slider
 from ..explorer import Explorer, Settings, Stage
 from ..marks import label, line, segments, steady_limit
+from ..panel import set_shown
 from ..picture import NotebookFigure
-from ..style import FAINT, HARM, INK, LOOKS, MUTED
+from ..style import HARM, INK, LOOKS, MUTED
 from ..touch import Drag, Marks, Touch
 from ..words import figures
 
 AREAS, REPLICATIONS = 40, 400
 COUNTRY, PAST = 1, 2  # seeds: New draw repeats the surveys, not the country
+ENDS = np.array([-2.5, 2.5])
 NAMES = {"composite": "nation\nalone", "auxiliary": "with\nthe past"}
 ROWS = {"composite": np.array([1, 4.2]), "auxiliary": np.array([2, 5.2])}  # others, then watched
 
@@ -62,7 +64,8 @@ class Auxiliary(Explorer[Numbers]):
             (0.085, 0.14, 0.41, 0.77), xlim=(-4, 6), ylim=(-3.5, 3.5)
         )
         left.set(title="40 simulated areas, σ₀² = 1", xlabel="Past figure", ylabel="Truth now")
-        left.axline((0, 0), slope=1, color=FAINT, linewidth=1)
+        self._fit = line(left, "prediction", color=LOOKS["auxiliary"].colour, linewidth=1.5)
+        left.text(-3.8, 3.1, "— what the past predicts", color=LOOKS["auxiliary"].colour)
         self._noise = line(left, color="#b8c0c9", linewidth=0.8)
         self._cloud = line(left, "areas", color=MUTED, marker="o", markersize=5, linestyle="none")
         self._changed = line(left, color=HARM, marker="o", markersize=9, markevery=[1], linewidth=1)
@@ -89,6 +92,7 @@ class Auxiliary(Explorer[Numbers]):
 
     def _arrange(self, at: Settings) -> None:
         watching = "change" in at.shown
+        set_shown(self.buttons["New draw"], "gain" in at.shown)  # until then, no survey is on show
         self._left.set_position((0.085, 0.14, 0.41 if "gain" in at.shown else 0.89, 0.77))
         self._right.set(visible="gain" in at.shown, ylim=(5.9, -0.2) if watching else (2.8, 0))
         seconds = (numbers[1] for _, _, numbers in self._bars.values())
@@ -128,6 +132,7 @@ class Auxiliary(Explorer[Numbers]):
     def _draw(self, at: Settings, result: Numbers) -> None:
         truth, past, error = result.study.truth, result.past, np.sqrt(at.past_variance)
         self._cloud.set_data(past, truth)
+        self._fit.set_data(ENDS, np.polyval(np.polyfit(past, truth, 1), ENDS))
         self._noise.set_data(*segments((past - error, truth), (past + error, truth)))
         x, y = past[result.changed], truth[result.changed]
         self._changed.set_data([x - at.change, x], [y, y])

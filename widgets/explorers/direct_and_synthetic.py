@@ -168,9 +168,8 @@ class DirectAndSynthetic(Explorer[Numbers]):
             for sd, bias in typical.to_numpy()
         )
         n = np.asarray(result.raw.n)
-        thin = (
-            f" On the right, counties with no school: {np.sum(n == 0)}; with one: {np.sum(n == 1)}."
-        )
+        thin = f" On the right, {np.sum(n == 0)} counties have no sampled school"
+        thin += f", and {np.sum(n == 1)} have one."
         return (
             f"With {at.n:,} schools, direct estimates ({TITLES[PAIRINGS[at.data].direct]}) "
             f"typically have {direct}; synthetic ones {synthetic}."

@@ -41,7 +41,7 @@ SMOOTHING = np.array([1, 4, 6, 4, 1]) / 16
 class MiniSimulation(Explorer[sk.Study]):
     """Survey five districts once or a thousand times, and compare three estimators."""
 
-    presets: ClassVar = {name: {"case": case} for name, case in CASES.items()}
+    presets: ClassVar = {name: {"case": case, "surveys": 1000} for name, case in CASES.items()}
     _stages: ClassVar = {
         "estimates": Stage("", ("surveys",)),
         "errors": Stage("Add the errors and the ideal", ("case",)),
@@ -49,6 +49,7 @@ class MiniSimulation(Explorer[sk.Study]):
     }
     _height = 4.2
     _is_random = True
+    _first_seed = 50  # the next ten have the median count of clean sweeps, among forty runs of ten
 
     def _make_controls(self) -> dict[str, widgets.ValueWidget]:
         return {

@@ -39,8 +39,8 @@ class MseCurve(Explorer[Numbers]):
 
     presets: ClassVar = {
         "Tiny sample": {"variance": 4, "deviation": 0.8, "b": 0.8},
-        "Big sample": {"variance": 0.3, "share": 0.3, "b": 0.5},
-        "Typical area": {"deviation": 1, "b": 0.5},
+        "Big sample": {"variance": 0.3, "b": 0.5},
+        "Typical area": {"variance": 2, "deviation": 1, "b": 0.5},
         "Outlier": {"deviation": 3, "b": 0.5},
     }
     _stages: ClassVar = {
@@ -57,7 +57,7 @@ class MseCurve(Explorer[Numbers]):
             "variance": slider("Sampling variance v_d", 2, 0.1, 4, 0.1, ".1f"),
             "deviation": slider("True deviation θ_d − θ", 1.8, -3, 3, 0.1, ".1f"),
             "between_variance": slider("Between-area variance σ₀²", 1, 0, 4, 0.1, ".1f"),
-            "share": slider("Share of the sample u_d", 0.05, 0, 0.9, 0.01, ".0%"),
+            "share": slider("Share of the sample u_d", 0.05, 0, 0.9, 0.01),
         }
 
     def _build(self, figure: NotebookFigure) -> None:

@@ -37,9 +37,9 @@ class OneTown(Explorer[Numbers]):
     """Survey one town again and again, and mix each estimate with the national figure."""
 
     presets: ClassVar = {
-        "Tiny sample": {"variance": 8},
-        "Big sample": {"variance": 1},
-        "Outlier": {"gap": 4.4},
+        "Tiny sample": {"variance": 8, "gap": 2.6},
+        "Big sample": {"variance": 1, "gap": 2.6},
+        "Outlier": {"variance": 4, "gap": 4.4},
     }
     _stages: ClassVar = {
         "surveys": Stage("", ("b",)),

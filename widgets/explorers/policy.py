@@ -39,8 +39,8 @@ class Policy(Explorer[Numbers]):
 
     presets: ClassVar = {
         "Equal costs": {"penalty": 1},
-        "Just undeserving": {"truth": 18.5},
-        "At the threshold": {"truth": 20},
+        "Just undeserving": {"truth": 18.5, "threshold": 20},
+        "At the threshold": {"truth": 20, "threshold": 20},
         "Undecided": {"variance": 10, "between_variance": 1, "threshold": 17},
     }
     _stages: ClassVar = {
@@ -116,6 +116,10 @@ class Policy(Explorer[Numbers]):
             )
         losses = "The average losses are {:.2f}, {:.2f} and {:.2f}.".format(*result.loss)
         sentence = f"{start} (direct), {composite} (composite) and {policy} (policy). {losses}"
+        if at.truth == at.threshold:
+            loss = _loss(at.penalty, at.kernel)
+            above = loss.expected(JUST_BELOW, mean=result.mean - at.threshold, sd=result.sd).total
+            sentence += " A hair above T, they would be {:.2f}, {:.2f} and {:.2f}.".format(*above)
         if result.weight[0] == 1:
             return (
                 f"{sentence} The policy weight is b = 1: it returns T, and the data only pick "

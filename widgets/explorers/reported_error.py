@@ -12,6 +12,7 @@ import saekit as sk
 from ..controls import count_slider, slider, switch
 from ..explorer import Explorer, Settings, Stage
 from ..marks import key, label, line, retitle
+from ..panel import set_shown
 from ..picture import NotebookFigure
 from ..style import LOOKS, MUTED, Style
 from ..touch import Marks, Touch
@@ -95,6 +96,7 @@ class ReportedError(Explorer[sk.Study]):
         self._right.set(position=(0.59, 0.14, 0.39, height), visible=both)
         for part in (*self._marks["Fay–Herriot"], *self.figure.legends):
             part.set_visible("model" in at.shown)
+        set_shown(self.buttons["New draw"], "true" in at.shown)  # a report hardly changes
         true, reported, _ = self._marks["composite"]
         for part in (true, self._names["true"]):
             part.set_visible("true" in at.shown)

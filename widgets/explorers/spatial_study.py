@@ -56,6 +56,7 @@ class SpatialStudy(Explorer[sk.Study]):
     }
     _height = 4.3
     _is_random = True
+    _first_seed = 18  # of the first forty countries, that with the median gain from the rings
     _keeps_up = False
     _last: tuple[object, sk.Study] | None = None
 
@@ -81,9 +82,9 @@ class SpatialStudy(Explorer[sk.Study]):
             cmap, norm = (GAIN_AND_LOSS, ratios) if name == "ratio" else (VALUES, means)
             self._maps[name] = moving_map(axes, self._counties, cmap=cmap, norm=norm, gid=name)
             self._chosen += [
-                line(axes, color=c, linewidth=w) for c, w in (("white", 3), (INK, 1.3))
+                line(axes, color=c, linewidth=w) for c, w in (("white", 1.8), (INK, 0.8))
             ]
-            self._marks.append(line(axes, color=HARM, linewidth=1.5))
+            self._marks.append(line(axes, color=HARM, linewidth=1))
             self._marks[-1].set_data(border(self._counties, self._outlier))
             self._values[name] = label(axes, gid=f"{name} value", transform=axes.transAxes)
 
@@ -163,7 +164,7 @@ class SpatialStudy(Explorer[sk.Study]):
         for outline in self._chosen:
             outline.set_data(border(self._counties, place))
         for mark in self._marks:
-            mark.set_visible(at.outlier)
+            mark.set_visible(at.outlier and at.county != OUTLIER)  # two outlines would hide it
 
     def _touches(self, at: Settings, result: sk.Study) -> list[Touch]:
         names, mapped = self._counties.names or (), self._mapped(at, result)

@@ -19,7 +19,8 @@ from ..touch import Drag, Touch
 from ..words import figures, percent
 
 REPLICATIONS = 1000
-COUNTRY, CENSUS = 1, 2  # seeds: New draw repeats the surveys, not the country
+# Seeds: New draw repeats the surveys, not the country. Of forty stale censuses, this is the median.
+COUNTRY, CENSUS = 1, 3
 BINS_BELOW_ZERO, BINS_ABOVE_ZERO = 15, 30
 # Each way of getting B_d², and the look it has across the kit.
 METHODS = {
@@ -43,8 +44,8 @@ class SquaredBias(Explorer[Numbers]):
     presets: ClassVar = {
         "Seven alike": {"areas": 7, "between_variance": 0.1},
         "Sixty areas": {"areas": 60},
-        "Areas differ": {"between_variance": 3},
-        "Stale census": {"drift": 4},
+        "Areas differ": {"areas": 7, "between_variance": 3},
+        "Stale census": {"areas": 7, "between_variance": 0.5, "drift": 4},
     }
     _stages: ClassVar = {
         "estimate": Stage("", ("areas", "between_variance")),

@@ -95,6 +95,8 @@ class Weights(Explorer[Numbers]):
 
         composite = LOOKS["composite"]
         self._national = line(axes, "national", color=INK, linewidth=1, linestyle="--")
+        self._spread = line(axes, "σ₀", color=INK, linewidth=1.2, marker="|", markersize=9)
+        self._spread_name = label(axes, "±σ₀", fontsize=10, ha="right")
         self._moves = line(axes, color=composite.colour, alpha=0.4, linewidth=3)
         self._direct = line(axes, "direct", **LOOKS["direct"].points(7))
         self._composite = line(axes, "composite", **composite.points(6))
@@ -109,7 +111,7 @@ class Weights(Explorer[Numbers]):
         axes = self._areas
         others = [f"{name}, $v_d$ = {v:g}" for name, v in zip(NAMES[1:], VARIANCES, strict=True)]
         axes.set_yticks(ROWS[:count], [NAMES[0], *others][:count])
-        axes.set_ylim((count - 0.4, -0.6) if count > 1 else (2, -2))
+        axes.set_ylim((count + 0.3, -0.6) if count > 1 else (2, -2))
         axes.get_yticklabels()[0].set(color=INK, fontweight="bold")
         axes.set_title(f"How far {'each' if count > 1 else 'your'} area moves")
 
@@ -123,7 +125,9 @@ class Weights(Explorer[Numbers]):
         self._show_rows(count)
         for row, text in enumerate(self._weights):
             text.set_visible(row < count)
-        self._direct.set_markersize(7 if count > 1 else 13)
+        for part in (self._spread, self._spread_name):
+            part.set_visible(count > 1)
+        self._direct.set_markersize(10 if count > 1 else 17)  # so that a diamond never hides it
         self._composite.set_markersize(6 if count > 1 else 11)
 
     def _build_curve(self, figure: NotebookFigure, against: str) -> tuple[Axes, Line2D, Line2D]:
@@ -171,6 +175,9 @@ class Weights(Explorer[Numbers]):
             point.set_data(self._along(against, [at.variance]), survey.weight[:1])
         start, end = survey.direct.estimate[rows], survey.estimate[rows]
         self._national.set_data([survey.national] * 2, self._areas.get_ylim())
+        reach, foot = at.between_variance**0.5, len(NAMES) - 0.2
+        self._spread.set_data(survey.national + np.array([-reach, reach]), [foot, foot])
+        self._spread_name.set_position((survey.national - reach - 0.2, foot))
         self._moves.set_data(*segments((start, rows), (end, rows)))
         self._direct.set_data(start, rows)
         self._composite.set_data(end, rows)
@@ -190,6 +197,10 @@ class Weights(Explorer[Numbers]):
         ]
         if "others" in at.shown:
             touches.append(Drag(self._areas, "largest", at.largest, 1))
+            end, foot = self._spread.get_xydata()[1]
+            touches.append(
+                Drag(self._areas, "between_variance", end, foot, origin=survey.national, power=2)
+            )
         if "curve" in at.shown:
             axes = self._views[at.against][0]
             # n = 20 / v_d, and equally v_d = 20 / n.

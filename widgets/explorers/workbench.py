@@ -65,7 +65,7 @@ class Workbench(Explorer[Outcome]):
 
     presets: ClassVar = {
         "Neighbours": {"method": "rings", "view": "map"},
-        "Few areas": {"data": "salt_lake", "view": "intervals"},
+        "Few areas": {"data": "salt_lake", "kind": "automatic", "view": "intervals"},
         "Rehearse": {"view": "rehearsal"},
     }
     _stages: ClassVar = {
@@ -113,10 +113,6 @@ class Workbench(Explorer[Outcome]):
     def reset(self) -> None:
         """Return to the opening values, but for an uploaded table, which stays."""
         self.set(**self._keeping_upload(self._opening))
-
-    def _preset(self, name: str) -> dict[str, Any]:
-        values = super()._preset(name)
-        return values if "data" in self.presets[name] else self._keeping_upload(values)
 
     def _keeping_upload(self, values: dict[str, Any]) -> dict[str, Any]:
         on_screen = self.values["data"] == "upload" and "table" in self._uploaded
