@@ -216,8 +216,8 @@ class Explorer(ABC, Generic[Result]):
         for name, preset in presets.items():
             moves = (in_words(self.controls[c], value) for c, value in self.presets[name].items())
             preset.tooltip = "; ".join(moves)
-        leading = [self._less, self._more, *presets.values()]
-        return Panel(purpose(type(self)), self.controls.values(), leading, tools.values())
+        leading, trailing = [self._more, *presets.values()], [self._less, *tools.values()]
+        return Panel(purpose(type(self)), self.controls.values(), leading, trailing)
 
     def _preset(self, name: str) -> dict[str, Any]:
         one_of(name, "preset", self.presets)

@@ -26,7 +26,7 @@ async function close(cell) {
   await new Promise((resolve) => setTimeout(resolve, 200));
 }
 
-function present(notebook, page) {
+function present(notebook, page, first) {
   let number = 0;
   let tallest = HEIGHT; // it only grows, or a slide would shake as its sentence changed
 
@@ -87,17 +87,18 @@ function present(notebook, page) {
   });
   notebook.classList.add("saekit-presenting");
   for (const element of [notebook, page]) watcher.observe(element);
-  show(0);
+  show(first);
 }
 
 function render({ el }) {
   const add = (tag, properties) =>
     el.appendChild(Object.assign(document.createElement(tag), properties));
   const button = add("button", { className: "saekit-present", textContent: "Present" });
+  const resume = add("button", { className: "saekit-present", textContent: "Resume", hidden: true });
   const hint = add("span", { role: "status" });
   hint.textContent = "← and → turn the slides, N shows the notes, and Esc leaves.";
 
-  button.addEventListener("click", async () => {
+  async function start({ target }) {
     const notebook = el.closest(".jp-Notebook");
     const page = el.closest(".jp-WindowedPanel-viewport");
     try {
@@ -105,11 +106,13 @@ function render({ el }) {
       if (page.style.position === "absolute") throw new Error(UNSEEN);
       await notebook.requestFullscreen();
       for (const cell of notebook.querySelectorAll(OPEN)) await close(cell);
-      present(notebook, page);
+      present(notebook, page, target === resume ? notebook.dataset.slide - 1 : 0);
+      resume.hidden = false;
     } catch (error) {
       hint.textContent = `Cannot present. ${error.message}`;
     }
-  });
+  }
+  for (const each of [button, resume]) each.addEventListener("click", start);
 }
 
 export default { render };

@@ -82,10 +82,25 @@ def test_slides_turn_and_fit_with_live_explorers_and_nothing_is_edited(page):
     expect(secret).to_be_hidden()
     assert page.evaluate(SOURCES) == before
 
-    present.click()
-    expect(headings).to_have_count(1)
-    expect(headings).to_contain_text("Tall")
-    page.keyboard.press("Escape")
+    for name, heading in (("Resume", "Tall"), ("Present", "Title")):
+        notebook.get_by_role("button", name=name).click()
+        expect(headings).to_have_count(1)
+        expect(headings).to_contain_text(heading)
+        page.keyboard.press("Escape")
     set_windowing(page, "full")
     present.click()
     expect(notebook.get_by_text("set Windowing mode to none")).to_be_visible()
+
+
+def test_a_cell_left_open_keeps_its_slide_and_a_number_can_be_typed(page):
+    notebook = page.locator(".jp-Notebook")
+    notebook.get_by_role("heading", name="Curve").dblclick()
+    notebook.get_by_role("button", name="Present").click()
+    expect(notebook).to_have_attribute("data-slides", "3")
+    page.keyboard.press("ArrowRight")
+    box = notebook.locator(".widget-readout").first
+    box.fill("0.25")
+    for key in ("ArrowLeft", "Enter"):
+        box.press(key)
+    expect(notebook.locator(".saekit-status")).to_contain_text("borrows 25%")
+    expect(notebook).to_have_attribute("data-slide", "2")

@@ -9,6 +9,8 @@ from playwright.sync_api import expect
 from ..lessons.reading import FOLDER, LESSONS
 from . import lab
 
+pytestmark = pytest.mark.xdist_group("browser")
+
 
 @pytest.fixture
 def lesson(server, loaded_lab, request):
