@@ -48,9 +48,7 @@ def marks(real: Real) -> dict[tuple[str, str], float]:
         error = (result.estimate - truth) ** 2
         found[name, MEASURES[0]] = error.mean() / np.mean((direct.estimate - truth) ** 2)
         found[name, MEASURES[1]] = result.mse.mean() / error.mean()
-        low, high = (result.estimate + z * result.rmse for z in (-1.96, 1.96))
-        if isinstance(result, sk.IntervalEstimates):
-            low, high = result.interval()
+        low, high = result.interval()
         found[name, MEASURES[2]] = np.mean(
             ((low <= truth + 1e-12) & (truth - 1e-12 <= high))[:, noisy]
         )
