@@ -64,7 +64,7 @@ def test_a_deck_follows_its_timetable(track, deck):
     parts = re.split(r"(?m)^(?=## (?:(?!\n## )[\s\S])*notes: from)", text)[1:]
     for (start, minutes, what, projector), part in zip(rows("teaching", track), parts, strict=True):
         assert f"from {start}, for {minutes} minutes" in part
-        unstaged = re.sub(r'(, )?stage="\w+"(, surveys=30)?', "", part).splitlines()
+        unstaged = re.sub(r'(, )?(stage="\w+"(, surveys=30)?|share=0(?=\)))', "", part).splitlines()
         assert set(moves(projector)) <= set(unstaged)
         if "esson" in what and what != "Lesson 0":
             assert part.startswith("## Vote")

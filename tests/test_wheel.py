@@ -117,10 +117,8 @@ def test_a_lesson_runs(learner):
     learner("jupyter", "execute", "--inplace", path)
     outputs = [o for cell in nbformat.read(path, 4).cells for o in cell.get("outputs", [])]
     assert outputs[-1].text.startswith(str(learner.environment))
-    live = [
-        o.data for o in outputs if "application/vnd.jupyter.widget-view+json" in o.get("data", {})
-    ]
-    assert any("image/png" in data for data in live)
+    explorers = [o.data for o in outputs if "saekit" in o.get("metadata", {})]
+    assert [sorted(data) for data in explorers] == [["image/png", "text/plain"]]
 
 
 def test_saekit_estimate_runs(learner):

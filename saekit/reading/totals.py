@@ -59,7 +59,7 @@ class Totals:
         # In a short table, a small whole number can be the sum of the others by chance.
         ends = np.isin(np.arange(len(names)), (0, len(names) - 1))
         summed = np.any([*sums.values()], 0) & (ends | (len(names) > 20) | sums.get("size", False))
-        whole = summed | (ends & _like_all_together(estimate, se))
+        whole = summed | (ends & amid & _like_all_together(estimate, se))
         for role in values.keys() & {"n", "size"}:  # a total is no smaller than its parts
             whole &= ~(2 * values[role] < 0.99 * np.nansum(values[role]))
         noise = se if np.any(estimate <= 0) else se / estimate  # a total count has a large error
@@ -109,7 +109,7 @@ def _summed(column: Floats) -> Mask:
 
 
 def _like_all_together(estimate: Floats, se: Floats) -> Mask:
-    """A row that lies amid the others and is as precise as all of them, or is just their mean."""
+    """A row near the middle that is as precise as all the others, or is just their mean."""
     if len(ranked := np.sort(se[se > 0])) < 5:
         return np.zeros(len(se), bool)
     is_pooled = ranked[0] < 0.6 * ranked[1] and np.sum((ranked[0] / ranked[1:]) ** 2) < 1.6

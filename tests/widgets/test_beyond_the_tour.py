@@ -35,8 +35,8 @@ def test_spatial_study_finds_a_country_for_any_draw():
             assert_allclose(truth.var(), 1)
 
 
-def test_a_typed_value_between_the_steps_is_taken_to_the_nearest():
-    assert Allocation(total=2061, k=0.99).summary == Allocation(total=2050, k=1).summary
+def test_a_typed_value_between_the_steps_is_used():
+    assert "of the 2,061 interviews" in Allocation(total=2061, stage="sizes").summary
 
 
 def test_composite_rules_marks_the_surveys_that_simulate_draws(monkeypatch):

@@ -88,7 +88,7 @@ def check_what_can_be_touched(explorer):
             assert explorer.controls[touch["control"]].layout.display != "none"
     for drag in scene["drags"]:
         scale = np.log if drag["log"] else np.asarray
-        value = explorer.values[drag["control"]] + drag["origin"]
+        value = explorer.values[drag["control"]] ** (1 / drag["power"]) + drag["origin"]
         share = (scale(value) - scale(drag["values"][0])) / np.diff(scale(drag["values"]))[0]
         expected = np.interp(share, [0, 1], drag["pixels"])
         assert drag[drag["along"]] == pytest.approx(expected, abs=0.5), explorer

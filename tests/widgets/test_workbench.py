@@ -42,7 +42,7 @@ def bench(tmp_path, monkeypatch):
     (tmp_path / "mine.csv").write_text(TABLE)
     made = Workbench()
     upload(made, "table", "mine.csv", TABLE)
-    assert "the field “Area”" in made.summary
+    assert "the field “Estimate”" in made.summary
     assert (made.result, downloads(made), made._form.folder.selected_index) == (None, {}, 0)
     for role, title in {
         "area": "place",

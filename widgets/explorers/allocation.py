@@ -46,6 +46,7 @@ class Allocation(Explorer[Numbers]):
     }
     _height = 3.8
     _is_random = True
+    _first_seed = 20  # of the first forty draws, that with the median gain from the composite
     _keeps_up = False
 
     def _make_controls(self) -> dict[str, widgets.ValueWidget]:

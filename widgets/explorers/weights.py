@@ -198,9 +198,7 @@ class Weights(Explorer[Numbers]):
         if "others" in at.shown:
             touches.append(Drag(self._areas, "largest", at.largest, 1))
             middle, (end, foot) = float(survey.national), np.asarray(self._spread.get_xydata())[1]
-            touches.append(
-                Drag(self._areas, "between_variance", end, foot, origin=middle, power=2)
-            )
+            touches.append(Drag(self._areas, "between_variance", end, foot, origin=middle, power=2))
         if "curve" in at.shown:
             axes = self._views[at.against][0]
             # n = 20 / v_d, and equally v_d = 20 / n.

@@ -20,7 +20,7 @@ def direct_and_synthetic(explorer):
         up_to_the_edge(explorer, name, study.bias[name].abs(), axis=1)
     for name in ("raw", "smoothed"):
         up_to_the_edge(explorer, name, code[name].standard_error, axis=1)
-    assert f"no school: {code['raw'].unsampled.sum()};" in explorer.summary
+    assert f"{code['raw'].unsampled.sum()} counties have no sampled school" in explorer.summary
 
 
 def composite_rules(explorer):
@@ -44,5 +44,8 @@ def allocation(explorer):
     assert_allclose(plotted(explorer, "points").T, code["points"].drop(columns="k"))
     assert_allclose(plotted(explorer, "sizes")[1, 1::3], code["n"])
     saves = "plan" in code and code["plan"].total < explorer.values["total"]
-    assert saves == ("saving" in explorer.summary)
-    assert not saves or f"n = {code['plan'].total:,}" in explorer.summary
+    assert saves == ("% smaller" in explorer.summary)
+    if saves:
+        assert (
+            f"{1 - code['plan'].total / explorer.values['total']:.0%} smaller" in explorer.summary
+        )
