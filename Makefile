@@ -30,7 +30,7 @@ lint: .venv/has-lint .venv/has-formats .venv/has-site
 
 site: .venv/has-site
 	rm -rf build/site
-	$(BIN)/python -m docs.site build/site
+	$(BIN)/python -m docs.site build/site $(ARGS)
 
 bench: .venv/has-test .venv/has-bench
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from textwrap import dedent
 from threading import RLock
+from time import perf_counter
 from types import SimpleNamespace
 from typing import Any, ClassVar, Generic, TypeVar
 
@@ -21,7 +22,7 @@ from .controls import checked_value, in_words
 from .panel import Panel, button, close_all, is_watched, set_shown, styled
 from .picture import NotebookFigure, Picture, png_bundle
 from .style import kit_style
-from .touch import Touch
+from .touch import Touch, scene_of
 
 Result = TypeVar("Result")
 Settings = SimpleNamespace
@@ -65,7 +66,7 @@ class Explorer(ABC, Generic[Result]):
     _height: ClassVar[float] = 3.6  # inches
     _is_random: ClassVar[bool] = False  # whether to offer a new draw
     _first_seed: ClassVar[int] = 1  # whose draw must be a typical one of forty
-    _keeps_up: ClassVar[bool] = True  # if not, sliders act on release
+    _keeps_up: ClassVar[bool] = True  # if not, it says that it is working
 
     @abstractmethod
     def _make_controls(self) -> dict[str, widgets.ValueWidget]:
@@ -101,6 +102,9 @@ class Explorer(ABC, Generic[Result]):
         """What the pointer can drag, click and hover over, in the picture as it now is."""
         return ()
 
+    def _remember(self, at: Settings) -> None:
+        """Note settings that the reader really chose, and that were not just drawn ahead."""
+
     def __init__(
         self, preset: str | None = None, *, stage: str | None = None, **values: Any
     ) -> None:
@@ -112,6 +116,7 @@ class Explorer(ABC, Generic[Result]):
         self._showing_code = False
         self._setting_several = False
         self._lock = RLock()
+        self._epoch, self._in_hand, self._drawn_at = 0, "", dict[str, Any]()
 
         self._assign({**({} if preset is None else self._preset(preset)), **values})
         self._opening = self.values
@@ -122,11 +127,13 @@ class Explorer(ABC, Generic[Result]):
         self._picture = Picture(self.figure)
         self._panel = self._make_panel()
         self.image, self.widget = self._panel.image, self._panel.widget
+        self._sliders = {name: c for name, c in self.controls.items() if hasattr(c, "readout")}
+        for name, slider in self._sliders.items():
+            styled(slider, f"saekit-control-{name}").continuous_update = self._keeps_up
         for control in self.controls.values():
-            if hasattr(control, "continuous_update"):
-                control.continuous_update = self._keeps_up
             control.observe(self._on_change, "value")
         self._panel.pointer.observe(self._on_pointer, "request")
+        self._panel.pointer.on_msg(self._on_player)
         one_of(stage := self.stages[-1] if stage is None else stage, "stage", self.stages)
         self._first_stage = self.stages.index(stage) + 1
         self.stage = stage
@@ -247,6 +254,33 @@ class Explorer(ABC, Generic[Result]):
     def _on_pointer(self, change: Any) -> None:
         self.set(**{change.new["control"]: change.new["value"]})
 
+    def _on_player(self, pointer: Any, asked: dict[str, Any], _: object) -> None:
+        """The browser shows a drag from frames that it asks for, and tells only where it ended."""
+        if "request" not in asked:
+            for slider in self._sliders.values():
+                slider.continuous_update = False
+            return
+        with self._lock:
+            start, self._in_hand, buffers = perf_counter(), asked["control"], []
+            try:
+                at = Settings(**vars(self._settings()) | {asked["control"]: asked["value"]})
+                result, picture = self._picture_at(at)
+                sentence = self._panel.marked_up(self._describe(at, result))
+                scene = self._scene([*self._touches(at, result)])
+                asked |= {"sentence": sentence, "scene": scene}
+                buffers = [picture]
+            finally:  # an error shows itself if the reader lets go there
+                pointer.send(asked | {"ms": 1000 * (perf_counter() - start)}, buffers)
+
+    def _picture_at(self, at: Settings) -> tuple[Result, bytes]:
+        with _no_warnings():
+            result = self._compute(at)
+        self._draw(at, result)
+        return result, self._picture.frame()
+
+    def _scene(self, touches: list[Touch]) -> dict[str, Any]:
+        return scene_of(self.figure.bbox.size, touches, self.controls) | {"epoch": self._epoch}
+
     def _show_more(self) -> None:
         self.stage = self.stages[min(len(self._shown), len(self.stages) - 1)]
 
@@ -268,25 +302,28 @@ class Explorer(ABC, Generic[Result]):
     def _update(self) -> None:
         with self._lock:
             self._panel.show_busy(not self._keeps_up)
+            now = vars(at := self._settings())
+            moved = {name for name, value in now.items() if value != self._drawn_at.get(name)}
+            self._epoch += moved != {self._in_hand}  # which empties the browser's frames
+            self._drawn_at = now
             try:
-                at = self._settings()
-                with _no_warnings():
-                    result = self._compute(at)
-                self._draw(at, result)
-                self.image.value = self._picture.frame()
+                self._remember(at)
+                result, self.image.value = self._picture_at(at)
                 self._panel.show_busy(False)
                 self.summary, self.error = self._describe(at, result), None
-                touches = list(self._touches(at, result))
-                self._panel.pointer.show(self.figure.bbox.size, touches, self.controls)
+                self._panel.say(self.summary)
+                touches = [*self._touches(at, result)]
+                sliders = {name: [s.min, s.max, s.step] for name, s in self._sliders.items()}
+                about = {"sliders": sliders, "values": {name: now[name] for name in sliders}}
+                self._panel.pointer.show(self._scene(touches) | about, touches)
                 self._panel.list_code(self.code if self._showing_code else None)
             except Exception as error:
                 # ipywidgets would hide this in a log, under a picture that is out of date.
                 self.summary = f"The picture could not be updated. {type(error).__name__}: {error}"
                 self.error = error
-                raise
-            finally:
-                self._panel.say(self.summary, error=self.error is not None)
+                self._panel.say(self.summary, error=True)
                 self._panel.show_busy(False)
+                raise
 
 
 def _no_warnings() -> warnings.catch_warnings[None]:

@@ -2,24 +2,20 @@
 
 from collections.abc import Callable, Iterable
 from html import escape
-from importlib.resources import files
 
 import anywidget
 import ipywidgets as widgets
 from IPython.core.getipython import get_ipython
 from traitlets import Unicode
 
-from .touch import Pointer
+from .touch import Pointer, joined
 from .words import as_html
 
-_CSS, *_SCRIPTS = (
-    (files("saekit.widgets") / name).read_text(encoding="utf-8")
-    for name in ("saekit.css", "place.js", "accessible.js")
-)
+_CSS = joined("saekit.css", "pointer.css")
 
 
 class _Helper(anywidget.AnyWidget):
-    _esm = "".join(_SCRIPTS)
+    _esm = joined("place.js", "accessible.js")
 
 
 def is_watched() -> bool:
@@ -99,8 +95,10 @@ class Panel:
 
     def say(self, sentence: str, *, error: bool = False) -> None:
         classes = "saekit-status saekit-error" if error else "saekit-status"
-        unbroken = self.as_html(sentence).replace(" = ", "&nbsp;=&nbsp;")
-        self.status.value = f'<div role="status" class="{classes}">{unbroken}</div>'
+        self.status.value = f'<div role="status" class="{classes}">{self.marked_up(sentence)}</div>'
+
+    def marked_up(self, sentence: str) -> str:
+        return self.as_html(sentence).replace(" = ", "&nbsp;=&nbsp;")
 
     def list_code(self, code: str | None) -> None:
         self.listing.value = (

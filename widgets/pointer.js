@@ -22,7 +22,8 @@ function snapped({ slider: [low, high, step] }, value) {
   return clamp(Number((low + Math.round((value - low) / step) * step).toFixed(10)), low, high);
 }
 
-function render({ model, el }) {
+// `hand` hears of a drag by `grab`, `move` and `release`, and of a click on an area by `choose`.
+function pointerLayer(el, hand) {
   const add = (parent, name) =>
     parent.appendChild(Object.assign(document.createElement("div"), { className: name }));
   const layer = add(el, "saekit-pointer");
@@ -32,16 +33,11 @@ function render({ model, el }) {
   outlines.setAttribute("aria-hidden", "true");
   tip.setAttribute("aria-live", "polite");
 
-  let scene; // the kernel's latest description of the picture
-  let held = null; // the handle in hand: its control, its place, and the value last sent
+  let scene; // the description of the picture that is on show
+  let outlined; // the maps' outlines that are drawn
+  let held = null; // the handle in hand: its control, its place, its value, and its scale as it was grabbed
   let current = null; // the area under the pointer or the keyboard: its group's number and its own
   const groups = () => [...scene.maps, ...scene.marks];
-
-  // ipywidgets keeps one request in flight and then sends only the latest, so none queue up.
-  function ask(control, value) {
-    model.set("request", { control, value, count: (model.get("request").count ?? 0) + 1 });
-    model.save_changes();
-  }
 
   function put(element, x, y, width, height) {
     const share = (value, side) => (value === undefined ? "" : `${(100 * value) / scene.size[side]}%`);
@@ -76,9 +72,9 @@ function render({ model, el }) {
     });
   }
 
-  function drawOutlines() {
+  function drawOutlines(maps) {
     outlines.replaceChildren();
-    model.get("outlines").forEach((paths, group) => {
+    maps.forEach((paths, group) => {
       paths.forEach((d, area) => {
         const path = outlines.appendChild(document.createElementNS(SVG, "path"));
         path.setAttribute("d", d);
@@ -129,22 +125,25 @@ function render({ model, el }) {
 
   function choose() {
     const group = current && groups()[current.group];
-    if (group?.control) ask(group.control, group.values[current.area]);
+    if (group?.control) hand.choose(group.control, group.values[current.area]);
   }
 
-  function follow(event, letGo) {
-    const drag = scene.drags.find(({ control }) => control === held.control);
-    if (!drag) return;
+  function follow(event) {
+    const { drag } = held;
     const ends = drag.slider.slice(0, 2).map((value) => clamp(pixelOf(drag, value), ...drag.pixels));
     held.pixel = clamp(pointOf(event)[drag.along], ...ends);
     const value = snapped(drag, valueAt(drag, held.pixel));
-    if (value !== held.sent && (drag.live || letGo)) ask(drag.control, (held.sent = value));
-    if (letGo) drag[drag.along] = pixelOf(drag, value); // until the next picture says so too
+    if (value !== held.value) hand.move(held.control, (held.value = value));
   }
 
   function release() {
+    if (!held) return;
+    const { control, value, drag } = held;
+    const now = scene.drags.find((each) => each.control === control);
     held = null;
+    if (now && value !== undefined) now[now.along] = pixelOf(drag, value); // as the next picture will
     drawHandles();
+    hand.release(control, value);
   }
 
   layer.addEventListener("pointerdown", (event) => {
@@ -152,22 +151,24 @@ function render({ model, el }) {
     const { control } = event.target.dataset;
     current = areaUnder(event);
     if (control && (event.target.matches(".saekit-handle") || !groups()[current?.group]?.control)) {
-      held = { control };
+      const drag = scene.drags[Math.floor([...handles.children].indexOf(event.target) / 2)];
+      held = { control, drag, pixel: drag[drag.along] };
+      hand.grab(control);
       current = null;
       layer.setPointerCapture(event.pointerId);
       event.preventDefault(); // or JupyterLab would start to select text
-      follow(event, false);
+      if (event.pointerType !== "touch") follow(event); // a finger may only mean to scroll
       drawHandles();
     }
     drawTip();
   });
   layer.addEventListener("pointermove", (event) => {
-    if (held) follow(event, false);
+    if (held) follow(event);
     else current = areaUnder(event);
     held ? drawHandles() : drawTip();
   });
   layer.addEventListener("pointerup", (event) => {
-    if (held) follow(event, true);
+    if (held) follow(event);
     else if (event.button === 0) choose();
     release();
   });
@@ -198,8 +199,9 @@ function render({ model, el }) {
     drawTip();
   });
 
-  function draw() {
-    scene = structuredClone(model.get("scene"));
+  function draw(next, maps = outlined) {
+    scene = { ...next, drags: next.drags?.map((drag) => ({ ...drag })) };
+    if (maps !== outlined) drawOutlines((outlined = maps));
     layer.hidden = !scene.size?.length;
     if (layer.hidden) return;
     layer.style.aspectRatio = scene.size.join(" / ");
@@ -217,10 +219,6 @@ function render({ model, el }) {
     drawTip();
   }
 
-  model.on("change:scene", draw);
-  model.on("change:outlines", drawOutlines);
-  drawOutlines();
-  draw();
+  return { draw };
 }
 
-export default { render };

@@ -57,7 +57,6 @@ class Drag:
             "origin": float(self.origin),
             "power": self.power,
             "slider": [slider.min, slider.max, slider.step],
-            "live": slider.continuous_update,
         }
 
 
@@ -105,26 +104,34 @@ class Outlines:
 Touch = Drag | Marks | Outlines
 
 
+def joined(*names: str) -> str:
+    """Some of the kit's scripts or style sheets, as one."""
+    return "".join((files("saekit.widgets") / name).read_text("utf-8") for name in names)
+
+
+def scene_of(size: Sequence[float], touches: Sequence[Touch], controls: Any) -> dict[str, Any]:
+    return {
+        "size": [*map(float, size)] if touches else [],
+        "drags": [t.described(controls[t.control]) for t in touches if isinstance(t, Drag)],
+        "marks": [touch.described() for touch in touches if isinstance(touch, Marks)],
+        "maps": [touch.described() for touch in touches if isinstance(touch, Outlines)],
+    }
+
+
 class Pointer(anywidget.AnyWidget):
     """A clear layer over the picture. It answers a hover or a drag with no help from the kernel."""
 
-    _esm = (files("saekit.widgets") / "pointer.js").read_text(encoding="utf-8")
+    _esm = joined("pointer.js", "player.js", "live.js")
 
     scene = Dict().tag(sync=True)
     # Apart from the scene, as they are large and seldom change.
     outlines: List[list[str]] = List().tag(sync=True)
     request = Dict().tag(sync=True, echo_update=False)  # from the browser: a control and its value
 
-    def show(self, size: Sequence[float], touches: Sequence[Touch], controls: Any) -> None:
-        maps = [touch for touch in touches if isinstance(touch, Outlines)]
+    def show(self, scene: dict[str, Any], touches: Sequence[Touch]) -> None:
         with self.hold_sync():
-            self.outlines = [touch.paths() for touch in maps]
-            self.scene = {
-                "size": [*map(float, size)] if touches else [],
-                "drags": [t.described(controls[t.control]) for t in touches if isinstance(t, Drag)],
-                "marks": [touch.described() for touch in touches if isinstance(touch, Marks)],
-                "maps": [touch.described() for touch in maps],
-            }
+            self.outlines = [touch.paths() for touch in touches if isinstance(touch, Outlines)]
+            self.scene = scene
 
 
 def _about(texts: Sequence[str], click: Click | None, kept: NDArray[np.int64]) -> dict[str, Any]:

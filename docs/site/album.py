@@ -1,5 +1,6 @@
-"""Where a recording's pictures are kept, as small as they can be without looking different."""
+"""Where a recording's frames are kept, as small as they can be without looking different."""
 
+import json
 from hashlib import sha256
 from io import BytesIO
 from pathlib import Path
@@ -12,19 +13,23 @@ UNSEEN_ERROR = 12  # the distance between two colours, in levels of red, green a
 
 
 class Album:
-    """A folder of pictures, named by their contents so that each is stored and loaded once."""
+    """A folder of files, named by their contents so that each is stored and loaded once."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.sizes: dict[str, int] = {}
+        folder.mkdir(parents=True, exist_ok=True)
 
     def add(self, png: bytes) -> str:
-        name = f"{sha256(png).hexdigest()[:12]}.webp"
-        if name not in self.sizes:
-            self.folder.mkdir(parents=True, exist_ok=True)
+        if not (file := self.folder / f"{sha256(png).hexdigest()[:12]}.webp").exists():
             # A chart has few colours, so a palette is both smaller and sharper than lossy coding.
-            _with_palette(png).save(self.folder / name, lossless=True, method=1, quality=25)
-            self.sizes[name] = (self.folder / name).stat().st_size
+            _with_palette(png).save(file, lossless=True, method=1, quality=25)
+        return file.name
+
+    def add_data(self, data: object) -> str:
+        """As a script, since a browser will load nothing else from a file:// address."""
+        text = json.dumps(data, separators=(",", ":"))
+        name = f"{sha256(text.encode()).hexdigest()[:12]}.js"
+        (self.folder / name).write_text(f'(window.recorded??={{}})["{name}"]={text}', "ascii")
         return name
 
 

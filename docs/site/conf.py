@@ -21,7 +21,7 @@ smartquotes = False  # they would turn --option into a dash
 nb_execution_mode = "off"
 nb_merge_streams = True
 nb_render_text_lexer = "none"
-myst_enable_extensions = ["colon_fence", "dollarmath"]
+myst_enable_extensions = ["attrs_block", "colon_fence", "dollarmath"]
 myst_dmath_double_inline = True
 myst_heading_anchors = 4
 
@@ -44,7 +44,7 @@ napoleon_custom_sections = [("Attributes", "params_style")]
 html_theme = "furo"
 html_static_path = ["_static"]
 html_css_files = ["site.css", "recording.css"]
-html_js_files = ["access.js", "recording.js"]
+html_js_files = ["access.js", "exercises.js", "recording.js"]
 html_copy_source = html_show_copyright = html_domain_indices = False
 html_show_search_summary = False  # a browser will not fetch the excerpts from a file:// address
 pygments_style = "a11y-high-contrast-light"

@@ -5,23 +5,16 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from saekit.widgets import Explorer
 from saekit.widgets.words import as_html
 
-MOST_CHOICES = 8  # a longer menu, such as that of the counties, is left to the presets
 NEEDS_A_FILE = "upload"
-UNRECORDED_BUTTONS = {"Reset", "Show code"}
 
 
-def movable(explorer: Explorer[Any]) -> list[str]:
-    """The names of the controls and buttons on show that can be recorded, with sliders first."""
-    shown = {name: control for name, control in explorer.controls.items() if is_shown(control)}
-    sliders = [name for name, control in shown.items() if is_slider(control)]
-    menus = [name for name in shown if name not in sliders]
-    menus = [name for name in menus if 1 < len(choices(shown[name])) <= MOST_CHOICES]
-    others = {*explorer.presets, *UNRECORDED_BUTTONS}
-    buttons = [name for name, button in explorer.buttons.items() if is_shown(button)]
-    return sliders + menus + [name for name in buttons if name not in others]
+def described(control: widgets.ValueWidget) -> dict[str, Any]:
+    label = control.description if control.description_allow_html else as_html(control.description)
+    if is_slider(control):
+        return {"label": label, "min": control.min, "max": control.max}
+    return {"label": label, "options": [pair for pair in control.options if pair[1] != NEEDS_A_FILE]}
 
 
 def is_slider(control: widgets.Widget | None) -> bool:
@@ -52,11 +45,6 @@ def stops(slider: widgets.ValueWidget, about: int) -> list[Any]:
 
 def is_shown(widget: widgets.DOMWidget) -> bool:
     return bool(widget.layout.display != "none")
-
-
-def label_of(control: widgets.ValueWidget) -> str:
-    label: str = control.description
-    return label if control.description_allow_html else as_html(label)
 
 
 def readout_of(control: widgets.ValueWidget) -> str:

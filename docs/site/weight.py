@@ -1,22 +1,24 @@
-"""How much a reader downloads for a lesson, having looked at every frame of its recordings."""
+"""How much a reader downloads to open a lesson. Further frames come when they are reached for."""
 
 import gzip
+import json
 import re
 from functools import cache
 from pathlib import Path
 
 LIMIT = 3_000_000
-# The rest of the limit is for the page's text, the theme and MathJax.
-ROOM_FOR_PICTURES = 2_100_000
 FRAMES = "_static/frames"
 LOADED = re.compile(r'<(?:img|script|link rel="stylesheet")[^>]*? (?:src|href)="([^"?]+)')
+RECORDING = re.compile(r'class="frames">(.*?)</script>')
 
 
 def weight(page: Path) -> int:
-    """The bytes of a built lesson and all that it loads, with text compressed as by a host."""
-    loaded = {(page.parent / path).resolve() for path in LOADED.findall(page.read_text("utf-8"))}
-    frames = (page.parents[1] / FRAMES / page.stem).glob("*")
-    return sum(_sent(file) for file in {page, *loaded, *frames})
+    """The bytes of a built lesson and all that it opens with, with text compressed as by a host."""
+    text = page.read_text("utf-8")
+    loaded = LOADED.findall(text)
+    for recording in map(json.loads, RECORDING.findall(text)):
+        loaded += [recording["folder"] + name for name in recording["frames"][0][-2:]]
+    return sum(map(_sent, {page, *((page.parent / path).resolve() for path in loaded)}))
 
 
 def check_weights(site: Path) -> dict[str, int]:

@@ -57,7 +57,7 @@ def test_a_click_or_a_drag_in_the_plot_moves_the_slider(show):
 
 
 def test_a_handle_and_a_tip_answer_while_the_kernel_is_busy(show):
-    stall = "e.controls['estimate'].observe(lambda _: time.sleep(3), 'value')"
+    stall = "e._draw = lambda *_: time.sleep(3)"
     page, explorer = show(f"import time\ne = Weights()\n{stall}\ne")
     handle = explorer.locator(".saekit-handle[data-control=estimate]")
     before, (x, y) = explorer.get_by_role("status").inner_text(), centre(handle)

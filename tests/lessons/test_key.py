@@ -2,29 +2,14 @@
 
 import re
 from functools import partial
-from itertools import takewhile
 
 import pytest
 
+from docs.site.tasks import BOLD, MOVE, answers, tasks_in
 from saekit.widgets import EXPLORERS
 
-from .playing import ANY_EXPLORER, DECKS, NUMBER, explorers_in, move, on_show, opened, press
-from .reading import FOLDER, LESSONS
-
-KEY = (FOLDER / "pack" / "key.md").read_text("utf-8")
-BOLD = r"\*\*([^*]+)\*\*"
-
-
-def tasks_in(text):
-    items = re.findall(r"^(\d+)\. (.*)", text, re.M)
-    in_turn = takewhile(lambda item: item[0] == int(item[1][0]), enumerate(items, 1))
-    return [task for _, (_, task) in in_turn]
-
-
-def answers(lesson):
-    number = lesson.partition("_")[0].lstrip("0") or "0"
-    section = re.search(rf"^## Lesson {number}\b(.*?)(?=^## |\Z)", KEY, re.M | re.S)[1]
-    return re.findall(r"^\d+\. (.*?)(?=^\d+\. |^#|\Z)", section, re.M | re.S)
+from .playing import DECKS, NUMBER, explorers_in, move, on_show, opened, press
+from .reading import LESSONS
 
 
 @pytest.mark.parametrize("lesson", LESSONS)
@@ -39,7 +24,7 @@ def test_each_task_shows_its_answer_from_where_the_last_one_left_off(lesson):
             for name in re.findall(BOLD, task):
                 if name != "New draw" and f'"{name}"' not in answer:
                     press(explorer, name)
-            start, parts = explorer.values, re.split(rf"`((?:{ANY_EXPLORER})\(.*?\))`", answer)
+            start, parts = explorer.values, re.split(MOVE, answer)
             assert not re.search(rf"\*\*({NUMBER})\*\*", parts[0]), "a number before any move"
             for written, words in zip(parts[1::2], parts[2::2], strict=True):
                 explorer._assign(start)

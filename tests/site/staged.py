@@ -1,4 +1,4 @@
-"""A small explorer with stages and a memory, whose sentences can be worked out by eye."""
+"""A small explorer with stages, whose sentences can be worked out by eye."""
 
 from typing import ClassVar
 
@@ -26,17 +26,15 @@ class Staged(Explorer):
 
     def _build(self, figure):
         self._line = line(figure.add_axes((0.1, 0.2, 0.8, 0.7), xlim=(0, 1), ylim=(0, 6)), "weight")
-        self.tried = []
 
     def _compute(self, at):
-        self.tried.append(at.x)
         return at.sign * (at.x + at.lift + 10 * (at.seed - 1))
 
     def _draw(self, at, result):
         self._line.set_data([0, at.x], [len(at.shown), result])
 
     def _describe(self, at, result):
-        return f"{at.name} is {result:.2f} when {at.shown[-1]}, after {len(self.tried)} tries."
+        return f"{at.name} is {result:.2f} when {at.shown[-1]}."
 
     def _write_code(self, at):
         return ""

@@ -106,7 +106,38 @@ def test_a_lesson_shows_its_stills(lesson):
     ]
     assert [img["alt"] for img in article.select("img")] == [still["alt"] for still in stored]
     assert article.select(".still figcaption")
-    assert "saekit lab" in " ".join(article.select_one(".note").text.split())
+    assert article.select_one(".note a[download]")["href"].endswith(".ipynb")
+
+
+def test_a_lesson_gives_no_instruction_that_is_only_for_jupyter(lesson):
+    _, article = lesson
+    assert not re.search(r"Shift \+ Enter|Run All|[Rr]un the (cell|next)|three dots", article.text)
+
+
+def test_every_solution_shows_its_result(lesson):
+    for solution in lesson[1].select("details:has(.highlight-python)"):
+        assert re.search(r"[Tt]he answer is −?\d", solution.text)
+
+
+def test_a_task_that_needs_a_file_says_so(site, pages):
+    tasks = pages[site / "lessons/14_your_own_data.html"].select("article ol")[0].select("li")
+    assert [task.text.startswith("Needs the live") for task in tasks] == [False] * 5 + [True] * 4
+
+
+def test_the_home_page_opens_on_an_explorer_and_a_way_in(site, pages):
+    home = pages[site / "index.html"].article
+    assert home.select_one("figure script.frames")
+    assert home.select_one(".way-in a")["href"] == "lessons/00_start_here.html"
+    assert home.text.index("Start the first lesson") < home.text.index("make lab")
+
+
+def test_a_repositorys_address_gives_a_link_to_binder(tmp_path):
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell("# One")])
+    nbformat.write(notebook, path := tmp_path / "99_one.ipynb")
+    (tmp_path / "_static").mkdir()
+    assert "mybinder" not in web_lesson(path, tmp_path, str).cells[0].source
+    linked = web_lesson(path, tmp_path, str, repository="https://example.org/a/b").cells[0].source
+    assert "/v2/git/https%3A%2F%2Fexample.org%2Fa%2Fb/HEAD?labpath=lessons%2F99_one.ipynb" in linked
 
 
 def test_a_lesson_gives_no_answer_away(lesson):

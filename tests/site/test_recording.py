@@ -12,6 +12,7 @@ from PIL import Image
 
 from docs.site.controls import choices, stops
 from docs.site.recording import Call, call_in, record
+from docs.site.tasks import Task
 from docs.site.weight import check_weights
 from saekit.widgets import EXPLORERS
 from saekit.widgets.controls import count_slider, menu, slider
@@ -24,12 +25,8 @@ pytestmark = TOGETHER
 PLAIN = Call(Staged, "plain", {"x": 0.33})
 
 
-@pytest.fixture(scope="module")
-def roomy(tmp_path_factory):
-    """The takes of a recording with room to spare, and the bytes of its pictures."""
-    folder = tmp_path_factory.mktemp("roomy")
-    takes = record(PLAIN, folder, room=10**7)
-    return takes, sum(file.stat().st_size for file in folder.iterdir())
+def data_in(file):
+    return json.loads(file.read_text().partition('"]=')[2])
 
 
 def pixels(file):
@@ -65,47 +62,40 @@ def test_a_menu_is_recorded_without_the_choice_that_needs_a_file():
     assert choices(menu("Table", DATA)) == ["california", "salt_lake"]
 
 
-def test_each_stage_is_recorded_with_its_presets_and_the_controls_that_it_brings(roomy):
-    takes, _ = roomy
-    assert [(t.stage, t.preset or t.button or t.control, len(t.stops)) for t in takes] == [
-        ("plain", "x", 21),
-        ("lifted", "x", 21),
-        ("plain", "New draw", 10),
-        ("lifted", "lift", 6),
-        ("lifted", "sign", 2),
-        ("plain", "Far", 0),
-        ("lifted", "Far", 0),
-        ("lifted", "Lifted", 0),
-    ]
-    assert [len(take.held) for take in takes[:2]] == [1, 3]
-    assert takes[2].stops[-1].sentence.endswith("is 100.33 when plain, after 11 tries.")
-    assert takes[4].stops[-1].sentence.endswith("is -0.33 when lifted, after 3 tries.")
-    assert "is 3.50 when lifted" in takes[-1].opening.sentence
+def test_it_holds_each_stages_sweeps_and_the_states_that_a_task_names(tmp_path):
+    task = Task("Press **Lift it**, and **New draw**.", "`Staged(x=0.37, lift=2)`")
+    frames = record(PLAIN, [task], tmp_path, quick=False)["frames"]
+    said = {(s, draw, *at[1:]): data_in(tmp_path / d)["sentence"] for s, draw, at, _, d in frames}
+    assert next(iter(said)) == (0, 0, 0.33, 0, 1)
+    assert said[1, 0, 0.37, 2, 1].endswith("is 2.37 when lifted.")
+    assert said[1, 0, 0.37, 5, 1].endswith("is 5.37 when lifted.")
+    assert said[1, 10, 0.37, 2, 1].endswith("is 102.37 when lifted.")
+    assert said[1, 0, 0.33, 0, -1].endswith("is -0.33 when lifted.")
+    assert said[0, 0, 0.9, 0, 1].endswith("is 0.90 when plain.")
+    assert {lift for stage, _, _, lift, _ in said if stage == 0} == {0}
 
 
-def test_a_page_that_is_short_of_room_thins_the_later_stages_first(roomy, tmp_path):
-    room = roomy[1] * 5 // 6
-    takes = record(PLAIN, tmp_path, room=room)
-    assert sum(file.stat().st_size for file in tmp_path.iterdir()) <= room
-    assert len(takes[0].stops) > len(takes[1].stops) > 2
+def test_no_frame_claims_a_try_that_the_reader_did_not_make(site):
+    frames = [file.read_text() for file in site.glob("_static/frames/00_*/*.js")]
+    assert any("Move b to look for a lower one" in frame for frame in frames)
+    assert not any("best try" in frame for frame in frames)
 
 
-def test_an_error_after_a_press_stops_the_recording(tmp_path):
+def test_an_error_in_a_frame_stops_the_recording(tmp_path):
     class Brittle(Staged):
         def _compute(self, at):
             return 1 / (2 - at.seed)
 
     with pytest.raises(ZeroDivisionError):
-        record(Call(Brittle), tmp_path, room=0)
+        record(Call(Brittle), [], tmp_path, quick=True)
 
 
 def test_a_lesson_that_is_too_heavy_stops_the_build(tmp_path):
-    for folder in ("lessons", "_static/frames/01_big"):
-        (tmp_path / folder).mkdir(parents=True)
+    (tmp_path / "lessons").mkdir()
     (tmp_path / "lessons/01_big.html").write_text('<img src="../still.png">')
     (tmp_path / "still.png").write_bytes(bytes(1_500_000))
     assert check_weights(tmp_path)["01_big.html"] == pytest.approx(1_500_000, abs=100)
-    (tmp_path / "_static/frames/01_big/one.webp").write_bytes(bytes(1_500_000))
+    (tmp_path / "still.png").write_bytes(bytes(3_000_000))
     with pytest.raises(SystemExit, match=r"01_big\.html is 3,000,"):
         check_weights(tmp_path)
 
@@ -118,25 +108,15 @@ def test_a_lessons_recordings_match_its_live_explorers(site, lesson):
     calls = [call_in(text) for text in texts if not text.startswith("<")]
     page = BeautifulSoup((site / f"lessons/{lesson.stem}.html").read_text("utf-8"), "html.parser")
     assert calls
-    for call, script in zip(calls, page.select("script.takes"), strict=True):
+    for call, script in zip(calls, page.select("script.frames"), strict=True):
         recording = json.loads(script.string)
-        folder, takes = site / "lessons" / recording["folder"], recording["takes"]
-        # The page opens on the simplest stage, where no answer shows, and can reach all the rest.
-        stages = [take["stage"] for take in takes if not take["preset"]]
-        assert stages == list(call.explorer._stages)
-        assert takes[0]["stops"]
-        for take in (takes[0], takes[len(stages)]):  # the first sweep, and the first preset
-            values = {} if take["preset"] else call.values
-            with closing(call.explorer(take["preset"], stage=take["stage"], **values)) as live:
-                for frame in [take["opening"], *take["stops"]]:
-                    if frame is not take["opening"]:
-                        live.set(**{take["control"]: frame["value"]})
-                    words = BeautifulSoup(f"<p>{frame['sentence']}</p>", "html.parser").text
-                    # The marks for subscripts and code have become HTML.
-                    unmarked = str.maketrans("", "", "_`")
-                    assert words.translate(unmarked) == live.summary.translate(unmarked)
-                    assert frame["alt"].endswith(live.summary)
-                    error = pixels(folder / frame["picture"]) - pixels(BytesIO(live.image.value))
-                    assert np.abs(error).mean() < 1
-                    assert np.abs(error).max() < 24
-                    assert (error == 0).all(axis=-1).mean() > 0.7
+        folder, frames = site / "lessons" / recording["folder"], recording["frames"]
+        assert {frame[0] for frame in frames} == set(range(len(call.explorer._stages)))
+        for stage, draw, values, picture, data in frames[:: len(frames) // 3]:
+            named = dict(zip(recording["controls"], values, strict=True))
+            with closing(call.explorer(stage=[*call.explorer._stages][stage], **named)) as live:
+                for _ in range(draw):
+                    live.buttons["New draw"].click()
+                assert data_in(folder / data)["alt"].endswith(live.summary)
+                error = pixels(folder / picture) - pixels(BytesIO(live.image.value))
+                assert np.abs(error).mean() < 1

@@ -1,6 +1,5 @@
 """A reader moves the recordings and prints in a browser, from files, with no network."""
 
-import json
 import os
 import re
 import shutil
@@ -10,14 +9,17 @@ from contextlib import ExitStack, closing
 import nbformat
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from bs4 import BeautifulSoup
 from playwright.sync_api import expect, sync_playwright
 
 from docs.site.lessons import web_lesson
+from docs.site.pages import gather_static
+from docs.site.recording import call_in
+from docs.site.tasks import Task, answers, tasks_in
 from saekit.widgets import EXPLORERS
 from tests.browser import lab
+from tests.lessons.playing import explorers_in
 
-from . import LESSONS, ROOT, TOGETHER
+from . import LESSONS, TOGETHER
 from .staged import Staged
 
 pytestmark = TOGETHER
@@ -62,7 +64,7 @@ def first_lesson(site):
 def staged_lesson(tmp_path_factory):
     """A page with a full recording, which the quick build of the site does not have."""
     folder = tmp_path_factory.mktemp("staged")
-    shutil.copytree(ROOT / "docs/site/static", folder / "_static")
+    gather_static(folder / "_static")
     (folder / "lessons").mkdir()
     with closing(Staged(stage="plain")) as explorer:
         data, metadata = explorer._repr_mimebundle_()
@@ -83,81 +85,101 @@ def staged_lesson(tmp_path_factory):
     return page
 
 
-def first_recording(page):
-    figure = page.locator(".recording").first
-    figure.locator("img").scroll_into_view_if_needed()
-    return figure, json.loads(figure.locator("script").text_content())["takes"][0]
+def status(figure):
+    return figure.locator("figcaption [role=status]")
 
 
-def expect_frame(figure, frame):
-    picture = figure.locator("img")
-    expect(picture).to_have_attribute("src", re.compile(frame["picture"]))
-    expect(picture).to_have_attribute("alt", frame["alt"])
-    expect(picture).not_to_have_js_property("naturalWidth", 0)
-    expect(figure.locator(".readout")).to_have_text(frame["readout"])
-    expect(figure.get_by_role("slider")).to_have_attribute("aria-valuetext", frame["readout"])
-    words = BeautifulSoup(f"<p>{frame['sentence']}</p>", "html.parser").text
-    expect(figure.get_by_role("status")).to_have_text(words)
-
-
-def across(element):
-    """The left end, right end and middle height of an element."""
+def centre(element):
     element.scroll_into_view_if_needed()
     box = element.bounding_box()
-    return box["x"] + 5, box["x"] + box["width"] - 5, box["y"] + box["height"] / 2
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
-def test_the_keyboard_scrubs_and_frames_load_only_then(visit, first_lesson):
-    page, asked = visit(first_lesson)
-    figure, take = first_recording(page)
-    expect(figure).to_contain_text("This is a recording.")
-    expect(figure).to_contain_text("saekit lab")
-    expect(figure.locator("img")).to_have_attribute("src", re.compile(r"\.png$"))
-    assert not [address for address in asked if "/frames/" in address]
-
-    figure.get_by_role("button", name="Reset").focus()
-    page.keyboard.press("Tab")
-    for key, stop in [("End", -1), ("Home", 0), ("ArrowRight", 1)]:
-        page.keyboard.press(key)
-        expect_frame(figure, take["stops"][stop])
-    loaded = {address.rpartition("/")[2] for address in asked if "/frames/" in address}
-    assert loaded == {stop["picture"] for stop in take["stops"]}
-
-
-@pytest.mark.parametrize("handle", ["img", "[type=range]"])
-def test_the_mouse_scrubs(visit, first_lesson, handle):
-    page, _ = visit(first_lesson)
-    figure, take = first_recording(page)
-    left, right, y = across(figure.locator(handle))
-    for start, end, stop in [(left, right, -1), (right, left, 0)]:
-        page.mouse.move(start, y)
-        page.mouse.down()
-        page.mouse.move(end, y, steps=5)
-        expect_frame(figure, take["stops"][stop])
-        page.mouse.up()
-    page.mouse.move(right, y)
-    expect_frame(figure, take["stops"][0])
-
-
-def test_a_finger_scrubs_sideways_and_scrolls_upward(visit, first_lesson):
-    page, _ = visit(first_lesson, **PHONE)
-    figure, take = first_recording(page)
-    left, right, y = across(figure.locator("img"))
+def swipe(page, x, y, dx, dy):
     screen = page.context.new_cdp_session(page)
+    for step in range(9):
+        point = {"x": x + dx * step / 8, "y": y + dy * step / 8}
+        kind = "touchMove" if step else "touchStart"
+        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
 
-    def swipe(dx, dy):
-        for step in range(9):
-            point = {"x": left + 20 + dx * step / 8, "y": y + dy * step / 8}
-            kind = "touchMove" if step else "touchStart"
-            screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
-        screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
 
-    swipe(right - left - 20, 0)
-    expect_frame(figure, take["stops"][-1])
-    before = page.evaluate("scrollY")
-    swipe(0, -120)
-    page.wait_for_function(f"scrollY > {before}")
-    expect_frame(figure, take["stops"][-1])
+@pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
+def test_each_task_can_be_done_on_the_page_and_shows_what_the_live_lesson_does(visit, site, lesson):
+    page, _ = visit(site / f"lessons/{lesson.stem}.html")
+    unused = answers(lesson.stem)
+    for number, (written, text) in enumerate(explorers_in(lesson.name)):
+        figure = page.locator(".recording").nth(number)
+        tasks = [Task(words, unused.pop(0)) for words in tasks_in(text)]
+        with call_in(written).opened() as live:
+            live._picture.frame = bytes
+            for name, value in (s for t in tasks if not t.needs_a_file for s in t.play(live)):
+                if name not in live.controls:
+                    named = re.compile(f"^{re.escape(name)}( ▸)?$")
+                    figure.get_by_role("button", name=named).click()
+                elif hasattr(live.controls[name], "options"):
+                    figure.locator(f"[name={name}]").select_option(label=live.controls[name].label)
+                else:
+                    figure.locator(f"[name={name}]").fill(f"{value:g}")
+                alt = figure.locator("img")
+                expect(alt).to_have_attribute("alt", re.compile(f"{re.escape(live.summary)}$"))
+                expect(figure.locator(".note-on-moves")).to_be_empty()
+    assert not unused
+
+
+def test_a_drag_moves_what_is_under_the_pointer_and_pointing_names_an_area(visit, site):
+    page, asked = visit(site / "lessons/03_how_the_weights_respond.html")
+    figure = page.locator(".recording")
+    dot = figure.locator(".saekit-handle[data-control=estimate]")
+    x, y = centre(dot)
+    assert len([address for address in asked if address.endswith(".webp")]) == 1
+    before = status(figure).inner_text()
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x - 500, y, steps=5)
+    expect(status(figure)).not_to_have_text(before, use_inner_text=True)
+    page.mouse.up()
+    expect(status(figure)).to_contain_text("66%")  # the weight does not depend on the estimate
+
+    page, _ = visit(site / "lessons/06_borrowing_from_neighbours.html")
+    names = page.locator("[name=county] option").all_inner_texts()
+    page.locator(".saekit-pointer path").nth(names.index("Montsià")).click()
+    expect(page.locator(".saekit-name")).to_have_text("Montsià")
+    expect(status(page)).to_contain_text("Montsià keeps")
+
+
+def test_a_finger_drags_sideways_and_scrolls_past_without_moving_anything(visit, site):
+    page, _ = visit(site / "lessons/02_the_mse_curve.html", **PHONE)
+    figure = page.locator(".recording")
+    for part in (".saekit-field", "input"):
+        x, y = centre(figure.locator(part).first)
+        before = page.evaluate("scrollY")
+        swipe(page, x, y, 0, -120)
+        page.wait_for_function(f"scrollY > {before}")
+        page.wait_for_timeout(700)  # for the page to come to rest
+        expect(status(figure)).to_contain_text("borrows nothing")
+    swipe(page, *centre(figure.locator(".saekit-field").first), 150, 0)
+    expect(status(figure)).to_contain_text("borrows 100%")
+
+    figure.get_by_role("button", name="Larger picture").click()
+    assert figure.locator("img").bounding_box()["width"] > 700
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_a_typed_number_is_marked(visit, site):
+    page, _ = visit(site / "lessons/02_the_mse_curve.html")
+    form = page.locator(".exercise").first
+    for typed, verdict in {
+        "0.69": "Right",  # 9 / (9 + 4)
+        "0.31": "Not yet",
+        "69%": "in percent",
+        "0,69": "no commas",
+        "<b>": "one number",
+        "5": "is not 5",
+    }.items():
+        form.get_by_label("Your answer").fill(typed)
+        page.keyboard.press("Enter")
+        expect(form).to_contain_text(verdict)
 
 
 def test_without_javascript_the_still_remains(visit, first_lesson):
@@ -172,11 +194,10 @@ def test_without_javascript_the_still_remains(visit, first_lesson):
 @pytest.mark.parametrize(("theme", "view"), [("light", PHONE), ("dark", {})], ids=["phone", "desk"])
 def test_axe_finds_nothing_and_it_fits_the_screen(visit, site, theme, view):
     lessons = site.glob("lessons/[0-9]*.html")
-    fullest = max(lessons, key=lambda file: file.read_text("utf-8").count('class="takes"'))
+    fullest = max(lessons, key=lambda file: file.read_text("utf-8").count('class="frames"'))
     page, _ = visit(fullest, color_scheme=theme, **view)
-    while (more := page.locator(".more:visible")).count():
-        more.first.click()
-    page.locator(".recording [aria-pressed]:visible").first.click()
+    for more in page.locator(".more").all():
+        more.click()
     assert not Axe().run(page, context=".recording").response["violations"]
     for figure in page.locator(".recording").all():
         assert figure.evaluate("box => box.scrollWidth <= box.clientWidth")
@@ -185,61 +206,43 @@ def test_axe_finds_nothing_and_it_fits_the_screen(visit, site, theme, view):
 
 def test_stages_and_presets_follow_the_live_explorers_buttons(visit, staged_lesson):
     page, _ = visit(staged_lesson)
-    status = page.get_by_role("status")
-    slider = page.get_by_role("slider", name="Place x")
     expect(page.get_by_role("button")).to_have_text(["Lift it ▸", "Far", "New draw", "Reset"])
-    expect(page.locator(".held")).to_have_text("Held fixed: Name: A <b> & </script>.")
-    slider.press("ArrowRight")
-    expect(status).to_contain_text("</script><b> is 0.55 when plain")
-
+    page.get_by_role("slider", name="Place x").press("ArrowRight")
+    expect(status(page)).to_contain_text("</script><b> is 0.55 when plain")
     page.get_by_role("button", name="Lift it").press("Enter")
-    expect(status).to_contain_text("is 0.55 when lifted")
-    expect(slider).to_be_focused()
-    expect(page.get_by_role("button")).to_have_text(["Far", "Lifted", "Reset", "Start again"])
-
-    page.get_by_role("button", name="Lifted").click()
-    expect(page.get_by_role("button", pressed=True)).to_have_text("Lifted")
-    expect(status).to_contain_text("is 3.50 when lifted")
-    expect(slider).to_be_hidden()
-
+    expect(status(page)).to_contain_text("is 0.55 when lifted")
+    expect(page.get_by_role("button", name="Reset")).to_be_focused()
     page.get_by_role("button", name="Reset").click()
-    expect(status).to_contain_text("is 0.50 when lifted")
+    page.get_by_label("Sign").select_option("minus")
+    expect(status(page)).to_contain_text("is -0.50 when lifted")
+    page.get_by_role("button", name="Back").click()
+    expect(status(page)).to_contain_text("is 0.50 when plain")
+    expect(page.locator(".note-on-moves")).to_be_empty()
 
-    page.get_by_role("button", name="Start again").click()
-    expect(status).to_contain_text("is 0.50 when plain, after 1 tries")
-    expect(page.locator("img")).to_have_attribute("src", re.compile(r"\.png$"))
 
-
-def test_other_controls_and_buttons_move_one_at_a_time(visit, staged_lesson):
+def test_a_state_that_was_not_recorded_is_not_passed_off_as_one_that_was(visit, staged_lesson):
     page, _ = visit(staged_lesson)
-    status, draw = page.get_by_role("status"), page.get_by_role("button", name="New draw")
-    for presses in [*range(1, 11), 0, 1]:
-        draw.press("Enter")
-        expect(status).to_contain_text(f"is {10 * presses}.50 when plain")
-    expect(page.locator(".hint")).to_have_text("This is press 1 of the 10 recorded.")
-    page.get_by_role("slider", name="Place x").press("ArrowLeft")
-    expect(status).to_contain_text("is 0.45 when plain")
-
+    note = page.locator(".note-on-moves")
+    for draw in (1, 2, 3, 4, 0):
+        page.get_by_role("button", name="New draw").click()
+        expect(status(page)).to_contain_text(f"is {10 * draw}.50 when plain")
+    expect(note).to_have_text("That was not recorded, so this is the first draw.")
+    page.get_by_role("button", name="Far").click()
     page.get_by_role("button", name="Lift it").click()
-    page.get_by_role("radio", checked=True).press("ArrowDown")
-    page.keyboard.press("Tab")
-    expect(page.get_by_role("slider", name="Lift")).to_be_focused()
-    page.keyboard.press("End")
-    expect(status).to_contain_text("is 5.50 when lifted")
-
-    page.get_by_role("radio", name="Sign").check()
-    page.get_by_role("slider", name="Sign").press("End")
-    expect(status).to_contain_text("is -0.50 when lifted")
-    expect(page.locator(".readout")).to_have_text("minus")
-    expect(page.locator(".held")).to_contain_text("Lift: 0")
-    assert not Axe().run(page, context=".recording").response["violations"]
+    expect(status(page)).to_contain_text("is 0.90 when lifted")
+    page.get_by_role("slider", name="Lift").press("End")
+    expect(status(page)).to_contain_text("is 5.50 when lifted")
+    expect(note).to_have_text("That was not recorded, so “Place xd” is 0.50.")
+    expect(page.get_by_role("slider", name="Place x")).to_have_value("0.5")
 
 
 def test_a_missing_frame_is_not_passed_off_as_another(visit, staged_lesson, tmp_path):
-    shutil.copytree(staged_lesson.parents[1], tmp_path / "copy", ignore=lambda *_: ["frames"])
+    shutil.copytree(staged_lesson.parents[1], tmp_path / "copy")
     page, _ = visit(tmp_path / "copy/lessons/staged.html")
+    expect(page.get_by_role("slider")).to_be_visible()
+    shutil.rmtree(tmp_path / "copy/_static/frames")
     page.get_by_role("slider").press("End")
-    expect(page.get_by_role("status")).to_contain_text("could not be loaded")
+    expect(status(page)).to_contain_text("could not be loaded")
     expect(page.locator("img")).to_be_hidden()
     page.get_by_role("button", name="Reset").click()
     expect(page.locator("img")).to_be_visible()

@@ -72,9 +72,8 @@ class Allocation(Explorer[Numbers]):
         self._sizes.arrange(alone="frontier" not in at.shown)
         self._frontiers.axes.set_visible("frontier" in at.shown)
         self._frontiers.arrange(composites=composites)
-        # Until the composites come, nothing on show is simulated and k needs no search.
+        # Until the composites come, nothing on show is simulated.
         set_shown(self.buttons["New draw"], composites)
-        self.controls["k"].continuous_update = not composites
 
     def _compute(self, at: Settings) -> Numbers:
         if at.seed != self._drawn_with:

@@ -106,6 +106,10 @@ class OneTown(Explorer[Numbers]):
         self._best_name.set_visible(solved)
         set_shown(self.buttons["New draw"], "towns" in at.shown)
 
+    def _remember(self, at: Settings) -> None:
+        self._tries.add(at.b)
+        self._epoch += at.shown[-1] == "tries"  # frames that were drawn ahead lack this mark
+
     def _compute(self, at: Settings) -> Numbers:
         drawn, national = draws(at.seed), TRUTH + at.gap
         b = np.array([[0], [at.b]])
@@ -121,8 +125,7 @@ class OneTown(Explorer[Numbers]):
             columns=mixed(drawn.column),
             rows=drawn.row[: at.surveys],
         )
-        self._tries.add(at.b)
-        traced = GRID if "best" in at.shown else sorted(self._tries)
+        traced = GRID if "best" in at.shown else sorted({*self._tries, at.b})
         town = {"variance": at.variance, "squared_bias": at.gap**2}
         weights = np.append([at.b, sk.optimal_weight(**town)], traced)
         return Numbers(surveys, sk.mse_curve(weights, **town))
@@ -139,7 +142,7 @@ class OneTown(Explorer[Numbers]):
         self._best_name.set_text(f"b* = {b[1]:.2f}")
         self._best_name.set_position((min(max(b[1], 0.25), 0.75), level))
         for name in ADDERS:
-            self.buttons[name].disabled = at.surveys == MOST_SURVEYS
+            self.buttons[name].disabled = self.controls["surveys"].value == MOST_SURVEYS
 
     def _touches(self, at: Settings, result: Numbers) -> list[Touch]:
         touches = self._pile.touches(result.surveys)
@@ -167,7 +170,7 @@ class OneTown(Explorer[Numbers]):
         score = f"{pile} The MSE {moved} {mse:.2f}."
         if "best" in at.shown:
             return f"{score} The best weight, b* = {curve.b[1]:.2f}, gives {curve.mse[1]:.2f}."
-        if len(self._tries) == 1:
+        if self._tries <= {at.b}:
             return f"{score} Move b to look for a lower one."
         best = 2 + curve.mse[2:].argmin()
         return f"{score} Your best try, b = {curve.b[best]:.2f}, gave {curve.mse[best]:.2f}."

@@ -103,7 +103,6 @@ class Workbench(Explorer[Outcome]):
         super().__init__(preset, stage=stage, **values)
         for extra in self._extras.values():
             extra.observe(self._on_change, "value")
-        self.controls["follow"].continuous_update = True  # it only moves a ring
 
     @property
     def result(self) -> sk.Estimates | None:

@@ -1,205 +1,228 @@
-// Plays the explorers' recordings. The controls are made here, so without scripts the still remains.
+// Gives the explorers' own pointer layer and player a recording to fetch from, in place of a kernel.
+// The controls are made here, so without scripts the still remains.
+
+const loads = new Map();
+
+// Promises an image, or the data that a script leaves in `recorded`. A failure can be tried again.
+function load(folder, name) {
+  if (!loads.has(name)) {
+    const isData = name.endsWith(".js");
+    const element = document.createElement(isData ? "script" : "img");
+    loads.set(name, new Promise((resolve, reject) => {
+      element.onload = () => resolve(isData ? window.recorded[name] : element);
+      element.onerror = () => (loads.delete(name), reject());
+      element.src = folder + name;
+      if (isData) document.head.append(element);
+    }));
+  }
+  return loads.get(name);
+}
+
+const made = (parent, tag, properties = {}) =>
+  parent.appendChild(Object.assign(document.createElement(tag), properties));
 
 class Recording {
-  constructor(figure, { folder, lesson, takes }, id) {
-    Object.assign(this, { figure, folder, takes });
-    this.stages = takes.filter((take) => take === this.find(take.stage, null));
+  constructor(figure, { frames, ...about }) {
+    Object.assign(this, { figure, ...about });
+    const names = Object.keys(this.controls);
+    this.frames = frames.map(([stage, draw, values, picture, data]) => ({
+      stage, picture, data,
+      state: { ...Object.fromEntries(names.map((name, at) => [name, values[at]])), draw },
+    }));
+    [this.opening] = this.frames;
+    this.player = new Player(
+      (control, value) => this.loaded(this.line.get(value)).catch(() => null),
+      (frame) => this.show(frame),
+    );
+    this.layOut();
+    this.go(this.opening);
+  }
+
+  layOut() {
+    const { figure } = this;
+    figure.classList.add("recording");
     this.picture = figure.querySelector("img");
     this.sentence = figure.querySelector("figcaption div");
-    this.still = this.picture.getAttribute("src");
-    this.loads = new Map();
-    this.layOut(lesson, id);
-    this.listen();
-    this.open(takes[0]);
-    this.sentence.setAttribute("role", "status");
+    this.sentence.role = "status";
+    const buttons = made(figure, "div", { className: "buttons" });
+    const stage = made(made(figure, "div", { className: "viewport" }), "div", { className: "stage" });
+    const link = this.picture.parentElement;
+    stage.append(this.picture);
+    link.remove();
+    this.layer = pointerLayer(made(stage, "div", { className: "overlay" }), this);
+    const controls = made(figure, "div", { className: "controls" });
+    this.note = made(figure, "p", { className: "aside note-on-moves", ariaLive: "polite" });
+    figure.append(figure.querySelector("figcaption"));
+
+    const button = (textContent, onclick, className = "") =>
+      made(buttons, "button", { type: "button", textContent, onclick, className, hidden: true });
+    this.more = button("", () => this.ask({}, this.frame.stage + 1), "more");
+    const actions = {};
+    for (const [name, values] of Object.entries(this.presets)) actions[name] = () => this.ask(values);
+    for (const [name, amounts] of Object.entries(this.adders)) actions[name] = () => this.add(amounts);
+    actions["New draw"] = () => this.drawAnew();
+    actions.Reset = () => this.ask(this.opening.state);
+    this.buttons = Object.entries(actions).map(([name, action]) => button(name, action));
+    this.back = button("◂ Back", () => {
+      const hidden = this.stages[this.frame.stage].controls.map((name) => [name, this.opening.state[name]]);
+      this.ask(Object.fromEntries(hidden), this.frame.stage - 1);
+    });
+    const zoom = button("Larger picture", () => (zoom.ariaPressed = figure.classList.toggle("large")), "zoom");
+    Object.assign(zoom, { hidden: false, ariaPressed: false });
+
+    this.rows = Object.entries(this.controls).map(([name, control]) => {
+      const row = made(controls, "label", { hidden: true });
+      made(row, "span", { innerHTML: control.label });
+      const readout = made(row, "b", { ariaHidden: true, hidden: Boolean(control.options) });
+      const input = control.options ? this.menu(row, name, control) : this.slider(row, name, control);
+      input.name = name;
+      return { name, row, readout, input, options: control.options };
+    });
   }
 
-  layOut(lesson, id) {
-    this.figure.classList.add("recording");
-    // A link around the picture would take the press that starts a drag.
-    this.picture.parentElement.replaceWith(this.picture);
-    this.picture.draggable = false;
-    this.picture.insertAdjacentHTML("beforebegin", `
-      <p class="aside"><strong>This is a recording.</strong> For the live explorer,
-        <a href="../docs/explorers.html#installing">install saekit</a>, run <code>saekit lab</code>
-        and open <code class="lesson"></code>.</p>
-      <div class="buttons" role="group" aria-label="Stages and presets">
-        <button type="button" class="more"></button>
-        <button type="button" class="reset">Reset</button>
-        <button type="button" class="again">Start again</button>
-      </div>`);
-    this.picture.insertAdjacentHTML("afterend", `
-      <div class="choices" role="radiogroup" aria-label="What the slider moves"></div>
-      <div class="scrubber">
-        <label for="${id}"></label>
-        <span class="readout"></span>
-        <input type="range" id="${id}" min="0" step="1" autocomplete="off">
-      </div>
-      <p class="aside small-print"><span class="hint"></span> <span class="held"></span>
-        <a class="enlarge">Enlarge the picture.</a></p>`);
-    const part = (selector) => this.figure.querySelector(selector);
-    for (const name of ["more", "reset", "again", "choices", "readout", "hint", "held", "enlarge"]) {
-      this[name] = part(`.${name}`);
-    }
-    this.label = part("label");
-    this.slider = part("input[type=range]");
-    part(".lesson").textContent = lesson;
+  menu(row, name, { options }) {
+    const menu = made(row, "select", { onchange: () => this.choose(name, options[menu.selectedIndex][1]) });
+    for (const [textContent] of options) made(menu, "option", { textContent });
+    return menu;
+  }
 
-    const button = (textContent) => {
-      const made = Object.assign(document.createElement("button"), { type: "button", textContent });
-      return this.reset.insertAdjacentElement("beforebegin", made);
+  slider(row, name, { min, max }) {
+    const slider = made(row, "input", { type: "range", min, max, step: "any" });
+    slider.oninput = () => {
+      if (!this.player.held) this.grab(name);
+      this.move(name, slider.valueAsNumber);
     };
-    const radio = (take) => {
-      const label = this.choices.appendChild(document.createElement("label"));
-      label.innerHTML = `<input type="radio" name="${id}"><span>${take.label}</span>`;
-      return label.firstChild;
+    slider.onchange = slider.onpointercancel = () => this.release();
+    slider.onpointerup = () => setTimeout(() => this.release()); // there is no change if it ends where it began
+    slider.onkeydown = (event) => {
+      const way = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1 }[event.key];
+      if (!way) return;
+      event.preventDefault();
+      this.grab(name);
+      const now = this.frame.state[name];
+      const further = this.player.stops.filter((value) => (value - now) * way > 0);
+      if (further.length) this.move(name, nearest(further, now));
+      this.release();
     };
-    const names = [...new Set(this.takes.map((take) => take.preset).filter(Boolean))];
-    const plain = this.takes.filter((take) => !take.preset && !take.button);
-    const pressed = this.takes.filter((take) => take.button);
-    this.presets = new Map(names.map((name) => [name, button(name)]));
-    this.pressers = new Map(pressed.map((take) => [take, button(take.button)]));
-    this.radios = new Map(plain.map((take) => [take, radio(take)]));
+    return slider;
   }
 
-  listen() {
-    for (const [name, button] of this.presets) {
-      button.addEventListener("click", () => {
-        this.open(this.find(this.take.stage, this.take.preset === name ? null : name));
-      });
+  // How far a frame is from a state. Being off in what was just asked for counts most.
+  distance({ state }, goal, asked = {}) {
+    return Object.keys(goal).reduce((sum, name) => {
+      if (state[name] === goal[name]) return sum;
+      const { min, max } = this.controls[name] ?? {};
+      const apart = max === undefined ? 0.5 : Math.abs(state[name] - goal[name]) / (max - min);
+      return sum + (name in asked ? 1000 : 1) * (1 + apart);
+    }, 0);
+  }
+
+  closest(frames, goal, asked) {
+    const far = (frame) => this.distance(frame, goal, asked);
+    return frames.reduce((best, frame) => (far(frame) < far(best) ? frame : best));
+  }
+
+  at(stage = this.frame.stage) {
+    return this.frames.filter((frame) => frame.stage === stage);
+  }
+
+  ask(changes, stage, frames = this.at(stage)) {
+    const goal = { ...this.frame.state, ...changes };
+    this.go(this.closest(frames, goal, changes), goal);
+  }
+
+  choose(control, value) {
+    this.ask({ [control]: value });
+  }
+
+  add(amounts) {
+    const [[name, amount]] = Object.entries(amounts);
+    const now = this.frame.state[name];
+    const further = this.at().filter(({ state }) => state[name] > now);
+    const goal = Math.min(now + amount, this.controls[name].max);
+    this.ask({ [name]: goal }, undefined, further.length ? further : this.at());
+  }
+
+  drawAnew() {
+    const { draw, ...values } = this.frame.state;
+    const alike = this.at().filter((frame) => frame !== this.frame && !this.distance(frame, values));
+    if (!alike.length) return this.ask({ draw: draw + 1 });
+    this.go(alike.find(({ state }) => state.draw > draw) ?? alike[0], { draw: draw + 1 });
+  }
+
+  // Of the sweeps that this control has at this stage, take the one nearest to the other controls.
+  grab(control) {
+    const { [control]: _, ...others } = this.frame.state;
+    const sweeps = new Map();
+    for (const frame of this.at()) {
+      const key = JSON.stringify({ ...frame.state, [control]: null });
+      sweeps.set(key, (sweeps.get(key) ?? new Map()).set(frame.state[control], frame));
     }
-    for (const [take, button] of this.pressers) {
-      // After its last recorded press, a button comes round to the stage's opening picture.
-      button.addEventListener("click", () => {
-        this.open(this.find(take.stage, null), take.stops[take.stops.indexOf(this.frame) + 1]);
-      });
+    const longest = Math.max(...[...sweeps.values()].map(({ size }) => size));
+    const whole = [...sweeps.values()].filter(({ size }) => size >= Math.max(longest / 3, Math.min(longest, 3)));
+    const first = (sweep) => sweep.values().next().value;
+    const chosen = this.closest(whole.map(first), others);
+    this.line = whole.find((sweep) => first(sweep) === chosen);
+    this.goal = others;
+    this.player.forget();
+    this.player.grab(control, [...this.line.keys()]);
+  }
+
+  move(control, value) {
+    this.frame = this.line.get(nearest(this.player.stops, value));
+    this.player.move(this.frame.state[control]);
+  }
+
+  release() {
+    if (!this.player.held) return;
+    this.player.release();
+    if (this.player.value !== null) this.go(this.frame, this.goal);
+  }
+
+  async loaded(frame) {
+    const [image, data] = await Promise.all([frame.picture, frame.data].map((name) => load(this.folder, name)));
+    return { ...frame, ...data, image, outlines: await load(this.folder, data.outlines), ms: 1 };
+  }
+
+  async go(frame, goal = {}) {
+    Object.assign(this, { frame, goal });
+    this.player.value = null;
+    this.figure.ariaBusy = true;
+    const loaded = await this.loaded(frame).catch(() => null);
+    if (this.frame !== frame) return; // a picture that comes late is dropped
+    this.figure.ariaBusy = false;
+    if (loaded) return this.show(loaded);
+    this.figure.classList.add("missing");
+    this.sentence.textContent = "This picture could not be loaded.";
+  }
+
+  // The picture, the words and the controls all come from one frame, so they cannot disagree.
+  show({ stage, state, image, alt, sentence, readouts, enabled, scene, outlines }) {
+    this.figure.classList.remove("missing");
+    Object.assign(this.picture, { src: image.src, alt });
+    if (this.sentence.innerHTML !== sentence) this.sentence.innerHTML = sentence;
+    this.layer.draw(scene, outlines);
+    for (const button of this.buttons) {
+      Object.assign(button, { hidden: !(button.textContent in enabled), disabled: !enabled[button.textContent] });
     }
-    for (const [take, radio] of this.radios) radio.addEventListener("change", () => this.open(take));
-    this.more.addEventListener("click", () => this.advance());
-    this.reset.addEventListener("click", () => this.open(this.find(this.take.stage, null)));
-    this.again.addEventListener("click", () => {
-      this.open(this.takes[0]);
-      this.more.focus();
+    const next = this.stages[stage + 1];
+    if (!next && document.activeElement === this.more) this.buttons.at(-1).focus();
+    Object.assign(this.more, { hidden: !next, textContent: `${next?.invitation ?? ""} ▸` });
+    this.back.hidden = stage === this.opening.stage;
+    for (const { name, row, readout, input, options } of this.rows) {
+      row.hidden = !(name in readouts);
+      if (options) input.selectedIndex = options.findIndex(([, value]) => value === state[name]);
+      else readout.textContent = input.ariaValueText = readouts[name] ?? "";
+      if (!options && !(this.player.held && document.activeElement === input)) input.value = state[name];
+    }
+    const instead = Object.keys(this.goal).filter((name) => this.goal[name] !== state[name]).map((name) => {
+      if (name === "draw") return state.draw ? `this is draw ${state.draw + 1}` : "this is the first draw";
+      return `“${this.controls[name].label}” is ${readouts[name] ?? state[name]}`;
     });
-    this.slider.addEventListener("input", () => this.move(this.slider.valueAsNumber));
-    for (const event of ["focus", "pointerdown", "pointerenter"]) {
-      this.slider.addEventListener(event, () => this.loadStops());
-    }
-
-    // A drag counts from where it began, so a tap or a scroll over the picture moves nothing.
-    let grip = null;
-    this.picture.addEventListener("pointerdown", (event) => {
-      if (event.button !== 0 || !event.isPrimary || this.slider.disabled) return;
-      grip = { x: event.clientX, stop: this.slider.valueAsNumber, pointer: event.pointerId };
-      this.picture.setPointerCapture(event.pointerId);
-      this.loadStops();
-    });
-    this.picture.addEventListener("pointermove", (event) => {
-      if (grip?.pointer !== event.pointerId) return;
-      const last = this.take.stops.length - 1;
-      const moved = Math.round(((event.clientX - grip.x) / (0.8 * this.picture.width)) * last);
-      const stop = Math.max(0, Math.min(last, grip.stop + moved));
-      if (stop !== this.slider.valueAsNumber) this.move(stop);
-    });
-    this.picture.addEventListener("lostpointercapture", () => (grip = null));
-  }
-
-  find(stage, preset) {
-    return this.takes.find((take) => take.stage === stage && take.preset === preset);
-  }
-
-  get nextStage() {
-    return this.stages[this.stages.findIndex((take) => take.stage === this.take.stage) + 1];
-  }
-
-  // As in the live explorer, the next stage keeps the settings, so far as they were recorded.
-  advance() {
-    const take = this.find(this.nextStage.stage, this.take.preset) ?? this.nextStage;
-    const kept = take.control === this.take.control && this.frame !== this.take.opening;
-    this.open(take, take.stops.find((stop) => kept && stop.value === this.frame.value));
-    if (this.more.hidden) (this.slider.disabled ? this.reset : this.slider).focus();
-  }
-
-  open(take, frame = take.opening) {
-    this.take = take;
-    this.more.hidden = !this.nextStage;
-    this.again.hidden = take.stage === this.takes[0].stage;
-    this.more.textContent = `${this.nextStage?.invitation ?? ""} ▸`;
-    for (const [name, button] of this.presets) {
-      button.hidden = !this.find(take.stage, name);
-      button.setAttribute("aria-pressed", name === take.preset);
-    }
-    for (const [each, button] of this.pressers) button.hidden = each.stage !== take.stage;
-    for (const [each, radio] of this.radios) {
-      radio.parentElement.hidden = each.stage !== take.stage;
-      radio.checked = each === take;
-    }
-    this.choices.hidden = this.choices.querySelectorAll("label:not([hidden])").length < 2;
-    const swept = take.stops.length > 1;
-    this.figure.classList.toggle("swept", swept);
-    this.label.innerHTML = take.label;
-    this.slider.disabled = !swept;
-    this.slider.max = Math.max(take.stops.length - 1, 0);
-    this.slider.value = Math.max(take.stops.findIndex((stop) => stop.value === frame.value), 0);
-    const held = take.held.map(([label, value]) => `${label}: <b>${value}</b>`);
-    this.held.innerHTML = held.length ? `Held fixed: ${held.join("; ")}.` : "";
-    this.show(frame);
-  }
-
-  move(stop) {
-    this.slider.value = stop;
-    this.show(this.take.stops[stop]);
-    this.loadStops();
-  }
-
-  async show(frame) {
-    this.frame = frame;
-    this.readout.textContent = frame.readout;
-    this.slider.setAttribute("aria-valuetext", frame.readout);
-    const address = this.address(frame);
-    // The words wait for their picture, and a picture that comes late is dropped.
-    const loaded = address === this.still || (await this.load(address));
-    if (this.frame !== frame) return;
-    this.figure.classList.toggle("missing", !loaded);
-    this.hint.textContent = this.advice(frame);
-    if (loaded) this.picture.src = this.enlarge.href = address;
-    this.picture.alt = loaded ? frame.alt : "";
-    const words = loaded ? frame.sentence : `This picture could not be loaded. ${frame.sentence}`;
-    if (this.sentence.innerHTML !== words) this.sentence.innerHTML = words;
-  }
-
-  advice(frame) {
-    if (this.slider.disabled) return "This is a single picture. Press Reset to leave it.";
-    const pressed = [...this.pressers.keys()].find((take) => take.stops.includes(frame));
-    if (!pressed) return "Move the slider, or drag across the picture.";
-    return `This is press ${pressed.stops.indexOf(frame) + 1} of the ${pressed.stops.length} recorded.`;
-  }
-
-  address(frame) {
-    return frame === this.takes[0].opening ? this.still : this.folder + frame.picture;
-  }
-
-  loadStops() {
-    for (const stop of this.take.stops) this.load(this.address(stop));
-  }
-
-  // Resolves to the image, which is kept so that the browser keeps it, or to null if it failed.
-  load(address) {
-    if (!this.loads.has(address)) {
-      this.loads.set(address, new Promise((resolve) => {
-        const image = new Image();
-        image.onload = () => resolve(image);
-        image.onerror = () => {
-          this.loads.delete(address);
-          resolve(null);
-        };
-        image.src = address;
-      }));
-    }
-    return this.loads.get(address);
+    this.note.innerHTML = instead.length ? `That was not recorded, so ${instead.join(", and ")}.` : "";
   }
 }
 
-document.querySelectorAll(".still > script.takes").forEach((script, number) => {
-  new Recording(script.parentElement, JSON.parse(script.textContent), `recording-${number}`);
-});
+for (const script of document.querySelectorAll(".still > script.frames")) {
+  new Recording(script.parentElement, JSON.parse(script.textContent));
+}
