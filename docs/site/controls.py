@@ -14,7 +14,10 @@ def described(control: widgets.ValueWidget) -> dict[str, Any]:
     label = control.description if control.description_allow_html else as_html(control.description)
     if is_slider(control):
         return {"label": label, "min": control.min, "max": control.max}
-    return {"label": label, "options": [pair for pair in control.options if pair[1] != NEEDS_A_FILE]}
+    return {
+        "label": label,
+        "options": [pair for pair in control.options if pair[1] != NEEDS_A_FILE],
+    }
 
 
 def is_slider(control: widgets.Widget | None) -> bool:

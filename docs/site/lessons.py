@@ -37,7 +37,7 @@ ONLY_IN_JUPYTER = {
     " In each lesson choose **Run ▸ Run All Cells**, then read from the top.": "",
     " Until you do, the explorers are only pictures. Each begins": " Each explorer begins",
     " Once your function is right, run the cell again to give it a row of its own.": "",
-    "Once your function is right, this cell": "In the live lesson, once your function is right, this",
+    "Once your function is right, this cell": "In the live lesson, this cell",
 }
 
 
@@ -62,9 +62,11 @@ def web_lesson(
         for index, output in enumerate(cell.get("outputs", [])):
             data = output.get("data", {})
             if "image/png" in data:
+                if not output.metadata.get("image/png", {}).get("alt"):
+                    raise SystemExit(f"A picture in {path.name} has no alt text. Set its `alt`.")
                 file = f"_static/{path.stem}_{number}_{index}.png"
                 recording = _recording(output, after, unused, source, path.stem, quick)
-                output.data = {"text/html": _figure(output, source, file, path, recording)}
+                output.data = {"text/html": _figure(output, source, file, recording)}
             elif "text/html" in data:
                 data["text/html"] = f'<div class="stored">{data["text/html"]}</div>'
         if cell.cell_type == "code":
@@ -78,10 +80,9 @@ def web_lesson(
     return notebook
 
 
-def _figure(output: NotebookNode, source: Path, file: str, lesson: Path, recording: str) -> str:
+def _figure(output: NotebookNode, source: Path, file: str, recording: str) -> str:
     """A picture as HTML, since MyST-NB would drop its alt text and its sentence."""
-    if not (alt := output.metadata.get("image/png", {}).get("alt")):
-        raise SystemExit(f"A picture in {lesson.name} has no alt text. Set its figure's `alt`.")
+    alt = output.metadata["image/png"]["alt"]
     (source / file).write_bytes(b64decode(output.data["image/png"]))
     sentence = as_html(output.data.get("text/plain", "").partition("\n")[2])
     caption = f"<figcaption><div>{sentence}</div></figcaption>" if sentence else ""
@@ -90,7 +91,12 @@ def _figure(output: NotebookNode, source: Path, file: str, lesson: Path, recordi
 
 
 def _recording(
-    output: NotebookNode, after: NotebookNode, unused: list[str], source: Path, stem: str, quick: bool
+    output: NotebookNode,
+    after: NotebookNode,
+    unused: list[str],
+    source: Path,
+    stem: str,
+    quick: bool,
 ) -> str:
     """The list of frames goes in the page, as a browser will not fetch data from file://."""
     if not (call := call_in(output.data.get("text/plain", ""))):

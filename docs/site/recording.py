@@ -62,7 +62,7 @@ def record(call: Call, tasks: Sequence[Task], folder: Path, *, quick: bool) -> d
         first = explorer.stages.index(explorer.stage)
         for task in tasks:
             recorder.follow(task)
-        adders = {}
+        adders: dict[str, dict[str, Any]] = {}
         for stage in explorer.stages[first:]:
             explorer.reset()
             explorer.stage = stage
@@ -78,7 +78,7 @@ def record(call: Call, tasks: Sequence[Task], folder: Path, *, quick: bool) -> d
 
 @dataclass
 class Recorder:
-    """`frames` maps a stage's number, a draw and the values to the names of a picture and its data."""
+    """`frames` maps a stage, a draw and the values to the files of a picture and its data."""
 
     explorer: Explorer[Any]
     album: Album
@@ -158,7 +158,9 @@ class Recorder:
             "alt": f"{purpose(type(explorer))} {explorer.summary}",
             "readouts": {name: readout_of(control) for name, control in controls.items()},
             "enabled": {name: not button.disabled for name, button in buttons.items()},
-            "scene": {part: panel.pointer.scene[part] for part in ("size", "drags", "marks", "maps")},
+            "scene": {
+                part: panel.pointer.scene[part] for part in ("size", "drags", "marks", "maps")
+            },
             "outlines": self.album.add_data(panel.pointer.outlines),
         }
         self.frames[state] = self.album.add(bytes(explorer.image.value)), self.album.add_data(data)

@@ -8,13 +8,13 @@ from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
-from saekit.widgets import EXPLORERS, Explorer
+from saekit.widgets import Explorer
 
 from .controls import NEEDS_A_FILE
 
 KEY = (Path(__file__).parents[2] / "lessons/pack/key.md").read_text("utf-8")
 BOLD = r"\*\*([^*]+)\*\*"
-MOVE = rf"`((?:{'|'.join(EXPLORERS)})\(.*?\))`"
+MOVE = r"`([A-Z]\w+\(.*?\))`"
 Step = tuple[str, Any]  # a control and its new value, or a button and None
 
 
@@ -49,7 +49,9 @@ class Task:
                 yield name, None
                 goal |= explorer.presets[name]
                 start |= explorer.presets[name] if name in named else {}
-            for name, value in ({c: v for c, v in goal.items() if c not in values} | values).items():
+            for name, value in (
+                {c: v for c, v in goal.items() if c not in values} | values
+            ).items():
                 if name in values or explorer.values[name] != value:
                     explorer.set(**{name: value})
                     yield name, explorer.values[name]

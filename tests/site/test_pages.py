@@ -120,7 +120,7 @@ def test_every_solution_shows_its_result(lesson):
 
 
 def test_a_task_that_needs_a_file_says_so(site, pages):
-    tasks = pages[site / "lessons/14_your_own_data.html"].select("article ol")[0].select("li")
+    tasks = pages[site / "lessons/14_your_own_data.html"].select("article ol > li")[:9]
     assert [task.text.startswith("Needs the live") for task in tasks] == [False] * 5 + [True] * 4
 
 

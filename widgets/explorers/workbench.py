@@ -65,7 +65,12 @@ class Workbench(Explorer[Outcome]):
 
     presets: ClassVar = {
         "Neighbours": {"method": "rings", "view": "map"},
-        "Few areas": {"data": "salt_lake", "kind": "automatic", "view": "intervals"},
+        "Few areas": {
+            "data": "salt_lake",
+            "method": "default",
+            "kind": "automatic",
+            "view": "intervals",
+        },
         "Rehearse": {"view": "rehearsal"},
     }
     _stages: ClassVar = {

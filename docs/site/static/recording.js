@@ -49,7 +49,7 @@ class Recording {
     const link = this.picture.parentElement;
     stage.append(this.picture);
     link.remove();
-    this.layer = pointerLayer(made(stage, "div", { className: "overlay" }), this);
+    this.layer = pointerLayer(made(stage, "div", { className: "layer" }), this);
     const controls = made(figure, "div", { className: "controls" });
     this.note = made(figure, "p", { className: "aside note-on-moves", ariaLive: "polite" });
     figure.append(figure.querySelector("figcaption"));
