@@ -1,7 +1,8 @@
 // Holds the frames along the control that is in hand, so that a drag waits for nobody.
 // A live explorer fetches them from its kernel, and the site from a recording.
-const MOST_FRAMES = 300; // about 15 MB
+const MOST_FRAMES = 300; // 20 to 40 MB
 const MOST_AWAITED = 8;
+const SPARE_MS = 100; // of work, kept queued so that the kernel does not wait for a busy page
 
 const nearest = (values, to) =>
   values.reduce((best, value) => (Math.abs(value - to) < Math.abs(best - to) ? value : best));
@@ -60,7 +61,7 @@ class Player {
     this.awaited -= 1;
     if (frame) {
       this.delay = Math.min(this.delay, performance.now() - start - frame.ms);
-      this.window = Math.min(1 + Math.ceil(Math.max(this.delay, 1) / frame.ms), MOST_AWAITED);
+      this.window = Math.min(1 + Math.ceil((this.delay + SPARE_MS) / frame.ms), MOST_AWAITED);
       frames.set(value, frame);
     }
     this.showNearest();

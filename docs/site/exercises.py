@@ -53,10 +53,12 @@ def _result(key: Key | FunctionKey) -> str:
     words, arguments = next(iter(key.cases.items()))
     given = ""
     if all(isinstance(a, int | float | np.ndarray) and np.size(a) <= MOST_SHOWN for a in arguments):
-        given = f", given {'; '.join(map(_listed, arguments))}"
-    return f"For {words}{given}, the answer is **{_listed(key.outcomes(key.right)[0])}**."
+        listed = (f"[{_listed(a)}]" if np.ndim(a) else _listed(a) for a in arguments)
+        given = f", with the arguments `{', '.join(listed)}`"
+    result = _listed(key.outcomes(key.right)[0])
+    return f"On the marker's trial of {words}{given}, the answer is **{result}**."
 
 
 def _listed(values: Any) -> str:
-    numbers = [figures(v, 4) if np.isfinite(v) else "NaN" for v in np.ravel(values)]
+    numbers = [f"{value:.4g}" for value in np.ravel(values)]
     return ", ".join(numbers[:MOST_SHOWN]) + ", …" * (len(numbers) > MOST_SHOWN)

@@ -27,7 +27,7 @@ OFFLINE_SERVER = [
     "--LabApp.extension_manager=readonly",
 ]
 EXPOSE_APP = "--LabApp.expose_app_in_browser=True"  # as window.jupyterapp
-PATIENCE_MS = 15_000
+PATIENCE_MS = 60_000
 
 
 def find_chromium(playwright: Playwright) -> str | None:

@@ -116,7 +116,7 @@ def test_a_lesson_gives_no_instruction_that_is_only_for_jupyter(lesson):
 
 def test_every_solution_shows_its_result(lesson):
     for solution in lesson[1].select("details:has(.highlight-python)"):
-        assert re.search(r"[Tt]he answer is −?\d", solution.text)
+        assert re.search(r"[Tt]he answer is [-−]?\d", solution.text)
 
 
 def test_a_task_that_needs_a_file_says_so(site, pages):
