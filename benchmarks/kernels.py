@@ -24,6 +24,13 @@ for shown in list(Out.values()):
         button.click()
         assert shown.error is None
 """
+DRAG_THE_FIRST_SLIDER = """
+for shown in list(Out.values()):
+    for name, slider in [*shown._sliders.items()][:1] if isinstance(shown, Explorer) else ():
+        for step in range(101):
+            value = slider.min + (slider.max - slider.min) * step / 100
+            shown._on_player(shown._panel.pointer, dict(request=0, control=name, value=value), [])
+"""
 
 
 @dataclass

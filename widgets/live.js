@@ -17,11 +17,18 @@ function render({ model, el }) {
       model.send({ request, control, value });
     });
 
+  // One picture loads at a time, since on a busy page each would be cut short by the next.
+  let loading = false;
   function show(frame) {
+    if (loading || !frame || player.value === null) return;
     const picture = part(".saekit-stage img");
-    const before = picture.src;
+    URL.revokeObjectURL(picture.src);
     picture.src = URL.createObjectURL(frame.picture);
-    URL.revokeObjectURL(before);
+    loading = true;
+    picture.onload = picture.onerror = () => {
+      loading = picture.onload = picture.onerror = null;
+      if (player.shown !== frame) show(player.shown);
+    };
     part(".saekit-status").innerHTML = frame.sentence;
     part(".saekit-stage").classList.toggle("saekit-ahead", frame.value === player.value);
     layer.draw(frame.scene);

@@ -157,12 +157,16 @@ function pointerLayer(el, hand) {
       current = null;
       layer.setPointerCapture(event.pointerId);
       event.preventDefault(); // or JupyterLab would start to select text
-      if (event.pointerType !== "touch") follow(event); // a finger may only mean to scroll
+      if (event.pointerType === "touch") held.landed = pointOf(event)[drag.along];
+      else follow(event);
       drawHandles();
     }
     drawTip();
   });
   layer.addEventListener("pointermove", (event) => {
+    // A finger may only mean to scroll, until it has moved along the handle's own axis.
+    const point = pointOf(event);
+    if (held && held.value === undefined && Math.abs(point[held.drag.along] - held.landed) < NEAR * point.zoom) return;
     if (held) follow(event);
     else current = areaUnder(event);
     held ? drawHandles() : drawTip();

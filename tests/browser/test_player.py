@@ -62,7 +62,7 @@ def test_a_drag_needs_no_kernel_once_its_frames_are_there(far_lab, page, part):
 
     far_lab[1].quality = 4.0, BINDER[1]
     page.mouse.move(*across(track, 1.02))
-    assert "borrows 100%" in sentence(page).inner_text()
+    expect(sentence(page)).to_contain_text("borrows 100%", timeout=3500)  # under one round trip
     far_lab[1].quality = BINDER
     assert page.evaluate(ASK, "e.values['b']") == "0.5"
     page.mouse.move(*across(track, -0.02))
