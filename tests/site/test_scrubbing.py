@@ -90,7 +90,7 @@ def status(figure):
 
 
 def centre(element):
-    element.scroll_into_view_if_needed()
+    element.evaluate("part => part.scrollIntoView({block: 'center', behavior: 'instant'})")
     box = element.bounding_box()
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
@@ -101,6 +101,7 @@ def swipe(page, x, y, dx, dy):
         point = {"x": x + dx * step / 8, "y": y + dy * step / 8}
         kind = "touchMove" if step else "touchStart"
         screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
+    page.wait_for_timeout(300)  # a finger that stops before it lifts does not fling the page
     screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
 
 
@@ -151,12 +152,12 @@ def test_a_drag_moves_what_is_under_the_pointer_and_pointing_names_an_area(visit
 def test_a_finger_drags_sideways_and_scrolls_past_without_moving_anything(visit, site):
     page, _ = visit(site / "lessons/02_the_mse_curve.html", **PHONE)
     figure = page.locator(".recording")
+    page.evaluate("MathJax.startup.promise.then(() => true)")  # which moves things on the page
     for part in (".saekit-field", "input"):
         x, y = centre(figure.locator(part).first)
         before = page.evaluate("scrollY")
         swipe(page, x, y, 0, -120)
         page.wait_for_function(f"scrollY > {before}")
-        page.wait_for_timeout(700)  # for the page to come to rest
         expect(status(figure)).to_contain_text("borrows nothing")
     swipe(page, *centre(figure.locator(".saekit-field").first), 150, 0)
     expect(status(figure)).to_contain_text("borrows 100%")
