@@ -49,9 +49,7 @@ def moving(artist: AnArtist) -> AnArtist:
 def moving_artists(figure: Figure) -> list[Artist]:
     shown = (axes for axes in figure.axes if axes.get_visible())
     artists = (artist for axes in shown for artist in axes.get_children())
-    return sorted(
-        (a for a in artists if a.get_animated() and a.get_visible()), key=lambda a: a.get_zorder()
-    )
+    return sorted((a for a in artists if a.get_animated()), key=lambda a: a.get_zorder())
 
 
 def draw_moving(figure: NotebookFigure) -> None:

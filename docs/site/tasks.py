@@ -49,9 +49,8 @@ class Task:
                 yield name, None
                 goal |= explorer.presets[name]
                 start |= explorer.presets[name] if name in named else {}
-            for name, value in (
-                {c: v for c, v in goal.items() if c not in values} | values
-            ).items():
+            unnamed = {name: value for name, value in goal.items() if name not in values}
+            for name, value in (unnamed | values).items():
                 if name in values or explorer.values[name] != value:
                     explorer.set(**{name: value})
                     yield name, explorer.values[name]

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from matplotlib.text import Text
 
+from docs.site.controls import is_shown
 from saekit.datasets.real import example_file
 from saekit.widgets import EXPLORERS
 
@@ -29,10 +30,6 @@ def opened(call):
     explorer = eval(call, dict(EXPLORERS))
     explorer._picture.frame = bytes  # painting takes most of the time
     return explorer
-
-
-def is_shown(widget):
-    return widget.layout.display != "none"
 
 
 def press(explorer, name):

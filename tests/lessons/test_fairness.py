@@ -8,10 +8,11 @@ import pytest
 from nbclient import NotebookClient
 from nbconvert import HTMLExporter
 
+from docs.site.controls import is_shown
 from saekit.widgets import EXPLORERS, Allocation, MiniSimulation, Policy, SquaredBias
 from saekit.widgets.explorers import squared_bias
 
-from .playing import NOTEBOOKS, NUMBER, explorers_in, is_shown, opened
+from .playing import NOTEBOOKS, NUMBER, explorers_in, opened
 from .reading import cells, stored_text
 
 CALLS = sorted({call for notebook in NOTEBOOKS for call, _ in explorers_in(notebook)})
