@@ -23,11 +23,14 @@ function watch(notebook, view) {
 // Outputs change height as they come, so the place is held until they have settled.
 function goBack(notebook, view) {
   const [cell, offset] = JSON.parse(localStorage.getItem(keyOf(notebook))) ?? [0, 0];
-  let quiet = 0;
+  let [quiet, height] = [0, 0];
   notebook.saekit.returning = true;
   const holding = setInterval(() => {
     const prompts = [...notebook.querySelectorAll(".jp-InputPrompt")];
-    quiet = prompts.some((prompt) => prompt.textContent.includes("*")) ? 0 : quiet + 1;
+    const running = prompts.some((prompt) => prompt.textContent.includes("*"));
+    const loading = [...notebook.querySelectorAll(".saekit img")].some((picture) => !picture.complete);
+    quiet = running || loading || height !== view.scrollHeight ? 0 : quiet + 1;
+    height = view.scrollHeight;
     if (notebook.saekit.byHand || quiet > 15) {
       notebook.saekit.returning = false;
       return clearInterval(holding);
@@ -40,9 +43,11 @@ function goBack(notebook, view) {
 
 function keepPlace(root) {
   const [notebook, view] = [".jp-Notebook", ".jp-WindowedPanel-outer"].map((s) => root.closest(s));
-  if (!notebook || !view) return;
+  if (!notebook || !view || !root.isConnected) return;
   if (!notebook.saekit) watch(notebook, view);
   const cells = cellsOf(notebook);
+  // JupyterLab adds a notebook's cells when it is idle, so the active one may be still to come.
+  if (!cells.some((cell) => cell.matches(".jp-mod-active"))) return setTimeout(keepPlace, 100, root);
   const ranAll = cells.at(-1).matches(".jp-mod-active") && !cells.slice(-2).some((c) => c.contains(root));
   if (ranAll && !notebook.saekit.returning) goBack(notebook, view);
 }

@@ -10,6 +10,10 @@ from ..lessons.reading import FOLDER, LESSONS
 from . import lab
 
 pytestmark = pytest.mark.xdist_group("browser")
+SLOW_TO_IDLE = """ms => {
+    const whenIdle = (window.whenIdle ??= requestIdleCallback);
+    window.requestIdleCallback = ms ? (...task) => setTimeout(whenIdle, ms, ...task) : whenIdle;
+}"""
 
 
 @pytest.fixture
@@ -41,12 +45,20 @@ def test_run_all_leaves_the_reader_where_they_were_and_keeps_a_prediction(lesson
         expect(page.get_by_text("You predicted: 4")).to_be_attached()
 
 
-def test_run_all_stops_where_it_met_an_error(server, loaded_lab):
+@pytest.mark.parametrize("busy_ms", [0, 600])
+def test_run_all_stops_where_it_met_an_error(server, loaded_lab, busy_ms):
     sources = ["from saekit.widgets import MseCurve\nMseCurve()", "oops", *["1"] * 40]
     lab.add_notebook(server, "error.ipynb", sources)
-    with lab.in_a_tab(loaded_lab, "error.ipynb", height=500) as page:
-        lab.run_all(page)
-        expect(page.get_by_text("is not defined")).to_be_in_viewport()
+    # JupyterLab adds cells when it is idle, so on a busy page the last comes after the explorer.
+    loaded_lab.evaluate(SLOW_TO_IDLE, busy_ms)
+    try:
+        with lab.in_a_tab(loaded_lab, "error.ipynb", height=500) as page:
+            lab.run_all(page)
+            expect(page.locator(".jp-Notebook .jp-Cell")).to_have_count(len(sources))
+            page.wait_for_timeout(500)  # JupyterLab scrolls to the last cell once it is there
+            expect(page.get_by_text("is not defined")).to_be_in_viewport()
+    finally:
+        loaded_lab.evaluate(SLOW_TO_IDLE, 0)
 
 
 def test_a_double_click_is_one_stage_and_a_typed_number_is_used(lesson):
