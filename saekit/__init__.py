@@ -25,7 +25,7 @@ Use your own data
 
     `read_estimates`, `estimate`, `hierarchical_composite`, `rate_composite`, `rehearse`,
     `read_table`, `read_geography`, `write_estimates`, `Geography`, `smooth_variances`, `benchmark`,
-    `InputError`, `DegenerateDataWarning`
+    `moran`, `InputError`, `DegenerateDataWarning`
 
 Borrow in other ways
     Parts and variants of the estimators above (lessons 4 to 9).
@@ -33,11 +33,11 @@ Borrow in other ways
     `between_variance`, `national_mean`, `ideal_composite`, `ideal_ring_composite`, `spatial_eblup`
 
 Start from microdata
-    Direct and synthetic estimates from weighted records, and their composites (lessons 10 and 11).
+    Direct and synthetic estimates from weighted records, and their composites (lessons 10 to 11c).
 
     `Sample`, `horvitz_thompson`, `hajek`, `greg`, `modified_greg`, `overall_mean`,
     `regression_synthetic`, `greg_synthetic`, `plug_in`, `purcell_kish`, `sample_size_dependent`,
-    `self_adapting`, `bootstrap`, `estimate_mse`
+    `self_adapting`, `nested_error`, `bootstrap`, `estimate_mse`
 
 Plan a survey
     Share out a sample between the nation's needs and the areas' (lesson 12).
@@ -62,7 +62,7 @@ Read a result
     `RateEstimates`, `SurveyComposite`, `PolicyEstimates`, `BenchmarkedEstimates`, `TableEstimates`,
     `SampleEstimates`, `NationalMean`, `Curve`, `Similarity`, `ReportedMse`, `MseEstimates`,
     `Frontier`, `Plan`, `ExpectedLoss`, `Decisions`, `Awards`, `StudyLosses`, `Study`, `Comparison`,
-    `Rehearsal`
+    `Rehearsal`, `NestedEstimates`, `Moran`
 """
 
 from . import datasets
@@ -86,6 +86,7 @@ from .policy.loss import ExpectedLoss, Loss
 from .policy.plain_mean import plain_mean_composite
 from .policy.policy_estimate import PolicyEstimates, policy_estimate
 from .publishing.benchmarking import BenchmarkedEstimates, benchmark
+from .publishing.moran import Moran, moran
 from .publishing.reported_mse import ReportedMse, reported_mse
 from .reading.estimates import TableEstimates, read_estimates
 from .reading.frames import read_table
@@ -115,6 +116,7 @@ from .survey.composites import (
 )
 from .survey.direct import SampleEstimates, greg, hajek, horvitz_thompson, modified_greg
 from .survey.estimated_mse import MseEstimates, estimate_mse
+from .survey.nested_error import NestedEstimates, nested_error
 from .survey.sample import Sample
 from .survey.synthetic import greg_synthetic, overall_mean, regression_synthetic
 from .two_way.classic import alternative_composite, classic_composite
@@ -148,8 +150,10 @@ __all__ = [
     "InputError",
     "Loss",
     "ModelEstimates",
+    "Moran",
     "MseEstimates",
     "NationalMean",
+    "NestedEstimates",
     "NormalPopulation",
     "Plan",
     "PolicyEstimates",
@@ -193,8 +197,10 @@ __all__ = [
     "ideal_composite",
     "ideal_ring_composite",
     "modified_greg",
+    "moran",
     "mse_curve",
     "national_mean",
+    "nested_error",
     "optimal_weight",
     "overall_mean",
     "plain_mean_composite",

@@ -9,23 +9,27 @@ from .explorers.composite_rules import CompositeRules
 from .explorers.direct_and_synthetic import DirectAndSynthetic
 from .explorers.intervals import Intervals
 from .explorers.mini_simulation import MiniSimulation
+from .explorers.model_builder import ModelBuilder
 from .explorers.mse_curve import MseCurve
 from .explorers.one_town import OneTown
 from .explorers.policy import Policy
 from .explorers.policy_study import PolicyStudy
+from .explorers.rates import Rates
 from .explorers.reported_error import ReportedError
 from .explorers.rings import Rings
 from .explorers.small_samples import SmallSamples
 from .explorers.spatial_study import SpatialStudy
 from .explorers.squared_bias import SquaredBias
+from .explorers.unit_level import UnitLevel
 from .explorers.weights import Weights
 from .explorers.workbench import Workbench
 from .magic import run_magic
-from .maps import plot_map
+from .model_checks import plot_checks
 from .pairwise import plot_pairwise
 from .plots import plot_estimates, plot_study
 from .predict import Predict
 from .presenter import Presenter
+from .still_maps import plot_map
 
 EXPLORERS: dict[str, type[Explorer[Any]]] = {
     explorer.__name__: explorer
@@ -41,8 +45,11 @@ EXPLORERS: dict[str, type[Explorer[Any]]] = {
         Auxiliary,
         ReportedError,
         Intervals,
+        Rates,
         DirectAndSynthetic,
         CompositeRules,
+        UnitLevel,
+        ModelBuilder,
         Allocation,
         Policy,
         PolicyStudy,
@@ -59,19 +66,23 @@ __all__ = [
     "Explorer",
     "Intervals",
     "MiniSimulation",
+    "ModelBuilder",
     "MseCurve",
     "OneTown",
     "Policy",
     "PolicyStudy",
     "Predict",
     "Presenter",
+    "Rates",
     "ReportedError",
     "Rings",
     "SmallSamples",
     "SpatialStudy",
     "SquaredBias",
+    "UnitLevel",
     "Weights",
     "Workbench",
+    "plot_checks",
     "plot_estimates",
     "plot_map",
     "plot_pairwise",

@@ -1,4 +1,4 @@
-"""Maps of areas, for the explorers and as a still plot."""
+"""Drawing the areas of a map."""
 
 from __future__ import annotations
 
@@ -9,16 +9,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
-from matplotlib.figure import Figure
 from matplotlib.path import Path
 from numpy.typing import ArrayLike, NDArray
 
 import saekit as sk
 from saekit.core.checks import per_area
 
-from .picture import NotebookFigure
-from .style import FAINT, MUTED, kit_style
-from .words import span
+from .style import FAINT, MUTED
 
 VALUES = "viridis"
 SHARES = LinearSegmentedColormap.from_list("shares", ["#ffffff", "#b9a9e0", "#3d2478"])
@@ -96,39 +93,3 @@ def centres(geography: sk.Geography) -> NDArray[np.float64]:
         return cross.sum(), *((loop[:-1] + loop[1:]).T @ cross / (3 * cross.sum() or 1))
 
     return np.array([max(map(size_and_centre, loops))[1:] for loops in geography.outlines or ()])
-
-
-def plot_map(
-    geography: sk.Geography, values: ArrayLike | Mapping[Any, float], *, label: str = ""
-) -> Figure:
-    """Colour each area of a map by a value.
-
-    Parameters
-    ----------
-    geography
-        A map with outlines, such as one from GeoJSON or `Geography.grid`.
-    values
-        One for each area, matched by name if they have names. Areas with NaN are grey.
-    label
-        The title of the colour bar.
-
-    Returns
-    -------
-    Figure
-        Its `alt` says in words what it shows.
-
-    Examples
-    --------
-    >>> from saekit.widgets import plot_map
-    >>> plot_map(sk.Geography.grid(2, 2), [1, 2, 3, 4]).alt
-    'A map of 4 areas, coloured by values that run from 1 to 4.'
-    """
-    with kit_style():
-        figure = NotebookFigure(3.8, layout="compressed")
-        axes = figure.subplots()
-        areas = colour_areas(axes, geography, values, Normalize(), "areas")
-        figure.colorbar(areas, shrink=0.8).set_label(label, parse_math=False)
-    shown = per_area(values, "values", geography.names, (len(geography),))
-    figure.alt = f"A map of {len(geography):,} areas, coloured by values that {span(shown)}."
-    figure.alt = f"{label}. {figure.alt}" if label else figure.alt
-    return figure

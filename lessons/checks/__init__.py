@@ -19,11 +19,12 @@ from . import (
     similarity,
     surveys,
     two_way,
+    workshop,
 )
 from .marking import mark
 from .verdict import Verdict
 
-STRETCHES = (two_way, similarity, intervals, surveys, decisions, own_data)
+STRETCHES = (two_way, similarity, intervals, surveys, decisions, own_data, workshop)
 BUILDING = (building_two_way, building_models, building_surveys)  # where learners write the method
 KEYS = {key.__name__: key for module in STRETCHES + BUILDING for key in module.KEYS}
 

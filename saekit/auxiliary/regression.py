@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.arrays import Floats, Mask, Scalar, ratio, total
+from ..core.columns import area_columns, or_the_tables
 from ..core.errors import InputError
 from ..core.matrices import solve
 from ..core.names import listing
 from ..safeguards.kind_of_table import per_head
 from ..safeguards.odd_areas import MARKER, SET_ASIDE, informative
 from ..safeguards.prepared import Prepared
-from .columns import area_columns, or_the_tables
 
 LEAST_VARIANCE = 1e-10  # of standardised data; stands in for a full count's zero
 SPARE_AREAS = 3  # beyond the regression's terms; with fewer, a flat prior leaves σ0² unbounded
@@ -91,6 +91,11 @@ class Model:
     def in_squared_units(self, values: Floats) -> Floats:
         return self.as_given(self.scale**2 * values)
 
+    def aic(self, log_likelihood: Floats, variances: int) -> Floats:
+        """In the units of the data, from each survey's greatest `WeightedFit.log_likelihood`."""
+        units = total(self.sampled) * np.log(2 * np.pi * self.scale**2)
+        return self.as_given(units[:, 0] + 2 * (len(self.terms) + variances - log_likelihood))
+
     def coefficients(self, beta: Floats, covariance: Floats, logit: bool = False) -> dict[str, Any]:
         """The terms, β̂ and its standard errors for `ModelEstimates`, in the units of the data."""
         scale = 0 * self.scale + 1 if logit else self.scale
@@ -100,7 +105,7 @@ class Model:
         return {
             "terms": self.terms,
             "coefficients": self.as_given(original),
-            "coefficient_errors": self.as_given(np.sqrt(variance) * scale),
+            "_errors": self.as_given(np.sqrt(variance) * scale),
         }
 
 
@@ -125,17 +130,16 @@ def area_level_model(survey: Prepared, covariates: Any, spare_areas: int = 1) ->
 
     needed = terms + spare_areas
     few = f"Too few areas have a direct estimate. This model takes at least {needed}."
-    repeated = (
-        f"Among the sampled areas, one of {listing([*map(repr, columns), 'the intercept'])} "
-        "is a combination of the others. Leave a covariate out."
-    )
-    if areas < needed or np.linalg.matrix_rank(x, rtol=1e-6) < terms:
-        raise InputError(few if areas < needed else repeated)  # no sample could mend it
+    few += f" That includes one for each of its {len(columns)} covariates." * (len(columns) > 1)
+    if areas < needed or np.linalg.matrix_rank(x, rtol=1e-6) < terms:  # no sample could mend it
+        raise InputError(few if areas < needed else _culprit(x, [*columns]))
     too_few = total(sampled) < needed
     sizes = np.linalg.eigvalsh((sampled[..., None, :] * x.T) @ x)
     collinear = ~too_few & (sizes[..., :1] <= 1e-11 * sizes[..., -1:])
     survey.note("too few sampled areas", too_few, few, "error")
-    survey.note("collinear covariates", collinear, repeated, "error")
+    if collinear.any():
+        repeated = _culprit(x[sampled[collinear[..., 0]][0]], [*columns])
+        survey.note("collinear covariates", collinear, repeated, "error")
 
     def rows(values: NDArray[Scalar]) -> NDArray[Scalar]:
         return values.reshape(-1, values.shape[-1])
@@ -154,6 +158,18 @@ def area_level_model(survey: Prepared, covariates: Any, spare_areas: int = 1) ->
         centre=rows(centre),
         scale=rows(np.where(hopeless, np.nan, scale)),
     )
+
+
+def _culprit(x: Floats, titles: list[str]) -> str:
+    """Words for the first covariate that says nothing new in these rows of x."""
+    new = np.abs(np.diag(np.linalg.qr(x, mode="r")))[1:] / np.sqrt(len(x))
+    first = int(np.argmax(new <= max(1e-4, new.min())))
+    recipe = np.linalg.lstsq(x[:, : first + 1], x[:, first + 1])[0][1:]
+    others = [repr(title) for title, part in zip(titles, recipe, strict=False) if abs(part) > 1e-4]
+    fault = (
+        f"is a combination of {listing([*others, 'the intercept'])}" if others else "is constant"
+    )
+    return f"Among the sampled areas, the covariate {titles[first]!r} {fault}. Leave it out."
 
 
 def standardised(y: Floats, v: Floats, observed: Mask, lends: Mask) -> tuple[Floats, ...]:

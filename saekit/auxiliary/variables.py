@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..core.arrays import Floats, Integers, Mask, ratio, total
 from ..core.checks import per_area
+from ..core.columns import area_columns
 from ..core.direct import DirectEstimates, no_sample, rows_of
 from ..core.matrices import inverse, square_root
 from ..core.names import positions_of
@@ -15,7 +16,6 @@ from ..core.notes import Note
 from ..core.row_numbers import require_same_rows
 from ..safeguards.odd_areas import MARKER, SET_ASIDE, informative
 from ..safeguards.prepared import Prepared, prepared
-from .columns import area_columns
 from .regression import standardised
 from .shared_errors import error_correlations
 

@@ -59,7 +59,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="extend",
         default=[],
-        help="exact variables",
+        help="exact variables: numbers, or categories",
+    )
+    add(
+        "--benchmark",
+        metavar="COLUMN",
+        nargs="?",
+        const="",
+        help="make the estimates add up to the direct one for the nation, or for each region that "
+        "COLUMN names",
     )
     add("--rehearse", action="store_true", help="also try every method on simulated countries")
     add("-o", "--output", metavar="OUT", type=Path, help="write .csv, .xlsx, or an .html report")
@@ -112,12 +120,14 @@ def run(options: argparse.Namespace) -> None:
         options.output = options.output.expanduser()
         check_destination(options.output, [options.file, options.neighbours])
 
-    direct = table_in(options.file, **{name: getattr(options, name) for name in READING})
+    reading = {name: getattr(options, name) for name in READING}
+    direct = table_in(options.file, regions=options.benchmark or None, **reading)
     geography, heard = (
         (None, []) if options.neighbours is None else map_for(direct, options.neighbours, **joining)
     )
     rings = 2 if options.rings is None else options.rings
-    analysis = Analysis.of(direct, options.method, geography, rings, loss, options.kind)
+    settings = geography, rings, loss, options.kind, options.benchmark is not None
+    analysis = Analysis.of(direct, options.method, *settings)
     said = [*direct.remarks, *heard, *analysis.warnings, analysis.headline]
     remarks = [with_options(remark) for remark in dict.fromkeys(said)]
     rehearsal = analysis.rehearsal if options.rehearse else None
@@ -133,7 +143,7 @@ def run(options: argparse.Namespace) -> None:
 def with_options(message: str | InputError) -> str:
     """The library's messages name its arguments. Here they are options."""
     names = {name: _option(name) for name in [*READING, *MAP_OPTIONS, "neighbours"]}
-    return reworded(message, names | {"read_geography": "--neighbours"})
+    return reworded(message, names | {"read_geography": "--neighbours", "regions": "--benchmark"})
 
 
 def command_with(arguments: Sequence[str], attempt: Mapping[str, Any]) -> str:

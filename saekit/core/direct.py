@@ -249,12 +249,36 @@ def sampling_of(direct: DirectEstimates) -> Sampling:
     return direct._sampling()
 
 
-def with_values(direct: Direct, **values: Floats) -> Direct:
+def with_values(direct: Direct, **values: Any) -> Direct:
     """The same survey with other estimates or variances, which the caller vouches for."""
     changed = copy(direct)
     vars(changed).update(values)
     freeze(changed)
     return changed
+
+
+def with_unsampled(direct: DirectEstimates, more: list[str]) -> DirectEstimates:
+    """The same survey with further areas, which have no sample, and NaN for any population."""
+
+    def longer(values: Any, filler: float | bool) -> Any:
+        if values is None:
+            return None
+        widths = [(0, 0)] * (values.ndim - 1) + [(0, len(more))]
+        return np.pad(values, widths, constant_values=filler)
+
+    wider = DirectEstimates(
+        longer(direct.estimate, np.nan),
+        longer(direct.variance, np.nan),
+        longer(direct.n, 0),
+        names=[*(direct.names or ()), *more],
+        freedom=longer(direct.freedom, 0),
+        replace=direct.replace,
+        flags={note: longer(where, False) for note, where in direct.flags.items()},
+    )
+    aliases = getattr(direct.names, "aliases", {})
+    vars(wider.names)["aliases"] = {k: (*own, *[""] * len(more)) for k, own in aliases.items()}
+    kept = {"size": longer(direct.size, np.nan), "_bounds": longer(direct._bounds, np.nan)}
+    return with_values(wider, **kept, _said_to_be=direct._said_to_be)
 
 
 def one_survey(direct: DirectEstimates, index: tuple[int, ...]) -> DirectEstimates:
@@ -266,10 +290,15 @@ def one_survey(direct: DirectEstimates, index: tuple[int, ...]) -> DirectEstimat
     )
 
 
+def sizes_or_least(direct: DirectEstimates) -> Floats | None:
+    """N_d. An area that only the covariates name has none, and is likely to be small."""
+    return None if direct.size is None else np.fmax(direct.size, np.nanmin(direct.size))
+
+
 def log_sizes(direct: DirectEstimates, among: Mask) -> Floats:
     """log(N_d / N̄), with N̄ the geometric mean over some areas. n_d can stand in for N_d."""
-    if direct.size is not None:
-        logs = np.log(direct.size)
+    if (sizes := sizes_or_least(direct)) is not None:
+        logs = np.log(sizes)
     elif direct.n is not None:
         n = np.where(compact(direct.n) > 0, compact(direct.n), np.nan)
         smallest = np.fmin.reduce(n, axis=-1, keepdims=True)  # for an area with no sample

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .arrays import Floats, Mask
+from .arrays import Floats, Mask, extremes, ratio
 from .direct import DirectEstimates
 from .display import area_frame, extent, first_survey, in_words, note_column
 from .names import Names
 from .notes import collecting
 from .result import ANY_VALUE, NARROW, ON_AVERAGE, Interval, Result
+
+# A model's AIC, and the variances of its residuals. They take another fit, so wait to be asked for.
+Checks: TypeAlias = Callable[[], tuple[Floats, Floats]]
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -115,9 +119,8 @@ class ModelEstimates(Estimates):
     ----------
     method
         How it was fitted: "reml", "ml", "fh", "hierarchical", "rate" or "synthetic".
-    terms, coefficients, coefficient_errors
-        The regression's terms, the intercept first; β; and its standard errors, which are NaN for
-        a regression on unit records. For totals, β is that of the areas' means.
+    terms, coefficients
+        The regression's terms, the intercept first, and β. For totals, it is that of the means.
     synthetic
         The fitted values, which the areas borrow from.
     between_variance, ring_covariances
@@ -127,10 +130,32 @@ class ModelEstimates(Estimates):
     method: str
     terms: tuple[str, ...]
     coefficients: Floats
-    coefficient_errors: Floats
     synthetic: Floats
     between_variance: Floats
     ring_covariances: Floats = field(default_factory=lambda: np.empty(0))
+    _errors: Floats | Callable[[], Floats]
+    _checks: Checks
+
+    @cached_property
+    def coefficient_errors(self) -> Floats:
+        """The standard errors of the `coefficients`."""
+        return self._errors() if callable(self._errors) else self._errors
+
+    @property
+    def aic(self) -> Floats:
+        """Akaike's criterion. Among one method's fits to the same data, prefer the lowest."""
+        return self._checked[0]
+
+    @property
+    def standardised_residuals(self) -> Floats:
+        """The `residuals` over their standard deviations. If the model holds, 95% are within ±2."""
+        spread = np.sqrt(np.maximum(self._checked[1], 0)) * getattr(self, "per", 1)
+        # An area that has a term to itself lies on the line by force.
+        return ratio(self.residuals, spread * (spread > 1e-6 * extremes(spread)[1]))
+
+    @cached_property
+    def _checked(self) -> tuple[Floats, Floats]:
+        return self._checks()
 
     @property
     def residuals(self) -> Floats:
@@ -140,9 +165,8 @@ class ModelEstimates(Estimates):
     def _details(self) -> str:
         words = in_words(self.terms, self.coefficients, self.coefficient_errors)
         scale = " of the log-odds" * (self.method == "rate")
-        errors = " (standard errors)" * bool(np.isfinite(self.coefficient_errors).any())
         spread = ""
         if self.method in ("reml", "ml", "fh"):
             between = np.ravel(self.between_variance)[0]
             spread = f"Between-area variance {between:.3g}, by {self.method.upper()}. "
-        return f"{spread}Coefficients{scale}{errors}: {words}."
+        return f"{spread}Coefficients{scale} (standard errors): {words}."

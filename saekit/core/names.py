@@ -88,14 +88,15 @@ def areas_where(where: Mask, names: Names | None) -> str:
     return f"area{plural} {listing([repr(names[place]) for place in places])}"
 
 
+def plain_name(name: str) -> str:
+    """Without letter case, outer spaces or leading zeros."""
+    return name.strip().casefold().lstrip("0")
+
+
 def suggestion(name: str, candidates: Iterable[str]) -> str:
-    """A "did you mean" for a name, blind to letter case, outer spaces and leading zeros."""
-
-    def plain(text: str) -> str:
-        return text.strip().casefold().lstrip("0")
-
-    by_plain = {plain(candidate): candidate for candidate in candidates}
-    close = get_close_matches(plain(name), by_plain, n=1, cutoff=0.7)
+    """A "did you mean" for a name."""
+    by_plain = {plain_name(candidate): candidate for candidate in candidates}
+    close = get_close_matches(plain_name(name), by_plain, n=1, cutoff=0.7)
     return f" (did you mean {by_plain[close[0]]!r}?)" if close else ""
 
 

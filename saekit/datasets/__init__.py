@@ -11,6 +11,7 @@ from .real import (
     catalonia_enterprises,
     example_file,
     five_districts,
+    iowa_corn,
     salt_lake_pumas,
 )
 from .simulated_catalonia import catalonia_households
@@ -24,6 +25,7 @@ __all__ = [
     "catalonia_households",
     "example_file",
     "five_districts",
+    "iowa_corn",
     "salt_lake_pumas",
     "sixty_districts",
 ]

@@ -19,6 +19,7 @@ WORKING_PAPER = (
 )
 FILES = {
     "california": "california_survey.csv",
+    "california_census": "california_census.csv",
     "california_map": "california_counties.geojson",
     "california_neighbours": "california_neighbours.csv",
     "salt_lake": "salt_lake_2011.csv",
@@ -134,6 +135,29 @@ def catalonia_enterprises() -> pd.DataFrame:
     return _csv("catalonia_enterprises.csv", "Table 1 of Costa, Satorra and Ventura (2004)")
 
 
+def iowa_corn() -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Corn and soybeans in 12 Iowa counties in 1978, by survey and by satellite (lesson 11b).
+
+    Returns
+    -------
+    segments, counties
+        Each of 37 sampled segments of land has its `area`, its `corn_hectares` and `soy_hectares`,
+        its `corn_pixels` and `soy_pixels`, and a `weight`, N_d/n_d. The source sets one aside as an
+        `outlier`. Each county has its `size` in segments, and their mean pixels of both kinds.
+
+    Examples
+    --------
+    >>> segments, counties = sk.datasets.iowa_corn()
+    >>> len(segments), len(counties)
+    (37, 12)
+    """
+    credit = "US Department of Agriculture, in table 1 of Battese, Harter and Fuller (1988)"
+    segments, counties = (_csv(f"iowa_{part}.csv", credit) for part in ("segments", "counties"))
+    each = counties.set_index("area")["size"] / segments["area"].value_counts()
+    segments["weight"] = segments["area"].map(each)
+    return segments, counties
+
+
 def _rows(frame: pd.DataFrame, **wanted: object) -> pd.DataFrame:
     for column, value in wanted.items():
         if value is not None:
@@ -196,8 +220,8 @@ def example_file(name: str = "california") -> Path:
     Parameters
     ----------
     name
-        "california" is a simulated survey of one school in ten, with "california_map" and
-        "california_neighbours" to go with it. "salt_lake" is mean household size in 2011.
+        "california" is a simulated survey of one school in ten, with "california_census",
+        "california_map" and "california_neighbours". "salt_lake" is mean household size in 2011.
         "tri_cities" is median household income in 67 census tracts of Washington State, laid out
         as data.census.gov gives it.
 

@@ -12,6 +12,7 @@ import numpy as np
 from ..auxiliary.regression import SPARE_AREAS
 from ..core.arrays import Floats, extremes, total
 from ..core.checks import one_of
+from ..core.columns import with_missed_areas
 from ..core.direct import DirectEstimates, require_direct, sampling_of
 from ..core.errors import InputError
 from ..core.estimates import Estimates
@@ -73,6 +74,7 @@ def estimate(
     require_direct(direct)
     one_of(kind, "kind", (*get_args(Kind), None))
     taken = kind or _kind_of(direct)
+    direct = with_missed_areas(direct, covariates)
     per = direct.size if taken == "total" else OUT_OF.get(taken, 1.0)
     are_cases = taken != "mean" and per is not None
     if taken == "total" and per is not None:

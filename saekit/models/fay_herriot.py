@@ -5,23 +5,22 @@ Fay and Herriot (1979). The MSE is the second-order one that R's package sae rep
 
 from __future__ import annotations
 
-from dataclasses import replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..auxiliary.regression import LEAST_VARIANCE, Model, WeightedFit, area_level_model
-from ..core.arrays import Floats, Mask, ratio, total, unless
+from ..auxiliary.between_areas import area_level_checks, counted, fitted_between_variance
+from ..auxiliary.regression import Model, WeightedFit, area_level_model
+from ..core.arrays import Floats, ratio, total, unless
 from ..core.checks import one_of
+from ..core.columns import with_missed_areas
 from ..core.direct import DirectEstimates
-from ..core.estimates import ModelEstimates
+from ..core.estimates import Checks, ModelEstimates
 from ..core.notes import NO_SPREAD
 from ..safeguards.odd_areas import median_variance
 from ..safeguards.prepared import prepared
 
-GRID_POINTS = 14
-PRECISE = 1 / 20  # of the median variance
 AS_GOOD_AS_EXACT = 500  # times as precise as the median area
 AT_ZERO = (
     "The estimated between-area variance is zero: the direct estimates stray from the fitted "
@@ -65,11 +64,11 @@ def fay_herriot(
     array([2.5, 4. , 5.5])
     """
     one_of(method, "method", ("reml", "ml", "fh"))
-    model = area_level_model(prepared(direct), covariates)
+    model = area_level_model(prepared(with_missed_areas(direct, covariates)), covariates)
     y, v_d = model.y, model.variance
 
     # The variance σ0² of the random effects, then β̂ = (X′WX)⁻¹ X′Wθ̂ with w_d = 1 / (v_d + σ0²).
-    between = _fitted_between_variance(model, method)
+    between = fitted_between_variance(model, method)
     fit = model.fit(between)
 
     # θ̃_d = (1 − b) θ̂_d + b x_d′β̂, with b = v_d / (v_d + σ0²). With no sample, b is 1.
@@ -83,44 +82,8 @@ def fay_herriot(
     g3 = b**2 * w * variance_of_between  # for estimating σ0²
 
     mse = g1 + g2 + 2 * g3
-    return model_result(
-        model, method, between, fit.beta, fit.covariance, estimate=estimate, mse=mse, weight=b
-    )
-
-
-def _fitted_between_variance(model: Model, method: str) -> Floats:
-    """σ̂0², ``(R, 1)``: where the method's equation falls through zero, or 0 if it never does."""
-    from scipy.optimize.elementwise import find_root  # slow to import
-
-    model = replace(model, sampled=_counted(model, method))
-
-    def equation(between: Floats, rows: NDArray[Any] | None = None) -> Floats:
-        fit = model.fit(between[:, None], slice(None) if rows is None else rows.astype(int))
-        w, r = fit.w, fit.residual
-        if method == "fh":  # Σ w_d r_d² = D − p, for the residuals r_d = θ̂_d − x_d′β̂
-            return np.asarray(np.sum(w * r**2 - (w > 0), axis=-1) + len(model.terms))
-        # ML: Σ w_d² r_d² = Σ w_d. REML adds x_d′(X′WX)⁻¹x_d to each r_d².
-        lost_to_beta = fit.fitted_variance if method == "reml" else 0
-        return np.asarray(np.sum(w**2 * (r**2 + lost_to_beta) - w, axis=-1))
-
-    # A likelihood can have several peaks. Bracket them all on a grid, and close in on each.
-    grid = _trial_values(model)
-    rising = np.array([equation(point) > 0 for point in grid])
-    step, rows = np.nonzero(rising[:-1] & ~rising[1:])
-    brackets, peaks = (grid[step, rows], grid[step + 1, rows]), np.empty(0)
-    if rows.size:
-        peaks = find_root(equation, brackets, args=(rows,), tolerances={"xrtol": 1e-13}).x
-    at_zero = np.flatnonzero(~rising[0])
-    rows, peaks = np.append(rows, at_zero), np.append(peaks, np.zeros(len(at_zero)))
-
-    # Take the highest. A full count gives the likelihood a spike at zero, which says nothing of the
-    # other areas, so peaks are compared as if no area were far more precise than the median one.
-    if len(rows) > len(model.y):
-        floor = PRECISE * median_variance(model.variance * model.lends)
-        model = replace(model, variance=np.maximum(model.variance, floor))
-    height = model.fit(peaks[:, None], rows).log_likelihood(restricted=method == "reml")
-    order = np.lexsort([-height, rows])
-    return peaks[order[np.unique(rows[order], return_index=True)[1]], None]
+    checks = partial(area_level_checks, model, between)
+    return model_result(model, method, checks, between, fit.beta, fit.covariance, estimate, mse, b)
 
 
 def _error_in_between_variance(model: Model, fit: WeightedFit, method: str) -> tuple[Floats, ...]:
@@ -129,35 +92,19 @@ def _error_in_between_variance(model: Model, fit: WeightedFit, method: str) -> t
     median = median_variance(model.variance * model.lends)
     w = unless(fit.w * median > AS_GOOD_AS_EXACT, ratio(1, median), fit.w)
     if method == "fh":
-        D = total(_counted(model, method))
+        D = total(counted(model, method))
         return w, 2 * D / total(w) ** 2, 2 * (D * total(w**2) - total(w) ** 2) / total(w) ** 3
     bias = -total(w**2 * fit.fitted_variance) / total(w**2) if method == "ml" else np.zeros(1)
     return w, 2 / total(w**2), bias
 
 
-def _counted(model: Model, method: str) -> Mask:
-    """The moment equation counts every area as one, so it must do without the very noisy ones."""
-    if method != "fh":
-        return model.sampled
-    return np.where(total(model.lends) > len(model.terms), model.lends, model.sampled)
-
-
-def _trial_values(model: Model) -> Floats:
-    """Values of σ0² for each survey, ``(points, R)``: 0, then upward to beyond every root."""
-    variance = np.where(model.sampled & (model.variance > 0), model.variance, np.nan)
-    freedom = total(model.sampled) - len(model.terms)
-    high = 2 * np.fmax.reduce([*variance.T, (2 * total(model.y**2) / freedom)[:, 0]])
-    low = np.fmin(np.fmin.reduce(variance, axis=-1), 1).clip(min=LEAST_VARIANCE) / 20
-    return np.vstack([np.zeros(len(low)), np.geomspace(low, np.maximum(high, 1), GRID_POINTS)])
-
-
 def model_result(
     model: Model,
     method: str,
+    checks: Checks,
     variances: Floats,
     beta: Floats,
     covariance: Floats,
-    *,
     estimate: Floats,
     mse: Floats,
     weight: Floats,
@@ -177,4 +124,5 @@ def model_result(
         ring_covariances=variances[..., 1:],
         synthetic=model.in_units(beta @ model.x.T),
         **model.coefficients(beta, covariance),
+        _checks=checks,
     )

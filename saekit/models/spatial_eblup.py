@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 
-from ..auxiliary.regression import area_level_model
+from ..auxiliary.regression import Model, area_level_model
+from ..core.arrays import Floats
 from ..core.checks import one_of
+from ..core.columns import with_missed_areas
 from ..core.direct import DirectEstimates
 from ..core.errors import InputError
 from ..core.estimates import ModelEstimates
@@ -59,7 +62,7 @@ def spatial_eblup(
     >>> bool(sk.spatial_eblup(direct, sk.Geography.grid(1, 6)).ring_covariances[0] > 0)
     True
     """
-    survey = prepared(direct)
+    survey = prepared(direct := with_missed_areas(direct, covariates))
     one_of(method, "method", ("reml", "ml"))
     areas = direct.estimate.shape[-1]
     if areas > MOST_AREAS:
@@ -75,16 +78,18 @@ def spatial_eblup(
         raise InputError(f"No two sampled areas are {rings} or more rings apart. Use fewer rings.")
     model = area_level_model(survey, covariates)
 
-    block = max(1, ENTRIES_PER_BLOCK // patterns.size)
-    blocks = (
-        Likelihood(model, np.arange(first, min(first + block, len(model.y))), patterns, method)
-        for first in range(0, len(model.y), block)
-    )
-    fits = [likelihood.predict(likelihood.maximise()) for likelihood in blocks]
-    parameters, beta, covariance, estimate, mse, weight = map(
-        np.concatenate, zip(*fits, strict=True)
-    )
+    fits = [part.predict(part.maximise()) for part in _in_blocks(model, patterns, method)]
+    found = [np.concatenate(parts) for parts in zip(*fits, strict=True)]
+    return model_result(model, method, partial(_checks, model, patterns, found[0]), *found)
 
-    return model_result(
-        model, method, parameters, beta, covariance, estimate=estimate, mse=mse, weight=weight
-    )
+
+def _in_blocks(model: Model, patterns: Floats, method: str) -> list[Likelihood]:
+    rows, block = np.arange(len(model.y)), max(1, ENTRIES_PER_BLOCK // patterns.size)
+    return [Likelihood(model, rows[at : at + block], patterns, method) for at in rows[::block]]
+
+
+def _checks(model: Model, patterns: Floats, fitted: Floats) -> tuple[Floats, Floats]:
+    blocks = _in_blocks(model, patterns, "ml")
+    height = np.concatenate([part.height(part.maximise(), barrier=0) for part in blocks])
+    variance = np.concatenate([part.residual_variance(fitted[part.rows]) for part in blocks])
+    return model.aic(height, len(patterns)), model.in_squared_units(variance)

@@ -50,6 +50,11 @@ class Likelihood:
         mse = np.maximum(mse, 0) + np.sum(unexplained @ covariance * unexplained, axis=-1)
         return parameters, beta, covariance, estimate, mse, 1 - np.einsum("rii->ri", smoother)
 
+    def residual_variance(self, parameters: Floats) -> Floats:
+        x, covariance = self.model.x, self._inverses(self._gamma(parameters))[1]
+        of_direct = parameters[:, :1] + self.model.variance[self.rows]
+        return np.asarray(of_direct - np.sum(x @ covariance * x, axis=-1))
+
     def _among(self, places: Integers) -> "Likelihood":
         return replace(self, rows=self.rows[places])
 
@@ -70,7 +75,7 @@ class Likelihood:
         covariance = np.linalg.inv(x.T @ weighted).astype(float)
         return precision, covariance, precision - weighted @ covariance @ weighted.mT
 
-    def _height(self, parameters: Floats, barrier: float) -> Floats:
+    def height(self, parameters: Floats, barrier: float) -> Floats:
         gamma, sampled = self._gamma(parameters), self.model.sampled[self.rows]
         data = np.concatenate(
             [sampled[..., None] * self.model.x, self.model.y[self.rows, :, None]], axis=-1
@@ -82,7 +87,7 @@ class Likelihood:
         misfit += np.linalg.slogdet(total)[1]
         if self.method == "reml":
             misfit += np.linalg.slogdet(information)[1]
-        return np.asarray(barrier * np.linalg.slogdet(gamma)[1] - misfit / 2)
+        return np.asarray((barrier and barrier * np.linalg.slogdet(gamma)[1]) - misfit / 2)
 
     def _climb(self, parameters: Floats, barrier: float) -> tuple[Floats, np.ndarray]:
         """One Newton step, and whether each row has further to go."""
@@ -111,9 +116,9 @@ class Likelihood:
 
         toward_edge = -np.linalg.eigvalsh(np.einsum("rh,rhij->rij", step, edge))[:, :1]
         step /= np.maximum(toward_edge / 0.97, 1)
-        start, trying = self._height(parameters, barrier), np.arange(len(step))
+        start, trying = self.height(parameters, barrier), np.arange(len(step))
         for _ in range(MOST_HALVINGS):
-            reached = self._among(trying)._height((parameters + step)[trying], barrier)
+            reached = self._among(trying).height((parameters + step)[trying], barrier)
             if not (trying := trying[reached < start[trying] - 1e-11]).size:
                 break
             step[trying] /= 2

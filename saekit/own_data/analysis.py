@@ -22,6 +22,7 @@ from ..geography.geography import Geography
 from ..methods import METHODS, method_named
 from ..models.rates.result import RateEstimates
 from ..policy.loss import Loss
+from ..publishing.benchmarking import BenchmarkedEstimates, benchmark
 from ..reading.estimates import TableEstimates, read_estimates
 from ..reading.source import Source
 from ..rehearsal.findings import Rehearsal
@@ -76,6 +77,7 @@ class Analysis:
         rings: int = 2,
         loss: Loss | None = None,
         kind: Kind | None = None,
+        benchmarked: bool = False,
     ) -> Analysis:
         auxiliary = direct.auxiliary
         call = method_named(
@@ -89,10 +91,18 @@ class Analysis:
             raise InputError(f"Borrowing needs at least 2 sampled areas, and there is {sampled}.")
         with collecting() as notes:
             result = call(direct)
+            if benchmarked:  # as one region, the nation can do without a figure for every area
+                whole = ["the nation"] * len(direct.estimate) if direct.unsampled.any() else None
+                result = benchmark(result, by=whole if direct.regions is None else direct.regions)
         warnings = remarks_of(notes, direct.names)
         if geography is not None and not METHODS[method].takes("geography"):
             warnings.append(MAP_UNUSED)
         return cls(direct, method, geography, rings, loss, kind, result, call, warnings)
+
+    @property
+    def fit(self) -> Estimates:
+        """The result before any benchmarking."""
+        return getattr(self.result, "original", self.result)
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -114,7 +124,7 @@ class Analysis:
         if not self.intervals_hold:
             return [NOT_TO_PUBLISH]
         from_few = sampling_of(self.direct).freedom() is None and not isinstance(
-            self.result, RateEstimates
+            self.fit, RateEstimates
         )
         return [TWO_KINDS] * self.borrows + [NO_SAMPLE_SIZES] * from_few
 
@@ -142,7 +152,7 @@ class Analysis:
     @cached_property
     def working_errors(self) -> Floats:
         """The standard errors to judge the estimates by: those that the method went by."""
-        steadied: Any = getattr(self.result, "variance", None) if self.intervals_hold else None
+        steadied: Any = getattr(self.fit, "variance", None) if self.intervals_hold else None
         return np.sqrt(usable_variance(self.direct)[0] if steadied is None else steadied)
 
     @property
@@ -189,7 +199,9 @@ class Analysis:
         start = f"Method {self.method}, {len(errors):,} area{'s' * (len(errors) > 1)}"
         if (auxiliary := self.direct.auxiliary) is not None and self.borrows:
             start += f", with the help of {listing([repr(title) for title in auxiliary])}"
-        start = f"{start}. {result.reason}".strip()
+        start = f"{start}. {self.fit.reason}".strip()
+        if isinstance(result, BenchmarkedEstimates):
+            start += f" {result.adjustment}"
         if not self.borrows:
             return start
         if self.loss is not None:

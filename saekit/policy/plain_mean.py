@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..auxiliary.columns import or_the_tables
 from ..auxiliary.variables import TOKEN_VARIANCE, Variables, stack_variables
 from ..core.arrays import Floats, ratio, total
+from ..core.columns import or_the_tables, with_missed_areas
 from ..core.direct import DirectEstimates
 from ..core.estimates import Estimates
 from ..core.matrices import floor_at_zero, solve
@@ -86,6 +86,7 @@ def plain_mean_composite(
     >>> sk.plain_mean_composite(sk.DirectEstimates([2, 6], variance=2)).estimate
     array([2.5, 5.5])
     """
+    direct = with_missed_areas(direct, auxiliary)
     survey, auxiliary = prepared(direct), or_the_tables(auxiliary, direct)
     moments = plain_moments(survey, auxiliary, sampling_covariance, safeguards)
     variables, u, one = moments.variables, moments.shares, np.eye(moments.between.shape[-1])

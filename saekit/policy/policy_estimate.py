@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..auxiliary.columns import or_the_tables
 from ..auxiliary.variables import TOKEN_VARIANCE
 from ..core.arrays import Floats, Mask, ratio, unless
 from ..core.checks import not_negative
+from ..core.columns import or_the_tables, with_missed_areas
 from ..core.direct import DirectEstimates, sampling_of
 from ..core.display import first_survey
 from ..core.estimates import Estimates
@@ -105,6 +105,7 @@ def policy_estimate(
     array([False,  True,  True])
     """
     require_loss(loss)
+    direct = with_missed_areas(direct, auxiliary)
     survey, auxiliary = prepared(direct), or_the_tables(auxiliary, direct)
     moments = plain_moments(survey, auxiliary, sampling_covariance, safeguards)
     theta, between = _unless_known(survey, moments, mean, between_variance, auxiliary)

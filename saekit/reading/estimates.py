@@ -17,7 +17,7 @@ from ..core.names import areas_where
 from ..core.notes import warn
 from ..core.unit_table import column_names
 from ..safeguards.kind_of_table import kind_in
-from .figures import area_notes, decimal_for, read_figures
+from .figures import area_notes, decimal_for, read_covariate, read_figures
 from .finding import clear_body
 from .formats import read_cells
 from .headers import PRECISION, ROLES
@@ -39,11 +39,14 @@ class TableEstimates(DirectEstimates):
         The header that was taken for each role, and sentences on what was assumed or left out.
     auxiliary
         The auxiliary columns, or None. An estimator that can use them does, unless given others.
+    regions
+        Each area's region, for `benchmark`; or None.
     """
 
     columns: Mapping[str, str] = {}
     remarks: tuple[str, ...] = ()
     auxiliary: pd.DataFrame | None = None
+    regions: pd.Series[str] | None = None
 
     def _caption(self) -> str:
         return " ".join([f"{super()._caption()}.", *self.remarks])
@@ -65,6 +68,7 @@ def read_estimates(
     clusters: str | None = None,
     freedom: str | None = None,
     auxiliary: str | Sequence[str] = (),
+    regions: str | None = None,
     where: Mapping[str, Any] | None = None,
     level: float | None = None,
     cv_unit: Literal["percent", "fraction"] | None = None,
@@ -86,8 +90,9 @@ def read_estimates(
     clusters, freedom
         The column of each area's number of sampled clusters, or of its variance's degrees of
         freedom. Without either, those are n − 1.
-    auxiliary
-        Further columns of numbers, for the estimators to borrow from.
+    auxiliary, regions
+        Further columns of numbers or of categories, for the estimators to borrow from; and a column
+        that names each area's region.
     where
         The rows to read, as ``{"year": 2023}``. A list of values keeps the rows with any of them.
     level, cv_unit
@@ -141,7 +146,8 @@ def _read(cells: Table, options: Mapping[str, Any]) -> tuple[TableEstimates, lis
     level = number(options["level"], "`level`") if "level" in options else None
     table = arranged(cells, named.values())
     extras = [table.place(str(title), "auxiliary") for title in column_names(options["auxiliary"])]
-    places = (roles := Roles(table, named, {*extras}, level)).complete()
+    regions = [table.place(str(options["regions"]), "regions")] if "regions" in options else []
+    places = (roles := Roles(table, named, {*extras, *regions}, level)).complete()
     clear_body(table, taken := {*places.values(), *extras})
     choose_rows(table, options["where"])
     totals = Totals(table, places["area"], options.get("totals"))
@@ -157,9 +163,7 @@ def _read(cells: Table, options: Mapping[str, Any]) -> tuple[TableEstimates, lis
     stay = totals.settle(names, values)
     names, values = [*compress(names, stay)], {role: own[stay] for role, own in values.items()}
     _check_counts(table, values)
-    auxiliaries = {table.header[at]: read_figures(table, at, mark).values for at in extras}
-    for title, column in auxiliaries.items():
-        table.refuse(np.isnan(column), f"{title!r} is missing", "Every area needs it.")
+    auxiliaries = {table.header[at]: read_covariate(table, at, mark) for at in extras}
 
     result = TableEstimates(
         values["estimate"],
@@ -182,6 +186,7 @@ def _read(cells: Table, options: Mapping[str, Any]) -> tuple[TableEstimates, lis
         columns=used,
         remarks=(*remarks, *totals.warnings),
         auxiliary=pd.DataFrame(auxiliaries, pd.Index(names, name="area")) if extras else None,
+        regions=pd.Series(table.names(regions[0]), names) if regions else None,
         _said_to_be="percent" if estimate.in_percent else kind_in(header),
         _bounds=None if np.isnan(estimate.bounds).all() else estimate.bounds[stay],
     )

@@ -1,15 +1,28 @@
 """A column's cells as numbers, with the marks that stood in place of any."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from ..core.arrays import Floats, Mask
 from ..core.checks import one_of
 from ..core.errors import InputError
 from .headers import PRECISION
-from .numbers import BOTTOM, EXACT, OPEN_ENDED, SYMBOLS, TOP, Mark, mark_in, parsed, unflagged
+from .numbers import (
+    BOTTOM,
+    EXACT,
+    OPEN_ENDED,
+    SYMBOLS,
+    TOP,
+    Mark,
+    is_figure,
+    mark_in,
+    parsed,
+    unflagged,
+)
 from .table import Table
 
 LARGEST = 1e60  # squared variances must not overflow
@@ -84,6 +97,18 @@ def read_figures(table: Table, place: int, decimal: str) -> Figures:
     table.refuse(bare, f"Column {title!r} has percent signs, but not", "Write all alike.")
     table.refuse(np.abs(values) > LARGEST, f"{title!r} is too large", "Rescale it.")
     return Figures(title, values, bounds, bool(signed.any()), marks)
+
+
+def read_covariate(table: Table, place: int, decimal: str) -> "Floats | pd.Categorical":
+    """Numbers; or categories, if no cell is a number. A lone letter is then a name, not a mark."""
+    if any(pd.notna(parsed(unflagged(text), decimal)) for text in table.distinct(place)[1]):
+        column: Floats | pd.Categorical = read_figures(table, place, decimal).values
+    else:
+        texts = table.texts(place)
+        named = {text for text in {*texts} if not is_figure(text) or re.fullmatch("[A-Za-z]", text)}
+        column = pd.Categorical([text if text and text in named else None for text in texts])
+    table.refuse(pd.isna(column), f"{table.header[place]!r} is missing", "Every area needs it.")
+    return column
 
 
 def area_notes(table: Table, figures: Mapping[str, Figures]) -> dict[str, Mask]:

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from ..auxiliary.columns import area_columns, or_the_tables
 from ..auxiliary.regression import SPARE_AREAS
 from ..core.arrays import Floats, Mask, ratio
 from ..core.checks import Seed, generator, one_of, whole_number
-from ..core.direct import DirectEstimates, sampling_of
+from ..core.columns import area_columns, or_the_tables, with_missed_areas
+from ..core.direct import DirectEstimates, sampling_of, sizes_or_least, with_values
 from ..core.errors import InputError
 from ..core.notes import collecting, report
 from ..core.unit_table import column_names
@@ -102,7 +102,8 @@ def rehearse(
     >>> bool(rehearsal.to_frame().loc["composite", "gain"] > 0.5)
     True
     """
-    survey = prepared(direct)
+    direct = with_missed_areas(direct, auxiliary)
+    survey = prepared(direct := with_values(direct, size=sizes_or_least(direct)))
     if direct.estimate.ndim > 1:
         raise InputError("rehearse takes the estimates of one survey, not a batch.")
     count = whole_number(countries, "countries", least=5)

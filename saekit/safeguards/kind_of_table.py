@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.arrays import Floats, Mask, average, dot, extremes, quantile, ratio, total
-from ..core.direct import DirectEstimates, sampling_of
+from ..core.direct import DirectEstimates, sampling_of, sizes_or_least
 
 Kind: TypeAlias = Literal["mean", "rate", "percent", "total"]
 
@@ -60,8 +60,8 @@ def _like_totals(direct: DirectEstimates) -> Mask:
     """Whether the values grow with the populations or, if there are none, differ as widely."""
     y, sampled = direct.estimate, ~direct.unsampled
     said_so = sampling_of(direct).said_to_be() == "total"
-    if direct.size is not None:
-        growth, error = growth_with(y, direct.size)
+    if (sizes := sizes_or_least(direct)) is not None:
+        growth, error = growth_with(y, sizes)
         clear = (growth > 0.5) & (growth < 2) & (growth > 2 * error)
         # A header such as "cases" is believed unless the values clearly do not grow.
         return clear | (said_so & (growth + 2 * error > 0.5))
@@ -110,9 +110,9 @@ def binomial_misfit(direct: DirectEstimates, per: Floats | float) -> Floats:
 
 def share_unseen(direct: DirectEstimates) -> Floats:
     """1 − n_d/N_d, or 1 if that is not known or does not apply."""
-    if direct.n is None or direct.size is None or direct.replace:
+    if direct.n is None or (sizes := sizes_or_least(direct)) is None or direct.replace:
         return np.ones(1)
-    return 1 - direct.n / direct.size
+    return 1 - direct.n / sizes
 
 
 def growth_with(values: Floats, sizes: Floats) -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Floats, Mask, filled_out, per_survey, total, unless
-from ..core.checks import PerArea, as_numbers, finite, per_area, positive, spread
+from ..core.checks import PerArea, as_numbers, finite, per_area, positive, refuse, spread
 from ..core.direct import DirectEstimates, no_sample, require_direct, sampling_of, with_values
 from ..core.errors import InputError
 from ..core.estimates import Estimates
@@ -123,7 +123,10 @@ def prepared(direct: DirectEstimates) -> Prepared:
 
 def checked_denominators(direct: DirectEstimates, per: PerArea) -> Floats:
     shape = direct.estimate.shape[-1:]
-    return positive(per_area(per, "per", direct.names, shape), "per", direct.names)
+    numbers = per_area(per, "per", direct.names, shape)
+    advice = "A total needs one. Give the area a row of the table, with no estimate."
+    refuse(np.isnan(numbers) & (per is direct.size), direct.names, "There is no population", advice)
+    return positive(numbers, "per", direct.names)
 
 
 def divided(direct: DirectEstimates, per: Floats) -> DirectEstimates:

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..auxiliary.columns import area_columns, or_the_tables
 from ..auxiliary.variables import as_list, stack_variables
 from ..core.arrays import Floats
 from ..core.checks import PerArea, finite, per_area
+from ..core.columns import area_columns, or_the_tables, with_missed_areas
 from ..core.direct import DirectEstimates
 from ..core.errors import InputError
 from ..geography.geography import Geography
@@ -100,6 +100,7 @@ def ring_composite(
     >>> b.round(2), (b @ y).round(2)
     (array([0.55, 0.27, 0.18]), np.float64(2.18))
     """
+    direct = with_missed_areas(direct, auxiliary)
     survey, auxiliary = prepared(direct), or_the_tables(auxiliary, direct)
     variables = stack_variables(survey, auxiliary, sampling_covariance, safeguards)
     lenders = ring_lenders(survey, variables, geography, rings, safeguards)

@@ -1,6 +1,6 @@
 """The variance of an area's weighted total, and what else a sample's design says of its errors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ..core.direct import DirectEstimates, Sampling, sampling_of
 from ..core.notes import Note
 from .same_units import on_my_rows
 from .sample import Sample
-from .strata import group_totals, of_each_unit
+from .strata import Clusters, Strata, group_totals, of_each_unit
 
 
 def variance_of_totals(sample: Sample, values: Floats) -> Floats:
@@ -35,6 +35,19 @@ def variance_of_totals(sample: Sample, values: Floats) -> Floats:
     return group_totals(
         left * _without_dust(spread, squares), strata.area_of_cell, len(sample.names)
     )
+
+
+def variance_of_whole(sample: Sample, values: Floats) -> Floats:
+    """The same for the whole sample, as if it were one area."""
+    strata, clusters, area = sample._strata, sample._clusters, 0 * sample.area
+    if strata is not None:
+        each = np.arange(strata.stratum_of_cell.max() + 1)
+        strata = Strata(strata.stratum, each, 0 * each)
+    if clusters is not None:
+        homes = clusters.stratum_of_cluster[clusters.cluster]
+        clusters = replace(Clusters.within(homes, clusters.cluster, area, 1), left=clusters.left)
+    whole = sample._with(area=area, names=("all",), _strata=strata, _clusters=clusters)
+    return variance_of_totals(whole, values)
 
 
 def _without_dust(spread: Floats, squares: Floats) -> Floats:

@@ -1,18 +1,22 @@
 """Synthetic estimators: steady, available for every area, and biased for good (lesson 10).
 
 Each has a weight of 1. Its `mse` is one rough figure for all areas: the average of
-(synthetic − direct)² − v̂_d, or zero if that is negative. `estimate_mse` offers more.
+(synthetic − direct)² − v̂_d, or zero if that is negative. `estimate_mse` offers more. None has
+a random effect, so its AIC and standardised residuals are those of the model that adds one.
 """
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..auxiliary.between_areas import area_level_checks
 from ..auxiliary.regression import Model, WeightedFit, area_level_model
 from ..core.arrays import Floats, average, ratio, total
+from ..core.columns import with_missed_areas
 from ..core.direct import DirectEstimates, sampling_of
 from ..core.errors import InputError
 from ..core.estimates import ModelEstimates
@@ -22,7 +26,9 @@ from ..safeguards.odd_areas import MISFIT, NO_INFORMATION, informative
 from ..safeguards.prepared import Prepared, prepared
 from ..safeguards.smoothing import Smoothing, smooth_variances
 from .direct import hajek, modified_greg
+from .nested_likelihood import unit_level_checks
 from .sample import Sample
+from .unit_regression import design_errors
 
 
 def overall_mean(sample: Sample) -> ModelEstimates:
@@ -52,7 +58,8 @@ def overall_mean(sample: Sample) -> ModelEstimates:
     """
     direct = hajek(sample)
     mean = np.asarray(direct.national)[..., None]  # θ̂ = Σ w y / Σ w, over all the units
-    return _record(direct, mean, [], **_on_units((), mean))
+    no_x = {"x": sample.x[..., :0], "x_means": sample.x_means[:, :0], "x_names": ()}
+    return _record(direct, mean, [], **_on_units(sample._with(**no_x, _model_variance=None), mean))
 
 
 def regression_synthetic(
@@ -95,12 +102,14 @@ def regression_synthetic(
         covariates = pd.DataFrame(sample.x_means, columns=list(sample.x_names))
     if covariates is None:
         raise InputError("regression_synthetic needs covariates=, or a Sample with x.")
+    direct = with_missed_areas(direct, covariates)
     model = area_level_model(prepared(smooth_variances(direct, method=smoothing)), covariates)
 
     # x_d′β̂, with β̂ = (X′WX)⁻¹ X′Wθ̂ and w_d = 1 / v_d: Fay–Herriot with no random effect.
     fit = model.fit(np.zeros((1, 1)))
     fit = _for_all_areas(model, fit) if safeguards else fit
     line = model.coefficients(fit.beta, fit.covariance)
+    line["_checks"] = partial(area_level_checks, model)
     return _record(direct, model.in_units(fit.fitted), model.survey.notes, **line)
 
 
@@ -149,12 +158,16 @@ def greg_synthetic(sample: Sample) -> ModelEstimates:
         direct = modified_greg(sample)
     beta, errors = np.asarray(direct.coefficients), [e for e in notes if e.severity == "error"]
     estimate = beta[..., :1] + beta[..., 1:] @ sample.x_means.T  # x̄_d′B̂, intercept first
-    return _record(direct, estimate, errors, **_on_units(sample.x_names, beta))
+    return _record(direct, estimate, errors, **_on_units(sample, beta))
 
 
-def _on_units(x_names: tuple[str, ...], beta: Floats) -> dict[str, Any]:
-    errors = np.full(beta.shape, np.nan)
-    return {"terms": ("intercept", *x_names), "coefficients": beta, "coefficient_errors": errors}
+def _on_units(sample: Sample, beta: Floats) -> dict[str, Any]:
+    return {
+        "terms": ("intercept", *sample.x_names),
+        "coefficients": beta,
+        "_errors": partial(design_errors, sample),
+        "_checks": partial(unit_level_checks, sample),
+    }
 
 
 def _record(

@@ -5,6 +5,7 @@ import numpy as np
 from ..core.arrays import Floats, Mask, ratio
 from ..core.names import listing
 from ..core.notes import Note
+from .design_variance import variance_of_whole
 from .sample import Sample
 
 SINGULAR = 1e-11
@@ -54,6 +55,17 @@ class Regression:
     def in_original_units(self, beta: Floats) -> Floats:
         intercept = beta[..., :1] - beta[..., 1:] @ self.centre[:, None]
         return np.concatenate([intercept, beta[..., 1:]], axis=-1)
+
+
+def design_errors(sample: Sample) -> Floats:
+    """The standard errors of the whole sample's B̂, from each unit's pull on it."""
+    line = Regression(sample)
+    weighted = line.weight[..., None, :] * line.design.mT
+    residuals = line.weight * (sample.y - line.fitted(line.overall()[0]))
+    pulls = line.design @ np.linalg.pinv(weighted @ line.design) * residuals[..., None]
+    pulls = ratio(line.in_original_units(pulls), sample.weight[..., None], otherwise=0)
+    variances = [variance_of_whole(sample, pull) for pull in np.moveaxis(pulls, -1, 0)]
+    return np.sqrt(np.concatenate(variances, axis=-1))
 
 
 def _solve(matrix: Floats, right: Floats) -> tuple[Floats, Mask, Floats]:

@@ -109,7 +109,7 @@ def test_a_report_stands_alone_and_names_stay_text(odd):
     page = odd.with_name("out.html").read_text("utf-8")
     assert "<script" not in page
     assert "&lt;script&gt;alert(1)" in page
-    assert re.findall(r'(?:src|href)="(\w+):', page) == ["data"] * 4
+    assert re.findall(r'(?:src|href)="(\w+):', page) == ["data"] * 5
     assert "Taken as means" in page
 
 

@@ -149,11 +149,11 @@ SURVEY = sk.DirectEstimates([1, 5, 2, 9], 1, names=list("ABCD"))
     [
         (SURVEY, {"method": "REML"}, "did you mean 'reml'"),
         (SURVEY, {"covariates": np.ones(4)}, "same in every area"),
-        (SURVEY, {"covariates": pd.DataFrame({"a": range(4), "b": range(1, 5)})}, "'a', 'b' and"),
+        (SURVEY, {"covariates": pd.DataFrame({"a": range(4), "b": range(1, 5)})}, "'b' is a.* 'a'"),
         (SURVEY, {"covariates": [pd.Series(range(4)), -pd.Series(range(4))]}, "combination"),
         (SURVEY, {"covariates": np.vander(range(4))[:, :3]}, "at least 5"),
         (SURVEY, {"covariates": {"A": 1, "B": 2, "C": None, "D": 4}}, "for area 'C'"),
-        (altered(SURVEY, estimate=[1, 2, 3, np.nan]), {"covariates": [0, 0, 0, 1]}, "combination"),
+        (altered(SURVEY, estimate=[1, 2, 3, np.nan]), {"covariates": [0, 0, 0, 1]}, "is constant"),
         (altered(SURVEY, estimate=[1, *[np.nan] * 3]), {}, "Too few areas"),
     ],
 )

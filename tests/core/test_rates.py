@@ -57,7 +57,8 @@ def test_it_is_close_to_the_whole_posterior(seed, given):
 
 def test_borrowing_is_worth_m_imaginary_interviews():
     point, n = np.ones((1, 1, 1, 1)), np.full((1, 1, 1, 1), 10.0)
-    grid = Grid(20 * point, 20 * point, 0.1 * point, 0 * point, point, point[None], 0 * point)
+    M = 20 * point
+    grid = Grid(M, M, 0.1 * point, 0 * point, point, point[None], 0 * point, 0 * point)
     rate, variance, b, *_ = _average_composite(grid, Cases(np.ones((1, 1)), 0 * n, n, 0 * n, [0]))
     assert_allclose(np.ravel([b, rate, variance]), [2 / 3, 2 / 30, stats.beta.var(2, 28)])
 

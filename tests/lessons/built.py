@@ -1,4 +1,4 @@
-"""The functions in the folded solutions of lessons 6 to 9b, as written or with a slip typed in."""
+"""The functions in the folded solutions of the later lessons, as written or with a slip typed in."""
 
 import re
 

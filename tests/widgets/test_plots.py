@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import saekit as sk
-from saekit.widgets import plot_estimates, plot_map, plot_pairwise, plot_study
+from saekit.widgets import plot_checks, plot_estimates, plot_map, plot_pairwise, plot_study
 from saekit.widgets.marks import clearest, label
 from saekit.widgets.picture import NotebookFigure
+from saekit.widgets.still_maps import class_limits
 
 from .looking import artist, pixels
 
@@ -90,3 +92,56 @@ def test_a_result_is_drawn_with_its_intervals_and_its_methods_name(method, key):
         ]
         heights = artist(figure, "interval").get_ydata()
         assert list(heights[~np.isnan(heights)]) == list(np.transpose(result.interval()).ravel())
+
+
+def california_fit():
+    schools = sk.datasets.california_schools()
+    sample = sk.FinitePopulation(schools, area="area", y="api_2000")
+    direct = sk.hajek(sample.draw_sample(400, design="simple", rng=1))
+    return sk.estimate(direct, schools.groupby("area")["meals_pct"].mean())
+
+
+def test_the_checks_plot_a_fits_own_numbers():
+    fit, counties = california_fit(), sk.datasets.california_counties()
+    figure, z = plot_checks(sk.benchmark(fit), counties), fit.standardised_residuals
+    np.testing.assert_allclose(artist(figure, "residual").get_xydata().T, [fit.synthetic, z])
+    theirs = stats.probplot(z[~fit.unsampled], fit=False)  # by Filliben's rule, not Blom's
+    np.testing.assert_allclose(artist(figure, "normal").get_xydata().T, theirs, atol=0.05)
+    np.testing.assert_allclose(artist(figure, "direct").get_ydata(), fit.direct.estimate)
+    cvs = artist(figure, "model cv").get_xdata()
+    np.testing.assert_allclose(cvs, 100 * np.sort(sk.benchmark(fit).cv))
+    assert figure.alt.endswith(str(sk.moran(fit, counties)))
+    with pytest.raises(sk.InputError, match="regression model"):
+        plot_checks(fit.direct)
+
+
+def test_a_result_is_mapped_by_name_on_shared_classes(tmp_path):
+    fit, counties = california_fit(), sk.datasets.california_counties()
+    figure = plot_map(counties, fit, compare=True, label="$5 or $6")
+    table = fit.to_frame().loc[list(counties.names)]
+    maps = {gid: artist(figure, gid) for gid in ("direct", "estimate", "direct cv", "cv")}
+    np.testing.assert_allclose(maps["direct"].get_array().filled(np.nan), table["direct"])
+    np.testing.assert_allclose(maps["cv"].get_array(), 100 * table["cv"])
+    for one, other in (("direct", "estimate"), ("direct cv", "cv")):
+        assert list(maps[one].norm.boundaries) == list(maps[other].norm.boundaries)
+    assert maps["direct cv"].get_array().min() > 0  # one school is not an exact figure
+    figure.savefig(tmp_path / "map.pdf")
+    assert b"/Image" not in (tmp_path / "map.pdf").read_bytes().replace(
+        b"/ImageB /ImageC /ImageI", b""
+    )
+
+    part = sk.DirectEstimates({"Yuba": 2, "Kern": 2}, 1)
+    shown = artist(plot_map(counties, part), "estimate").get_array()
+    assert [counties.names[at] for at in np.flatnonzero(~shown.mask)] == ["Kern", "Yuba"]
+    with pytest.raises(sk.InputError, match="'Kren'"):
+        plot_map(counties, sk.DirectEstimates({"Yuba": 2, "Kren": 3}, 1))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_classes_rise_and_hold_every_value(seed):
+    rng = np.random.default_rng(seed)
+    values = rng.lognormal(0, rng.uniform(0.01, 3), 30).round(seed % 3) * 10.0 ** (seed - 9)
+    limits = class_limits(values)
+    assert np.all(np.diff(limits) > 0)
+    assert limits[0] <= values.min() * (1 + 1e-12)
+    assert values.max() <= limits[-1] * (1 + 1e-12)

@@ -4,6 +4,7 @@ from base64 import b64encode
 from collections.abc import Iterable
 from html import escape
 from importlib.resources import files
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,8 +13,10 @@ import saekit as sk
 from saekit.methods import METHODS
 from saekit.own_data.analysis import Analysis
 
+from ..model_checks import plot_checks
 from ..picture import NotebookFigure, Picture
 from ..style import kit_style
+from ..words import figures
 from .views import VIEWS
 
 CAPTIONS = {
@@ -48,6 +51,10 @@ NOT_ONLY_NATION = (
     " Here an area borrows from what its auxiliary values or its neighbours suggest for it, so it "
     "can move away from the national line."
 )
+HOW_TO_READ = (
+    "The residuals should show no trend, curve or funnel, and the dots in the next two plots "
+    "should follow their lines."
+)
 TWO_KINDS = "The new estimates with both kinds of 95% interval, and the direct ones as hollow dots."
 
 
@@ -76,10 +83,27 @@ def as_report(
 <h2>How the file was read</h2>{_list(remark for remark in remarks if remark not in told)}
 <h2>What the method did</h2><p>{escape(analysis.settings)}</p>
 {"".join(_picture(analysis, view) for view in views)}
-<h2>Rehearsal</h2>{trial}
+{_checks(analysis)}<h2>Rehearsal</h2>{trial}
 <h2>The estimates</h2><p>{columns}</p>{_table(analysis.rounded_table)}
 <footer>Made with saekit {sk.__version__}.</footer></main></body></html>
 """
+
+
+def _checks(analysis: Analysis) -> str:
+    if not isinstance(fit := analysis.fit, sk.ModelEstimates):
+        return ""
+    try:
+        figure: Any = plot_checks(analysis.result, analysis.geography)
+    except sk.InputError:  # too few neighbours to test
+        figure = plot_checks(analysis.result)
+    line = {"coefficient": fit.coefficients, "standard error": fit.coefficient_errors}
+    table = pd.DataFrame(line, pd.Index(fit.terms, name="term")).map(lambda x: figures(x, 4))
+    scale = "The coefficients are those of the log-odds. " * (fit.method == "rate")
+    return (
+        f"<h2>Checks of the model</h2><p>{scale}The AIC is {fit.aic:,.1f}. Among sets of "
+        f"auxiliaries for this table and method, prefer the lowest.</p>{_table(table)}"
+        f"{_figure(figure, 'checks', f'{figure.alt} {HOW_TO_READ}')}\n"
+    )
 
 
 def _rehearsed(analysis: Analysis, rehearsal: sk.Rehearsal) -> str:
@@ -114,6 +138,10 @@ def _picture(analysis: Analysis, view: str) -> str:
     ):
         words += NOT_ONLY_NATION
     words += "" if view == "rehearsal" else " The area named above the plot changes most."
+    return _figure(figure, view, words)
+
+
+def _figure(figure: NotebookFigure, view: str, words: str) -> str:
     png, caption = b64encode(Picture(figure).frame()).decode(), escape(words)
     return (
         f'<figure><img alt="Plot: {view}. {caption}" src="data:image/png;base64,{png}">'

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...auxiliary.regression import SPARE_AREAS, area_level_model
+from ...auxiliary.between_areas import area_level_checks
+from ...auxiliary.regression import SPARE_AREAS, Model, area_level_model
 from ...core.arrays import Floats, Mask, extremes, ratio, total
 from ...core.checks import PerArea, one_of
-from ...core.direct import DirectEstimates, no_sample, require_direct, sampling_of
+from ...core.columns import with_missed_areas
+from ...core.direct import DirectEstimates, no_sample, sampling_of
 from ...core.errors import InputError
 from ...core.result import Interval
 from ...safeguards.implausible_results import unlike_the_rest
@@ -81,7 +84,7 @@ def hierarchical_composite(
     (np.float64(0.61), np.float64(9.61), np.float64(0.72))
     """
     one_of(variances, "variances", ("known", "estimated", None))
-    require_direct(direct)
+    direct = with_missed_areas(direct, covariates)
     if variances == "estimated" and sampling_of(direct).freedom() is None:
         raise InputError("variances='estimated' needs the sample sizes n.")
     per, kind, no_means = _denominators(direct, per)
@@ -143,7 +146,17 @@ def hierarchical_composite(
         possible=(per * least, per * greatest),
         _variation=v.levels.variation(estimate, np.sqrt(mse)),
         _model=model,
+        _checks=partial(_checks, model),
     )
+
+
+def _checks(model: Model) -> tuple[Floats, Floats]:
+    """The AIC of Fay–Herriot on the shrunk variances, and each residual's mean variance."""
+    variances = [
+        averaged(normalised(grid.log_weight), ratio(1, grid.fit.w) - grid.fit.fitted_variance)
+        for _, grid in grids(Areas.of(model))
+    ]
+    return area_level_checks(model)[0], model.in_squared_units(np.concatenate(variances)[:, 0, 0])
 
 
 def _denominators(
@@ -156,7 +169,7 @@ def _denominators(
     kind = kinds_of(direct)
     if not (totals := kind == "total").any() or direct.size is None:
         return np.ones(1), kind, totals
-    return np.where(totals, direct.size, 1), kind, np.zeros(1, bool)
+    return np.where(totals, checked_denominators(direct, direct.size), 1), kind, np.zeros(1, bool)
 
 
 def _possible_values(means: DirectEstimates, kind: NDArray[np.str_], levels: Levels) -> Interval:

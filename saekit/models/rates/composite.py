@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ...auxiliary.regression import SPARE_AREAS, area_level_model
+from ...auxiliary.regression import SPARE_AREAS, Model, area_level_model
 from ...core.arrays import Floats, ratio
 from ...core.checks import PerArea, refuse
+from ...core.columns import with_missed_areas
 from ...core.direct import DirectEstimates, require_direct
 from ...safeguards.implausible_results import unlike_the_rest
 from ...safeguards.prepared import Prepared, checked_denominators, divided
@@ -65,7 +67,7 @@ def rate_composite(
     >>> [round(float(value[0]), 3) for value in (fit.estimate, *fit.interval())]
     [0.02, 0.0, 0.106]
     """
-    survey, counts = prepared_rates(direct, per)
+    survey, counts = prepared_rates(direct := with_missed_areas(direct, covariates), per)
     per, p, n, seen = survey.per, counts.rate, np.nan_to_num(counts.n), counts.seen
     model = area_level_model(survey, covariates, SPARE_AREAS)
     fitted_at_all = model.as_given(model.scale) > 0
@@ -99,6 +101,7 @@ def rate_composite(
         grid_weights=weight,
         possible=(np.zeros(1), per),
         _counts=counts,
+        _checks=partial(_checks, model, cases),
     )
 
 
@@ -123,6 +126,19 @@ def _average_composite(grid: Grid, cases: Cases) -> tuple[Floats, ...]:
     by_area = (values[:, 0, 0] for values in (average_rate, variance, averaged(weight, b), mu))
     line = averaged_line(weight, grid.beta, grid.covariance)
     return *by_area, grid.points[:, 0, :, 0], weight.sum(axis=1)[..., 0], *line
+
+
+def _checks(model: Model, cases: Cases) -> tuple[Floats, Floats]:
+    """The AIC at the best point of the grid, and the variance of each p̂_d − μ̂_d over the grid."""
+    heights, variances = [], []
+    for some, grid in grids(cases):
+        M, mu, n = grid.M, grid.mu, cases[some].n
+        variance = ratio(mu * (1 - mu) * (M + n), n * (M + 1)) - grid.mu_variance
+        variances.append(averaged(normalised(grid.log_weight), variance)[:, 0, 0])
+        heights.append(grid.log_likelihood.max(axis=(1, 2, 3)))
+    parameters = len(model.terms) + 1 + (len(cases.powers) > 1)
+    aic = 2 * (parameters - np.concatenate(heights)) + 0 * model.scale[:, 0]  # NaN if not fitted
+    return model.as_given(aic), model.as_given(np.concatenate(variances))
 
 
 def prepared_rates(direct: DirectEstimates, per: PerArea) -> tuple[Prepared, Counts]:

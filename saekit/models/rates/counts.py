@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.arrays import Floats, Mask, dot, ratio, slope, total
-from ...core.direct import DirectEstimates, log_sizes, sampling_of
+from ...core.direct import DirectEstimates, log_sizes, sampling_of, sizes_or_least
 from ...safeguards.kind_of_table import LEAST_DESIGN_EFFECT, share_unseen
 from ...safeguards.odd_areas import NO_INFORMATION, informative
 
@@ -37,12 +37,12 @@ class Counts:
         left = np.where((left > 0) | exact, left, 1)
         effect = _design_effects(rates, p, left)
         n, seen = sampled * rates.n / effect, np.where(exact, 1, sampled * (1 - left))
-        if rates.size is None or rates.replace:
+        if (sizes := sizes_or_least(rates)) is None or rates.replace:
             return cls(p, n, seen, endless, nowhere, np.zeros(1, bool))
         finite = ~sampled | (seen > 0)
-        unseen = np.where(finite, rates.size * (1 - seen) / effect, np.inf)
-        whole = finite & (effect > LEAST_DESIGN_EFFECT) & (rates.size % 1 == 0)
-        return cls(p, n, seen, unseen, np.where(whole, rates.size, np.nan), np.zeros(1, bool))
+        unseen = np.where(finite, sizes * (1 - seen) / effect, np.inf)
+        whole = finite & (effect > LEAST_DESIGN_EFFECT) & (sizes % 1 == 0) & (sizes == rates.size)
+        return cls(p, n, seen, unseen, np.where(whole, sizes, np.nan), np.zeros(1, bool))
 
     def exact_interval(self, level: float) -> tuple[Floats, Floats]:
         """Clopper and Pearson's, on the effective counts, as Korn and Graubard (1998) propose."""

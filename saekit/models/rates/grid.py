@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...core.arrays import Floats
+from ...core.arrays import Floats, total
 from ...core.direct import DirectEstimates, log_sizes
 from ...core.matrices import solve
 from .counts import Counts
@@ -53,6 +53,7 @@ class Grid:
     mu_variance: Floats
     beta: Floats  # (..., p)
     covariance: Floats  # (..., p, p)
+    log_likelihood: Floats
     log_weight: Floats
 
     @classmethod
@@ -69,13 +70,14 @@ class Grid:
         k, yes, no = n * cases.rate, M * mu, M * (1 - mu)
         logs = gammaln(k + yes) - gammaln(yes) + gammaln(n - k + no) - gammaln(no)
         logs += gammaln(M) - gammaln(n + M)
+        orders = gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)  # of the cases in the sample
+        height = total(logs) + total(orders)
 
-        # A prior that is flat in √ρ gives intervals too short for rare notes, and one that is flat
+        # A prior that is flat in √ρ gives intervals too short for rare events, and one that is flat
         # in ρ gives them too long for areas that are alike. This one lies halfway.
-        log_weight = logs.sum(axis=-1, keepdims=True) + evidence + np.log(roots) / 2
-        return cls(
-            points, M, mu, (mu * (1 - mu)) ** 2 * logit_variance, beta, covariance, log_weight
-        )
+        log_weight = height + evidence + np.log(roots) / 2
+        mu_variance = (mu * (1 - mu)) ** 2 * logit_variance
+        return cls(points, M, mu, mu_variance, beta, covariance, height, log_weight)
 
 
 def _logistic_fit(x: Floats, rate: Floats, worth: Floats) -> tuple[Floats, ...]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...core.arrays import Floats, ratio, total
+from ...core.direct import sizes_or_least
 from ...core.estimates import ModelEstimates
 from ...core.result import ON_AVERAGE, Interval
 from .counts import Counts
@@ -65,7 +66,7 @@ class RateEstimates(ModelEstimates):
         # A small area's true rate is a whole number of cases, and is often exactly 0.
         units = np.where(left > 0, counts.units, np.nan)
         low, high = (np.where(units > 0, np.round(end * units) / units, end) for end in (low, high))
-        size = self.direct.size
+        size = sizes_or_least(self.direct)
         half_a_case = 0.5 / (UNITS_PER_INTERVIEW * counts.n.clip(min=1) if size is None else size)
         low = np.where((counts.rate == 0) & (low < half_a_case), 0, low)
         high = np.where((counts.rate == 1) & (high > 1 - half_a_case), 1, high)

@@ -3,7 +3,7 @@
 test_tour.py makes it in every state on the tour.
 """
 
-from . import intervals, own_data, policy, similarity, survey, two_way
+from . import intervals, models, own_data, policy, similarity, survey, two_way
 
 CHECKS = {
     "OneTown": two_way.one_town,
@@ -19,6 +19,9 @@ CHECKS = {
     "Intervals": intervals.intervals,
     "DirectAndSynthetic": survey.direct_and_synthetic,
     "CompositeRules": survey.composite_rules,
+    "Rates": models.rates,
+    "UnitLevel": models.unit_level,
+    "ModelBuilder": models.model_builder,
     "Allocation": survey.allocation,
     "Policy": policy.policy,
     "PolicyStudy": policy.policy_study,
