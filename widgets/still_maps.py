@@ -164,9 +164,9 @@ def class_limits(values: NDArray[np.float64]) -> NDArray[np.float64]:
     known = values[np.isfinite(values)]
     exact = np.unique(np.quantile(known if known.size else 0, np.linspace(0, 1, CLASSES + 1)))
     if len(exact) == 1:
-        return exact[0] + np.array([0, max(abs(exact[0]) / 100, 1e-9)])
+        return np.array([exact[0], exact[0] + max(abs(exact[0]) / 100, 1e-9)])
     gaps = np.diff(exact)
     unit = 10 ** np.floor(np.log10(np.fmin(np.append(gaps, np.nan), np.append(np.nan, gaps)) / 2))
     steps = exact / unit
     rounded = np.concatenate([np.floor(steps[:1]), np.round(steps[1:-1]), np.ceil(steps[-1:])])
-    return np.asarray(rounded * unit)
+    return np.array(rounded * unit, dtype=np.float64)

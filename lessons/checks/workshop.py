@@ -31,7 +31,7 @@ def borrowed_rate() -> FunctionKey:
         slips=[
             (
                 lambda k, n, M, mu: beta(k + M * mu, n + M),
-                "The beta's second number counts the interviews that are not cases, not all of them.",
+                "The beta's second number counts only the interviews that are not cases.",
             ),
             (
                 lambda k, n, M, mu: beta(k + M * mu, n + M * (1 - mu)),
@@ -118,10 +118,10 @@ def segments_needed() -> Key:
     return Key(
         right=4 * within / between,
         tolerance=0.05,
-        praise="The line is worth σₑ² / σ₀² = 1.5 segments, just as the nation was worth M interviews.",
+        praise="The line is worth σₑ² / σ₀² = 1.5 segments, as the nation was worth M interviews.",
         mistakes=[
             (within / between / 4, "That gives b = 0.8. The weight b is on what is borrowed."),
-            (5 * within / between, "That is n_d plus the 1.5 segments that the line is worth."),
+            (5 * within / between, "That makes σₑ² / n_d a fifth of σ₀², not of their sum."),
             (4 * between / within, "The variances are swapped: it is σₑ² that is divided by n_d."),
             (within / between, "That is where the county borrows a half."),
         ],

@@ -1,4 +1,4 @@
-"""The functions in the folded solutions of the later lessons, as written or with a slip typed in."""
+"""The functions in the folded solutions of later lessons, as written or with a slip typed in."""
 
 import re
 

@@ -27,6 +27,9 @@ from saekit.widgets import (
 )
 from tests.widgets.looking import plotted, run_code
 
+from .built import solution
+from .reading import LESSONS, cells
+
 
 def test_lesson_0_a_smaller_sample_borrows_more_and_the_outlier_has_the_exercises_weight():
     assert "b* = 0.37" in OneTown().summary  # 4 / (4 + 2.6²)
@@ -290,3 +293,25 @@ def test_lesson_9_longfords_own_estimate_closes_two_thirds_of_the_gap():
     r = sk.compare(sk.simulate(country, n, estimators=estimators, replications=200, rng=1)).ratio
     usual, own, model = r["direct"][["usual", "his", "FH"]]
     assert (usual - own) / (usual - model) == pytest.approx(2 / 3, abs=0.1)
+
+
+def solved(number, name):
+    """A lesson's variables after all its cells, with one exercise solved."""
+    lesson, names = next(each for each in LESSONS if each.startswith(number)), {}
+    for cell in (cell for cell in cells(lesson) if cell.cell_type == "code"):
+        exec(cell.source.replace('"replications": 200', '"replications": 2'), names)
+        names[name] = solution(number, name)
+    return names
+
+
+def test_lesson_9c_your_interval_misses_every_true_zero():
+    names = solved("09c", "borrowed_rate")
+    (error, coverage, _), kits = names["scores"]["yours"], names["scores"]["rate composite"]
+    assert error == pytest.approx(kits[0], rel=0.1)
+    assert coverage < kits[1]
+    assert names["table"].loc["true rate 0", "yours"] == 0
+
+
+def test_lesson_11b_your_estimates_are_within_a_tenth_of_the_kits():
+    table = solved("11b", "unit_composite")["table"]
+    assert 0 < (table["yours"] - table["estimate"]).abs().max() < 0.1

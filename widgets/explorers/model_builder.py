@@ -22,7 +22,7 @@ COLUMNS = {"meals": "meals_pct", "english": "english_learners_pct", "last_year":
 MOST_USELESS, STEP = 40, 5
 COUNTS = np.arange(0, MOST_USELESS + 1, STEP)
 SCORES, FURTHEST = (480, 880), 3.6
-LOOK, GUIDE = LOOKS["default"], {"color": MUTED, "linewidth": 0.8}
+LOOK = LOOKS["default"]
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class ModelBuilder(Explorer[Built]):
             figure.add_axes((0, 0, 1, 1)) for _ in range(4)
         ]
         truth.set(xlim=SCORES, ylim=SCORES, xlabel="True score", ylabel="Estimate")
-        truth.axline((0, 0), slope=1, **GUIDE)
+        truth.axline((0, 0), slope=1, color=MUTED, linewidth=0.8)
         weights.set(xscale="log", xlim=(1.6, 90), ylim=(0, 1.05), ylabel="Weight b")
         weights.set_xticks([2, 5, 10, 20, 50], ["2", "5", "10", "20", "50"])
         weights.minorticks_off()
@@ -164,8 +164,8 @@ class ModelBuilder(Explorer[Built]):
         )
         if "check" in at.shown:
             said += (
-                f" The model reports a root-MSE of {result.reported:.0f}, misses the direct "
-                f"estimates by {np.mean(fit.residuals**2) ** 0.5:.0f}, and has an AIC of "
+                f" It reports a root-MSE of {result.reported:.0f}. Its line misses the direct "
+                f"estimates by {np.mean(fit.residuals**2) ** 0.5:.0f} points, for an AIC of "
                 f"{fit.aic:.1f}."
             )
         return said

@@ -89,8 +89,8 @@ class Rates(Explorer[Town]):
         self._axes.set_yticks([DIRECT_ROW, COMPOSITE_ROW][:rows], ["direct", "composite"][:rows])
         for artist in (self._nation, self._nation_name, self._estimate):
             artist.set_visible("borrow" in at.shown)
-        for artist in (self._held, self._curve, self._interval):
-            artist.set_visible("interval" in at.shown)
+        for part in (self._held, self._curve, self._interval):
+            part.set_visible("interval" in at.shown)
 
     def _compute(self, at: Settings) -> Town:
         from scipy.special import betaincinv  # slow to import
@@ -98,11 +98,11 @@ class Rates(Explorer[Town]):
         p, mu = at.cases / at.n, at.national / 100
         cases, others = at.cases + at.M * mu, at.n - at.cases + at.M * (1 - mu)
         low, high = betaincinv(cases, others, [0.025, 0.975])
-        x = np.sort(np.append(np.linspace(0.03, 0.997**0.5, 120) ** 2, [low, high]))
+        x = np.sort(np.append(np.linspace(0.032, 0.997**0.5, 120) ** 2, [low, high]))
         x = x.clip(1e-12, 1 - 1e-12)
         height = (cases - 1) * np.log(x) + (others - 1) * np.log1p(-x)
-        # With under one case the curve has no top, so it is scaled by its height at 1%.
-        height = np.exp(np.minimum(height - height[x >= 0.01].max(), 0))
+        # With under one case the curve has no top, so it is scaled by its height at 0.1%.
+        height = np.exp(np.minimum(height - height[x >= 0.001].max(), 0))
         reach, b = 196 * (p * (1 - p) / (at.n - 1)) ** 0.5, at.M / (at.M + at.n)
         estimate = 100 * ((1 - b) * p + b * mu)
         return Town(100 * p, reach, b, estimate, 100 * low, 100 * high, (100 * x, height))

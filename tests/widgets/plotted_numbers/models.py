@@ -15,8 +15,8 @@ def rates(explorer):
     assert_allclose(plotted(explorer, "estimate")[0], 100 * likely.mean())
     assert_allclose(plotted(explorer, "interval")[0] / 100, likely.interval(0.95))
     x, height = plotted(explorer, "curve")
-    density = likely.pdf(x[x >= 1] / 100)
-    assert_allclose(height[x >= 1], density / density.max(), atol=1e-9)
+    density = likely.pdf(x[x >= 0.1] / 100)
+    assert_allclose(height[x >= 0.1], density / density.max(), atol=1e-9)
     red = plotted(explorer, "cases")[1]
     assert_allclose(np.sum(red[1::3] - red[::3]) / 0.7, code["k"] + code["M"] * code["mu"])
     assert len(plotted(explorer, "others")[0]) == 3 * (code["n"] + code["M"])
