@@ -19,9 +19,9 @@ import pandas as pd
 
 import saekit as sk
 from saekit.cli import main as command
+from saekit.tournaments.grounds import Ground, names_in, real_ground
 
 from .measuring import median_seconds, ms, peak_megabytes, print_table
-from .populations import SETS, Real, Recipe, real_populations
 
 SURVEYS = 40
 # What the table holds: whether it is of yes-or-no units, whether of totals, and its other columns.
@@ -50,7 +50,7 @@ def through_the_command(table: pd.DataFrame, folder: Path) -> np.ndarray:
     return pd.read_csv(folder / "out.csv")[["estimate", "low", "high"]].to_numpy().T
 
 
-def marks(real: Real, n: np.ndarray, holds: str, folder: Path) -> dict[str, float]:
+def marks(real: Ground, n: np.ndarray, holds: str, folder: Path) -> dict[str, float]:
     population, (_, totals, columns) = real.population, TABLES[holds]
     drawn = population.draw(n, variances="estimated", replications=SURVEYS, rng=0)
     per = population.size if totals else 1
@@ -77,22 +77,22 @@ def marks(real: Real, n: np.ndarray, holds: str, folder: Path) -> dict[str, floa
     return result
 
 
-def one_population(recipe: Recipe) -> dict[tuple[str, str, str], dict[str, float]]:
-    (real,) = real_populations([recipe])
-    proportional = real.n.to_numpy()
+def one_population(name: str) -> dict[tuple[str, str, str], dict[str, float]]:
+    real = real_ground(name)
+    proportional = real.n
     equal = np.minimum(max(round(proportional.mean()), 2), real.population.size)
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         return {
             (holds, design, real.name): marks(real, n, holds, Path(folder))
             for holds, (yes_or_no, *_) in TABLES.items()
-            if yes_or_no == real.is_yes_or_no
+            if yes_or_no == (real.kind == "rates")
             for design, n in (("proportional", proportional), ("equal", equal))
         }
 
 
-def accuracy(label: str, recipes: list[Recipe]) -> None:
+def accuracy(label: str, names: list[str]) -> None:
     with ProcessPoolExecutor() as pool:
-        parts = list(pool.map(one_population, recipes))
+        parts = list(pool.map(one_population, names))
     table = pd.DataFrame({key: row for part in parts for key, row in part.items()}).T
 
     def row(holds: str) -> list[str]:
@@ -132,5 +132,5 @@ def speed() -> None:
 def main() -> None:
     with warnings.catch_warnings(action="ignore", category=sk.DegenerateDataWarning):
         speed()
-    for label, recipes in SETS.items():
-        accuracy(label, recipes)
+    for label in ("Unseen", "Seen"):
+        accuracy(label, names_in(label.lower()))

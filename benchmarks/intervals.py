@@ -1,8 +1,8 @@
-"""The default beside `composite` and `fay_herriot`, on real populations.
+"""The default beside the textbook methods and the unit-level model, on real populations.
 
-Each is surveyed 400 times by proportional samples, with the variances estimated, and figures are
+The first two tables are `sk.tournament` with 400 surveys of each population and `rng=0`. Ratios are
 geometric means. The direct interval is Student's, which is very wide for a sample of two, and that
-explains much of the others' lead in width.
+explains much of the others' lead in width. Widths are root-mean-squares.
 
 The third table has 20,000 surveys of 30 normal areas with σ₀² = 1 and known variances, where Monte
 Carlo error alone gives 0.946 to 0.954. It gives the lowest and highest coverage over the areas, and
@@ -11,7 +11,10 @@ widths relative to the direct interval's.
 
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from time import perf_counter
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -20,76 +23,76 @@ from scipy.stats import t
 import saekit as sk
 
 from .measuring import median_seconds, ms, peak_megabytes, print_table
-from .populations import SETS, Real, real_populations
 
-REPLICATIONS = 400
-MEASURES = ["MSE ÷ direct", "Reported ÷ true MSE", "Coverage"]
 KINDS = ["direct t", "average", "each"]
+SHOWN = ["composite", "fay-herriot", "default", "nested_error", "nested_error, no safeguard"]
 
 Interval = tuple[np.ndarray, np.ndarray]
 
 
-def marks(real: Real) -> dict[tuple[str, str], float]:
-    """Every estimator and every kind of interval, on the same surveys of one population."""
-    direct = real.population.draw(real.n, variances="estimated", replications=REPLICATIONS, rng=0)
-    truth, x = real.population.truth, real.covariate
-    noisy = real.n.to_numpy() < real.population.size  # a full count would flatter any interval
-    fit = sk.estimate(direct)
-    results = {
-        "`composite`": sk.composite(direct),
-        "`fay_herriot`": sk.fay_herriot(direct),
-        "`estimate`": fit,
-        "`ring_composite`, covariate": sk.ring_composite(direct, None, rings=1, auxiliary=x),
-        "`fay_herriot`, covariate": sk.fay_herriot(direct, covariates=x),
-        "`estimate`, covariate": sk.estimate(direct, x),
-    }
-    found = {}
-    for name, result in results.items():
-        error = (result.estimate - truth) ** 2
-        found[name, MEASURES[0]] = error.mean() / np.mean((direct.estimate - truth) ** 2)
-        found[name, MEASURES[1]] = result.mse.mean() / error.mean()
-        low, high = result.interval()
-        found[name, MEASURES[2]] = np.mean(
-            ((low <= truth + 1e-12) & (truth - 1e-12 <= high))[:, noisy]
-        )
-
-    half = t.ppf(0.975, real.n.to_numpy() - 1) * direct.standard_error
-    intervals = [(direct.estimate - half, direct.estimate + half)]
-    intervals += [fit.interval(coverage=kind) for kind in KINDS[1:]]
-    for kind, (low, high) in zip(KINDS, intervals, strict=True):
-        held = ((low <= truth + 1e-12) & (truth - 1e-12 <= high)).mean(axis=0)[noisy]
-        found[kind, "all"], found[kind, "low"] = held.mean(), max(np.quantile(held, 0.05), 0.01)
-        found[kind, "width"] = np.mean(high - low) / np.mean(2 * half)
-    return found
+def interval_of(kind: str, direct: sk.DirectEstimates) -> SimpleNamespace:
+    """An entrant whose reported MSE is its interval's squared width."""
+    if kind == "direct t":
+        half = t.ppf(0.975, direct.n - 1) * direct.standard_error
+        low, high = direct.estimate - half, direct.estimate + half
+    else:
+        low, high = sk.estimate(direct).interval(coverage=kind)
+    ends = low, high
+    return SimpleNamespace(estimate=direct.estimate, mse=(high - low) ** 2, interval=lambda: ends)
 
 
 def on_real_populations() -> None:
-    table = pd.DataFrame(
-        {
-            (label, real.name): marks(real)
-            for label, recipes in SETS.items()
-            for real in real_populations(recipes)
-        }
-    ).T
-    means = np.exp(np.log(table).groupby(level=0, sort=False).mean())
-    names = [name for name in table.columns.unique(0) if name not in KINDS]
+    entrants = {kind: partial(interval_of, kind) for kind in KINDS}
+    entrants["nested_error"] = partial(sk.nested_error)
+    entrants["nested_error, no safeguard"] = partial(sk.nested_error, safeguards=False)
+    with ProcessPoolExecutor(2) as pool:
+        play = partial(sk.tournament, entrants, replications=400, rng=0, executor=pool)
+        found = {label: play(collection=label.lower()) for label in ("Unseen", "Seen")}
 
-    def cells(row: pd.Series) -> str:
+    def marks(result: sk.Tournament, name: str, covariate: bool) -> str:
+        row = result.to_frame(covariate).loc[name, ["mse_ratio", "reported", "coverage"]]
         return ", ".join(f"{value:.2f}" for value in row)
 
+    def widths(result: sk.Tournament, kind: str) -> str:
+        table, own = result.to_frame(), result.marks.query("method == @kind and not covariate")
+        width = (table["reported"][kind] / table["reported"]["direct t"]) ** 0.5
+        return f"{table['coverage'][kind]:.2f}, {own['low_coverage'].mean():.2f}, {width:.2f}"
+
     print_table(
-        [", ".join(MEASURES), *SETS],
-        ([name, *(cells(means.loc[label, name]) for label in SETS)] for name in names),
+        ["MSE ÷ direct, reported ÷ true MSE, coverage", *found],
+        (
+            [f"`{name}`{', covariate' * x}", *(marks(own, name, x) for own in found.values())]
+            for x in (False, True)
+            for name in SHOWN
+        ),
     )
     print_table(
-        ["Coverage overall, in the 5th-percentile area, width ÷ direct", *SETS],
-        ([kind, *(cells(means.loc[label, kind]) for label in SETS)] for kind in KINDS),
+        ["Coverage overall, in the 5th-percentile area, width ÷ direct", *found],
+        ([kind, *(widths(own, kind) for own in found.values())] for kind in KINDS),
     )
-    for name in ("`estimate`", "`estimate`, covariate"):
-        print(
-            f"Lowest coverages of {name}:", table[name, "Coverage"].nsmallest(3).round(2).to_dict()
-        )
-    print("Lowest for each area:", table["each", "low"].nsmallest(5).round(2).to_dict(), "\n")
+    every = pd.concat([own.marks for own in found.values()]).set_index("population")
+    lowest = {
+        "`default`": ("default", False, "coverage"),
+        "`nested_error` with a covariate": ("nested_error", True, "coverage"),
+        "the each-area kind, in the 5th-percentile area": ("each", False, "low_coverage"),
+    }
+    for words, (name, covariate, measure) in lowest.items():
+        own = every[(every["method"] == name) & (every["covariate"] == covariate)][measure]
+        figures = ", ".join(f"{k} {value:.2f}" for k, value in own.nsmallest(5).items())
+        print(f"Lowest coverages of {words}: {figures}.\n")
+
+
+def whole_tournament() -> None:
+    def james_stein(direct: sk.DirectEstimates) -> np.ndarray:
+        gap = direct.estimate - direct.estimate.mean()
+        return direct.estimate - min((len(gap) - 3) * direct.variance.mean() / (gap @ gap), 1) * gap
+
+    start = perf_counter()
+    sk.tournament({"James–Stein": james_stein}, progress=False)
+    print(
+        f"With its defaults and one function written for a single survey, a tournament takes "
+        f"{perf_counter() - start:.0f} s, in one process and with the reading of its data.\n"
+    )
 
 
 def with_normal_errors(surveys: int = 20_000) -> None:
@@ -141,6 +144,7 @@ def speed() -> None:
 
 def main() -> None:
     with warnings.catch_warnings(action="ignore", category=sk.DegenerateDataWarning):
+        whole_tournament()
         on_real_populations()
         with_normal_errors()
         speed()

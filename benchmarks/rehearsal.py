@@ -15,9 +15,9 @@ import pandas as pd
 import saekit as sk
 from saekit.core.notes import collecting
 from saekit.rehearsal.variance_checks import look_pooled, too_large
+from saekit.tournaments.grounds import names_in, real_ground
 
 from .measuring import print_table
-from .populations import SEEN, UNSEEN, Recipe, real_populations
 
 SAMPLES, ALARM_SAMPLES, MOST_AREAS = 10, 400, 200
 METHODS = {"default": sk.estimate, "composite": sk.composite, "fay-herriot": sk.fay_herriot}
@@ -28,9 +28,9 @@ TABLES = {
 }
 
 
-def rehearsed(recipe: Recipe) -> list[dict[str, Any]]:
+def rehearsed(title: str) -> list[dict[str, Any]]:
     """For each survey of one population, each method's gain as rehearsed and as obtained."""
-    (real,) = real_populations([recipe])
+    real = real_ground(title)
     population, rows = real.population, []
     for seed in range(SAMPLES * (len(real.n) <= MOST_AREAS)):
         drawn = population.draw(real.n, variances="estimated", rng=seed)
@@ -48,7 +48,7 @@ def rehearsed(recipe: Recipe) -> list[dict[str, Any]]:
             for name, found in frame.iterrows():
                 gain = 1 - errors[name] / errors["direct"]
                 held = found.survey_low <= gain <= found.survey_high
-                kind = f"{'Rates' if real.is_yes_or_no else 'Means'}, {table}"
+                kind = f"{'Rates' if real.kind == 'rates' else 'Means'}, {table}"
                 about = {"kind": kind, "method": name, "population": real.name}
                 rows.append(about | {"held": held, "rehearsed": found.gain, "obtained": gain})
     return rows
@@ -56,7 +56,7 @@ def rehearsed(recipe: Recipe) -> list[dict[str, Any]]:
 
 def print_ranges() -> None:
     with ProcessPoolExecutor() as pool:
-        rows = [row for part in pool.map(rehearsed, UNSEEN + SEEN) for row in part]
+        rows = [row for part in pool.map(rehearsed, names_in("all")) for row in part]
     found = pd.DataFrame(rows).groupby(["kind", "method", "population"]).mean()
 
     def cell(own: pd.DataFrame) -> str:

@@ -53,7 +53,7 @@ Run studies
     More populations and countries to simulate, and ways to compare estimators.
 
     `FinitePopulation`, `BinaryPopulation`, `SkewedPopulation`, `Population`, `random_country`,
-    `correlated_with`, `true_similarity`, `compare`
+    `correlated_with`, `true_similarity`, `compare`, `tournament`
 
 Read a result
     What the functions return. Read their members, and leave building them to the kit.
@@ -62,7 +62,7 @@ Read a result
     `RateEstimates`, `SurveyComposite`, `PolicyEstimates`, `BenchmarkedEstimates`, `TableEstimates`,
     `SampleEstimates`, `NationalMean`, `Curve`, `Similarity`, `ReportedMse`, `MseEstimates`,
     `Frontier`, `Plan`, `ExpectedLoss`, `Decisions`, `Awards`, `StudyLosses`, `Study`, `Comparison`,
-    `Rehearsal`, `NestedEstimates`, `Moran`
+    `Rehearsal`, `NestedEstimates`, `Moran`, `Tournament`
 """
 
 from . import datasets
@@ -119,6 +119,8 @@ from .survey.estimated_mse import MseEstimates, estimate_mse
 from .survey.nested_error import NestedEstimates, nested_error
 from .survey.sample import Sample
 from .survey.synthetic import greg_synthetic, overall_mean, regression_synthetic
+from .tournaments.run import tournament
+from .tournaments.standings import Tournament
 from .two_way.classic import alternative_composite, classic_composite
 from .two_way.composite import (
     CompositeEstimates,
@@ -170,6 +172,7 @@ __all__ = [
     "StudyLosses",
     "SurveyComposite",
     "TableEstimates",
+    "Tournament",
     "allocate",
     "alternative_composite",
     "awards",
@@ -222,6 +225,7 @@ __all__ = [
     "smallest_sample",
     "smooth_variances",
     "spatial_eblup",
+    "tournament",
     "true_similarity",
     "write_estimates",
 ]

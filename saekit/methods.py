@@ -5,7 +5,8 @@ The command, the rehearsal, the Workbench, its report and its colours all take t
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
 from inspect import signature
@@ -13,7 +14,6 @@ from typing import Any
 
 from .core.checks import one_of
 from .core.errors import InputError
-from .core.estimates import Estimates
 from .models.default import estimate
 from .models.fay_herriot import fay_herriot
 from .models.hierarchical.composite import hierarchical_composite
@@ -22,19 +22,30 @@ from .spatial.ring_composite import ring_composite
 from .two_way.classic import alternative_composite, classic_composite
 from .two_way.composite import composite
 
+COVARIATES = ("auxiliary", "covariates")  # either parameter gets them
+
 
 @dataclass(frozen=True)
 class Method:
     """Its estimator's parameters say which settings it takes: see `method_named`."""
 
-    estimator: Callable[..., Estimates]
+    estimator: Callable[..., Any]
     title: str  # as its results give it
-    colour: str
-    marker: str
+    colour: str = ""
+    marker: str = ""
+
+    @property
+    def is_users(self) -> bool:
+        return not self.colour
 
     def parameter_for(self, setting: str) -> str | None:
-        known = signature(self.estimator).parameters
-        alike = ("auxiliary", "covariates") if setting == "auxiliary" else (setting,)
+        if self.is_users and setting != "auxiliary":  # it may mean something else by the word
+            return None
+        try:
+            known = [*signature(self.estimator).parameters][1:]
+        except ValueError:  # a built-in with no signature
+            return None
+        alike = COVARIATES if setting == "auxiliary" else (setting,)
         return next((name for name in alike if name in known), None)
 
     def takes(self, setting: str) -> bool:
@@ -53,13 +64,31 @@ METHODS = {
 }
 
 
-def method_named(name: str, **settings: Any) -> partial[Any]:
+def with_users(
+    methods: Mapping[str, Callable[..., Any]], table: Mapping[str, Method]
+) -> dict[str, Method]:
+    """A user's functions, and after them a table's methods, renamed if a name is taken."""
+    own = {str(name): Method(function, str(name)) for name, function in methods.items()}
+    return own | {f"{name} (built in)" if name in own else name: m for name, m in table.items()}
+
+
+def method_named(name: str, table: Mapping[str, Method] = METHODS, **settings: Any) -> partial[Any]:
     """A method, with those of the settings that it takes and that are not None.
 
     They are `geography`, `rings`, `auxiliary`, `loss`, `variances` and `kind`.
     """
-    one_of(name, "method", METHODS)
-    method = METHODS[name]
+    one_of(name, "method", table)
+    method = table[name]
+    if method.is_users:
+        given, parameter = settings.get("auxiliary"), method.parameter_for("auxiliary")
+        slot = signature(method.estimator).parameters[parameter] if parameter else None
+        # A default that is not None is the user's own choice of covariates.
+        fills = slot and (
+            slot.default is slot.empty or (slot.default is None and given is not None)
+        )
+        if slot is None or not fills:
+            return partial(method.estimator)
+        return partial(method.estimator, **{slot.name: deepcopy(given)})  # it might change them
     if method.estimator is composite and settings.get("auxiliary") is not None:
         # Its form for auxiliaries is the ring composite with one ring, which needs no map.
         return partial(ring_composite, geography=None, rings=1, auxiliary=settings["auxiliary"])
@@ -82,3 +111,9 @@ def method_named(name: str, **settings: Any) -> partial[Any]:
 
 def methods_that_take(setting: str) -> list[str]:
     return [name for name, method in METHODS.items() if method.takes(setting)]
+
+
+def methods_allowed(geography: object = None, loss: object = None) -> list[str]:
+    """Those that can do without whichever of these is missing."""
+    lacking = [name for name, given in (("geography", geography), ("loss", loss)) if given is None]
+    return [name for name, method in METHODS.items() if not any(map(method.takes, lacking))]

@@ -26,10 +26,12 @@ from .explorers.workbench import Workbench
 from .magic import run_magic
 from .model_checks import plot_checks
 from .pairwise import plot_pairwise
+from .plain import explore
 from .plots import plot_estimates, plot_study
 from .predict import Predict
 from .presenter import Presenter
 from .still_maps import plot_map
+from .tournament_plot import plot_tournament
 
 EXPLORERS: dict[str, type[Explorer[Any]]] = {
     explorer.__name__: explorer
@@ -82,11 +84,13 @@ __all__ = [
     "UnitLevel",
     "Weights",
     "Workbench",
+    "explore",
     "plot_checks",
     "plot_estimates",
     "plot_map",
     "plot_pairwise",
     "plot_study",
+    "plot_tournament",
 ]
 
 

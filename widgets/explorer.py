@@ -11,14 +11,14 @@ from textwrap import dedent
 from threading import RLock
 from time import perf_counter
 from types import SimpleNamespace
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar, cast
 
 import ipywidgets as widgets
 
 from saekit import DegenerateDataWarning
 from saekit.core.checks import one_of
 
-from .controls import checked_value, in_words
+from .controls import assign, checked_value, in_words, is_same, is_slider
 from .panel import Panel, button, close_all, is_watched, set_shown, styled
 from .picture import NotebookFigure, Picture, png_bundle
 from .style import kit_style
@@ -61,7 +61,7 @@ class Explorer(ABC, Generic[Result]):
         The exception that stopped the last update, or None.
     """
 
-    presets: ClassVar[Mapping[str, Mapping[str, Any]]]
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
     _stages: ClassVar[Mapping[str, Stage]] = {"everything": Stage("")}  # the simplest first
     _height: ClassVar[float] = 3.6  # inches
     _is_random: ClassVar[bool] = False  # whether to offer a new draw
@@ -72,28 +72,32 @@ class Explorer(ABC, Generic[Result]):
     def _make_controls(self) -> dict[str, widgets.ValueWidget]:
         """New controls. `_compute` receives their values under these names."""
 
-    @abstractmethod
     def _build(self, figure: NotebookFigure) -> None:
-        """Add the axes, and create every artist once."""
+        """Add the axes, and any artists that will only move. By default there is `self.axes`."""
+        figure.set_layout_engine("constrained")
+        self.axes = figure.subplots()
 
-    @abstractmethod
     def _compute(self, at: Settings) -> Result:
         """Ask the core for the numbers. `at` has each control's value, the `seed`, and `shown`.
 
         `shown` holds the names of the stages that have been reached.
         """
+        return cast(Result, None)
 
     @abstractmethod
     def _draw(self, at: Settings, result: Result) -> None:
-        """Move the artists."""
+        """Move the artists; or plot new ones, which are taken away before the next frame."""
 
-    @abstractmethod
     def _describe(self, at: Settings, result: Result) -> str:
         """Say what the picture shows, with the live numbers."""
+        return "; ".join(in_words(c, getattr(at, name), name) for name, c in self.controls.items())
 
-    @abstractmethod
     def _write_code(self, at: Settings) -> str:
         """The calls that `_compute` makes, as a learner would type them."""
+        return ""
+
+    def _purpose(self) -> str:
+        return purpose(type(self))
 
     def _arrange(self, at: Settings) -> None:
         """Show, hide and place the parts of the figure. It is called when the stage changes."""
@@ -122,12 +126,14 @@ class Explorer(ABC, Generic[Result]):
         self._opening = self.values
 
         with kit_style(), _no_warnings():
-            self.figure = NotebookFigure(self._height)
+            self._figure, self._is_ahead = NotebookFigure(self._height), False
             self._build(self.figure)
-        self._picture = Picture(self.figure)
+        # The kit's own explorers mark all that moves, so nothing else in them need be watched.
+        is_the_kits = type(self).__module__.startswith(f"{__package__}.explorers.")
+        self._picture = Picture(self.figure, watchful=not is_the_kits)
         self._panel = self._make_panel()
         self.image, self.widget = self._panel.image, self._panel.widget
-        self._sliders = {name: c for name, c in self.controls.items() if hasattr(c, "readout")}
+        self._sliders = {name: c for name, c in self.controls.items() if is_slider(c)}
         for name, slider in self._sliders.items():
             styled(slider, f"saekit-control-{name}").continuous_update = self._keeps_up
         for control in self.controls.values():
@@ -137,6 +143,14 @@ class Explorer(ABC, Generic[Result]):
         one_of(stage := self.stages[-1] if stage is None else stage, "stage", self.stages)
         self._first_stage = self.stages.index(stage) + 1
         self.stage = stage
+
+    @property
+    def figure(self) -> NotebookFigure:
+        """The matplotlib figure, as it is on screen."""
+        with self._lock:
+            if self._is_ahead:  # a drag that ends where it began changes no control
+                self._picture_at(self._settings())
+            return self._figure
 
     @property
     def stages(self) -> tuple[str, ...]:
@@ -179,7 +193,7 @@ class Explorer(ABC, Generic[Result]):
         """Runnable saekit calls that give the numbers on screen."""
         return dedent(self._write_code(self._settings())).strip() + "\n"
 
-    def set(self, **values: Any) -> None:
+    def set(self, /, **values: Any) -> None:
         """Move several controls, and redraw once."""
         with self._lock:
             self._assign(values)
@@ -205,7 +219,7 @@ class Explorer(ABC, Generic[Result]):
 
     def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         # The picture and the sentence are what a reader sees before any kernel runs.
-        alt = f"{purpose(type(self))} {self.summary}"
+        alt = f"{self._purpose()} {self.summary}"
         picture, metadata = png_bundle(bytes(self.image.value), alt)
         text = {"text/plain": f"{self!r}\n{self.summary}"}
         metadata["saekit"] = {}  # which tells a Jupyter server to save it as a still
@@ -217,6 +231,8 @@ class Explorer(ABC, Generic[Result]):
         tools = {"Reset": button("Reset", self.reset), "Show code": button("Show code", self._flip)}
         if self._is_random:
             tools = {"New draw": button("New draw", self._draw_anew, "primary"), **tools}
+        if type(self)._write_code is Explorer._write_code:
+            del tools["Show code"]
         self.buttons = presets | tools
         self._more = styled(button("", self._show_more), "saekit-more")
         self._less = button("◂ Back", self._show_less)
@@ -224,7 +240,7 @@ class Explorer(ABC, Generic[Result]):
             moves = (in_words(self.controls[c], value) for c, value in self.presets[name].items())
             preset.tooltip = "; ".join(moves)
         leading, trailing = [self._more, *presets.values()], [self._less, *tools.values()]
-        return Panel(purpose(type(self)), self.controls.values(), leading, trailing)
+        return Panel(self._purpose(), self.controls.values(), leading, trailing)
 
     def _preset(self, name: str) -> dict[str, Any]:
         one_of(name, "preset", self.presets)
@@ -237,12 +253,12 @@ class Explorer(ABC, Generic[Result]):
         self._setting_several = True
         try:
             for name, value in checked.items():
-                self.controls[name].value = value
+                assign(self.controls[name], value)
         finally:
             self._setting_several = False
 
     def _settings(self) -> Settings:
-        return Settings(**self.values, seed=self._seed, shown=self._shown)
+        return Settings(**{"seed": self._seed, "shown": self._shown} | self.values)
 
     def _on_change(self, _: object) -> None:
         # No frames queue here: the browser holds back a control's next value, and sends only
@@ -270,12 +286,15 @@ class Explorer(ABC, Generic[Result]):
                 asked |= {"sentence": sentence, "scene": scene}
                 buffers = [picture]
             finally:  # an error shows itself if the reader lets go there
+                self._is_ahead = True
                 pointer.send(asked | {"ms": 1000 * (perf_counter() - start)}, buffers)
 
     def _picture_at(self, at: Settings) -> tuple[Result, bytes]:
+        self._is_ahead = False
         with _no_warnings():
             result = self._compute(at)
-        self._draw(at, result)
+            with self._picture.afresh():
+                self._draw(at, result)
         return result, self._picture.frame()
 
     def _scene(self, touches: list[Touch]) -> dict[str, Any]:
@@ -303,7 +322,7 @@ class Explorer(ABC, Generic[Result]):
         with self._lock:
             self._panel.show_busy(not self._keeps_up)
             now = vars(at := self._settings())
-            moved = {name for name, value in now.items() if value != self._drawn_at.get(name)}
+            moved = {name for name in now if not is_same(now[name], self._drawn_at.get(name))}
             self._epoch += moved != {self._in_hand}  # which empties the browser's frames
             self._drawn_at = now
             try:

@@ -4,9 +4,12 @@ Axes, ticks and titles are drawn once and cached as pixels. Each frame restores 
 few artists that move, and packs the result as a PNG.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
@@ -58,18 +61,46 @@ def draw_moving(figure: NotebookFigure) -> None:
         artist.draw(renderer)
 
 
-class Picture:
-    """Turns a figure into frames, redrawing the background only when its axes have changed."""
+def _plotted_on(axes: Axes) -> set[Artist]:
+    kinds = axes.lines, axes.collections, axes.patches, axes.texts, axes.images, axes.artists
+    return {artist for kind in (*kinds, filter(None, [axes.get_legend()])) for artist in kind}
 
-    def __init__(self, figure: NotebookFigure) -> None:
-        self.figure = figure
+
+class Picture:
+    """Turns a figure into frames, redrawing the background only when its axes have changed.
+
+    A `watchful` one also follows what is drawn in the plain way, which is slower.
+    """
+
+    def __init__(self, figure: NotebookFigure, watchful: bool = False) -> None:
+        self.figure, self._watchful = figure, watchful
         self._background: Any = None
         self._drawn_for: object = None
+        self._built = list(figure.axes) if watchful else []
+        self._added: dict[Axes, set[Artist]] = {}
+
+    @contextmanager
+    def afresh(self) -> Iterator[None]:
+        """Take away what the last frame plotted in the plain way, and note what this one does."""
+        for axes in self.figure.axes if self._built else ():
+            if axes not in self._built:  # such as a colour bar's
+                axes.remove()
+        for axes, artists in self._added.items():
+            for artist in artists & _plotted_on(axes):
+                artist.remove()
+            axes.containers.clear()
+            axes.set_prop_cycle(None)
+            axes.relim()
+        before = {axes: _plotted_on(axes) for axes in self._built}
+        try:
+            yield
+        finally:
+            self._added = {a: new for a, old in before.items() if (new := _plotted_on(a) - old)}
 
     def frame(self) -> bytes:
         canvas = self.figure.agg
         with DRAWING:
-            if (state := self._axes_state()) != self._drawn_for:
+            if (state := self._axes_state()) != self._drawn_for or self._is_plain():
                 with kit_style():
                     canvas.draw()
                 self._background, self._drawn_for = canvas.copy_from_bbox(self.figure.bbox), state
@@ -81,6 +112,10 @@ class Picture:
     def forget(self) -> None:
         """Draw the next frame whole, after a change that the axes do not show."""
         self._drawn_for = None
+
+    def _is_plain(self) -> bool:
+        """Whether anything that is not marked as `moving` has been added, or has changed."""
+        return bool(self._added) or (self._watchful and self.figure.stale)
 
     def _axes_state(self) -> object:
         return self.figure.bbox.bounds, [

@@ -5,6 +5,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from saekit.widgets.controls import is_slider
 from saekit.widgets.words import as_html
 
 NEEDS_A_FILE = "upload"
@@ -18,10 +19,6 @@ def described(control: widgets.ValueWidget) -> dict[str, Any]:
         "label": label,
         "options": [pair for pair in control.options if pair[1] != NEEDS_A_FILE],
     }
-
-
-def is_slider(control: widgets.Widget | None) -> bool:
-    return isinstance(control, widgets.FloatSlider | widgets.IntSlider)
 
 
 def choices(menu: widgets.ValueWidget) -> list[Any]:

@@ -12,10 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from saekit.widgets import EXPLORERS, Explorer
+from saekit.widgets.controls import is_slider
 from saekit.widgets.explorer import purpose
 
 from .album import Album
-from .controls import choices, described, is_shown, is_slider, readout_of, stops
+from .controls import choices, described, is_shown, readout_of, stops
 from .tasks import Task, arguments_of
 
 FINE, COARSE = 21, 11  # about so many stops of a slider

@@ -49,8 +49,8 @@ class Estimates(Result):
     direct: DirectEstimates
     estimate: Floats
     mse: Floats
-    weight: Floats
-    flags: Mapping[str, Mask]
+    weight: Floats = field(default_factory=lambda: np.full(1, np.nan))
+    flags: Mapping[str, Mask] = field(default_factory=dict)
     title: str = "composite"
     possible: Interval = ANY_VALUE
     kind: str = ""

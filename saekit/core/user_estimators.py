@@ -1,13 +1,21 @@
 """A user's estimator may be written for one survey or for a batch. Either must come out right."""
 
+import re
 from collections.abc import Callable
+from dataclasses import FrozenInstanceError
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .arrays import Floats
+from .checks import in_order, refuse, spread
+from .direct import DirectEstimates
+from .errors import InputError
+from .names import Names, as_names, positions_of
 from .notes import collecting, report
+from .result import NARROW
 
 Run = Callable[[tuple[int, ...] | None], tuple[Floats, ...]]
 
@@ -60,3 +68,46 @@ def _in_turn(
 ) -> tuple[Floats, ...]:
     parts = zip(*map(run, surveys), strict=True)
     return tuple(np.reshape(part, (*batch, -1)) for part in parts)
+
+
+def read_result(
+    result: Any, label: str, shape: tuple[int, ...], areas: Names | None
+) -> tuple[Floats, ...]:
+    """The estimates, reported MSEs, weights and any 95% limits in what an estimator returned."""
+    if result is None:
+        raise InputError(f"{label} is None. Does the function end with a return?")
+    is_record = hasattr(result, "estimate") and not isinstance(result, pd.DataFrame | pd.Series)
+    estimate = in_order(result.estimate if is_record else result, label, areas)
+    if estimate.shape != shape:
+        raise InputError(
+            f"{label} has shape {estimate.shape}, not {shape}. Return one estimate for each area."
+        )
+    order: Any = slice(None)
+    names = getattr(result, "names", None)
+    if areas is not None and names is not None and names is not areas:
+        order = positions_of(areas, as_names(names), label)
+    refuse(np.isinf(estimate[..., order]), areas, f"{label} is infinite")
+
+    def reported(attribute: str) -> Floats:
+        values = getattr(result, attribute, None) if is_record else None
+        if values is None and attribute == "mse" and is_record and hasattr(result, "rmse"):
+            values = np.square(result.rmse)
+        numbers = np.asarray(np.nan if values is None else values, float)
+        return spread(numbers, f"{label}'s {attribute}", shape)
+
+    plain = isinstance(result, DirectEstimates) or getattr(result, "interval_kind", "") == NARROW
+    limits = () if plain or not is_record or not hasattr(result, "interval") else result.interval()
+    limits = [spread(np.asarray(end, float), f"{label}'s interval", shape) for end in limits]
+    found = estimate, reported("mse"), reported("weight"), *limits
+    return tuple(values[..., order] for values in found)
+
+
+def failure(name: object, error: Exception) -> str:
+    """What went wrong in an estimator, in a sentence that names it."""
+    if isinstance(error, FrozenInstanceError) or re.search(
+        "read-only|cannot be changed", str(error)
+    ):
+        return f"Estimator {name!r} changes its input, which is read-only. Work on a .copy() of it."
+    if isinstance(error, InputError) and repr(name) in str(error):
+        return str(error)
+    return f"Estimator {name!r} raised {type(error).__name__}: {str(error).strip().rstrip('.')}."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -18,8 +19,9 @@ from ..core.estimates import Estimates
 from ..core.names import listing
 from ..core.notes import collecting, remarks_of
 from ..core.result import NARROW, OWN_SAMPLE
+from ..core.user_estimators import failure, read_result
 from ..geography.geography import Geography
-from ..methods import METHODS, method_named
+from ..methods import COVARIATES, METHODS, Method, method_named, methods_allowed, with_users
 from ..models.rates.result import RateEstimates
 from ..policy.loss import Loss
 from ..publishing.benchmarking import BenchmarkedEstimates, benchmark
@@ -29,6 +31,7 @@ from ..rehearsal.findings import Rehearsal
 from ..rehearsal.rehearse import rehearse
 from ..safeguards.kind_of_table import Kind
 from ..safeguards.zero_variances import usable_variance
+from ..simulation.scoring import checked_estimators
 from .export import as_csv
 
 SEED = 1  # the same file always gives the same rehearsal
@@ -39,6 +42,7 @@ NOT_TO_PUBLISH = (
     "This method's reported errors are often far from the true ones, so use the default method "
     "for figures to publish."
 )
+UNTRIED = "This method is your own. See in a rehearsal what it gains, and how its errors hold."
 MAP_UNUSED = "The estimates do not use the neighbours; only the rings method does."
 TWO_KINDS = (
     "From low to high is a 95% interval on average over the areas, which misses an unusual one "
@@ -56,6 +60,23 @@ def table_in(source: Source, **options: Any) -> TableEstimates:
         return read_estimates(source, **options)
 
 
+def methods_on_offer(own: Any) -> dict[str, Method]:
+    return with_users({} if own is None else checked_estimators(own, COVARIATES), METHODS)
+
+
+def _from_users(name: str, call: partial[Any], direct: TableEstimates) -> Estimates:
+    """Whatever a user's function returns, as a result in the table's order."""
+    try:
+        found = call(direct)
+        label = f"The result of estimator {name!r}"
+        estimate, mse, weight, *_ = read_result(found, label, direct.estimate.shape, direct.names)
+    except Exception as error:
+        raise InputError(failure(name, error)) from error
+    if isinstance(found, Estimates) and found.direct is direct and found.interval_kind != NARROW:
+        return found  # with its intervals
+    return Estimates(direct=direct, estimate=estimate, mse=mse, weight=weight, title=name)
+
+
 @dataclass(frozen=True, eq=False)
 class Analysis:
     direct: TableEstimates
@@ -67,6 +88,7 @@ class Analysis:
     result: Estimates
     call: partial[Estimates]
     warnings: list[str]
+    methods: Mapping[str, Method]  # all that were on offer
 
     @classmethod
     def of(
@@ -78,26 +100,24 @@ class Analysis:
         loss: Loss | None = None,
         kind: Kind | None = None,
         benchmarked: bool = False,
+        methods: Mapping[str, Method] = METHODS,
     ) -> Analysis:
         auxiliary = direct.auxiliary
-        call = method_named(
-            method, geography=geography, rings=rings, auxiliary=auxiliary, loss=loss, kind=kind
-        )
-        if auxiliary is not None and not any(
-            given is auxiliary for given in call.keywords.values()
-        ):
+        settings = {"geography": geography, "rings": rings, "loss": loss, "kind": kind}
+        call = method_named(method, methods, auxiliary=auxiliary, **settings)
+        if auxiliary is not None and not call.keywords.keys() & COVARIATES:
             raise InputError(f"The {method} method cannot use `auxiliary`. Try the default.")
         if (sampled := np.sum(~direct.unsampled)) < 2 and method != "default":
             raise InputError(f"Borrowing needs at least 2 sampled areas, and there is {sampled}.")
         with collecting() as notes:
-            result = call(direct)
+            result = _from_users(method, call, direct) if methods[method].is_users else call(direct)
             if benchmarked:  # as one region, the nation can do without a figure for every area
                 whole = ["the nation"] * len(direct.estimate) if direct.unsampled.any() else None
                 result = benchmark(result, by=whole if direct.regions is None else direct.regions)
         warnings = remarks_of(notes, direct.names)
-        if geography is not None and not METHODS[method].takes("geography"):
+        if geography is not None and not methods[method].takes("geography"):
             warnings.append(MAP_UNUSED)
-        return cls(direct, method, geography, rings, loss, kind, result, call, warnings)
+        return cls(direct, method, geography, rings, loss, kind, result, call, warnings, methods)
 
     @property
     def fit(self) -> Estimates:
@@ -122,7 +142,7 @@ class Analysis:
         if self.loss is not None:
             return [BIASED]
         if not self.intervals_hold:
-            return [NOT_TO_PUBLISH]
+            return [UNTRIED if self.methods[self.method].is_users else NOT_TO_PUBLISH]
         from_few = sampling_of(self.direct).freedom() is None and not isinstance(
             self.fit, RateEstimates
         )
@@ -169,10 +189,18 @@ class Analysis:
                 auxiliary=self.direct.auxiliary,
                 rings=self.rings,
                 loss=self.loss,
+                methods=self.rehearsed,
                 kind=self.kind,
                 rng=SEED,
                 progress=False,
             )
+
+    @property
+    def rehearsed(self) -> dict[str, Any] | None:
+        """The user's functions, if there are any, and the methods that the data allow."""
+        own = {name: method.estimator for name, method in self.methods.items() if method.is_users}
+        usual = methods_allowed(self.geography, self.loss)
+        return own | {f"{n} (built in)" if n in own else n: n for n in usual} if own else None
 
     @property
     def can_rehearse(self) -> bool:
@@ -186,7 +214,7 @@ class Analysis:
         chosen = [f"the method is {self.method}"]
         if self.kind is not None:
             chosen.append(f"the table was said to hold the kind {self.kind}")
-        if self.geography is not None and METHODS[self.method].takes("rings"):
+        if self.geography is not None and self.methods[self.method].takes("rings"):
             chosen.append(f"the number of rings is {self.rings}")
         if (loss := self.loss) is not None:
             chosen.append(f"action is due {loss.act} the threshold of {float(loss.threshold):g}")
@@ -209,6 +237,9 @@ class Analysis:
         if not np.any(noisy := (errors > 0) & ~self.direct.unsampled):
             return f"{start} Every sampled area is fully counted, and borrows nothing."
         error = np.median(result.rmse[noisy] / errors[noisy])
+        if np.isnan(error + np.median(result.weight[noisy])):  # a user's method need report neither
+            move = np.median(np.abs(self.moves[noisy]))
+            return f"{start} The median area moves by {move:.2f} standard errors."
         shrunk = ", once the direct variances are shrunk" * self.shrinks_variances
         return (
             f"{start} The median area borrows {np.median(result.weight[noisy]):z.0%}, and its "

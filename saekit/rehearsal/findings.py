@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -31,10 +32,13 @@ class Rehearsal(Table):
         equally. It is no estimate, and includes the part that auxiliary variables explain.
     surveys
         Each method's gain in every single survey.
+    failures
+        For each method that failed, and so is left out, what went wrong.
     """
 
     countries: pd.DataFrame
     surveys: pd.DataFrame
+    failures: Mapping[str, str] = field(default_factory=dict)
     _opening: str = ""  # a remark on the variances, with which the verdict starts
     _closing: str = ""  # or ends
 
@@ -82,13 +86,18 @@ class Rehearsal(Table):
                 sentences.append(f"These data cannot tell it apart from {listing(list(tied))}.")
         sentences.append(
             f"With {best}, {row.worse:.0%} of the areas are worse off, and the worst-served gets "
-            f"{row.worst:.2f} times its direct error. Its reported MSE is {row.reported:.0%} of "
-            f"the true one, and its 95% intervals cover {row.coverage:.0%}."
+            f"{row.worst:.2f} times its direct error."
+        )
+        sentences.append(
+            "It reports no error."
+            if np.isnan(row.reported)
+            else f"Its reported MSE is {row.reported:.0%} of the true one, and its 95% intervals "
+            f"cover {row.coverage:.0%}."
         )
         sound = frame["coverage"][
             (frame["coverage"] >= SOUND) & (frame["gain"] > row.gain - SIMILAR)
         ]
-        if row.coverage < POOR and len(sound):
+        if not row.coverage >= POOR and len(sound):
             other = str((sound - 0.95).abs().idxmin())
             sentences.append(
                 f"For intervals, prefer {other}: it saves {frame['gain'][other]:z.0%}, and they "
@@ -100,7 +109,7 @@ class Rehearsal(Table):
                 f"For decisions, {frame['loss'].idxmin()} has the least loss: "
                 f"{frame['loss'].min():.0%} of that of the direct estimates.",
             )
-        said = filter(None, [self._opening, *sentences, self._closing])
+        said = filter(None, [self._opening, *sentences, self._closing, *self.failures.values()])
         return " ".join(said).replace("(-", "(−").replace(" -", " −")
 
     def _rounded(self) -> pd.DataFrame:

@@ -18,7 +18,7 @@ from ..core.errors import InputError
 from ..core.notes import collecting, report
 from ..core.unit_table import column_names
 from ..geography.geography import Geography, rings_for
-from ..methods import METHODS, method_named
+from ..methods import COVARIATES, method_named, methods_allowed, with_users
 from ..models.default import estimate
 from ..policy.loss import Loss
 from ..safeguards.kind_of_table import per_head
@@ -34,6 +34,8 @@ from .surveys import Country, plain
 from .true_values import plausible_means, plausible_rates
 from .variance_checks import remarks_on_variances
 
+YARDSTICK = "\0direct"  # a name that no method of the user's will have
+
 
 def rehearse(
     direct: DirectEstimates,
@@ -42,7 +44,7 @@ def rehearse(
     auxiliary: Any = None,
     rings: int = 2,
     loss: Loss | None = None,
-    methods: Sequence[str] | Mapping[str, Estimator] | None = None,
+    methods: Sequence[str] | Mapping[str, Estimator | str] | None = None,
     kind: Literal["mean", "rate", "percent", "total"] | None = None,
     variances: Literal["known", "estimated"] | None = None,
     countries: int = 30,
@@ -68,8 +70,9 @@ def rehearse(
         Adds the policy method, and marks every method's decisions.
     methods
         Some of the names that ``saekit estimate --method`` takes, such as "default" and
-        "fay-herriot"; or your own functions by name, as for `simulate`. Unless you choose, they
-        are all that the data allow.
+        "fay-herriot"; or your own functions by name, as for `simulate`, with such names among
+        them if you wish. A function's parameter `covariates` gets the `auxiliary`. Unless you
+        choose, the methods are all that the data allow.
     kind
         As for `estimate`, which is the method called "default".
     variances
@@ -151,23 +154,31 @@ def rehearse(
     # For means the default is the hierarchical composite, which is too slow to run twice.
     same = methods is None and chosen.method == "hierarchical" and not known
     run_as = {name: "default" if same and name == "hierarchical" else name for name in estimators}
-    run = {"direct": direct_only} | {name: estimators[name] for name in run_as.values()}
-    marks, gains = [], []
+    run = {YARDSTICK: direct_only} | {name: estimators[name] for name in run_as.values()}
+    marks, gains, failures = [], [], dict[str, str]()
     for truth, similarity, draw in bar:
         country = Country(truth, similarity, draw, direct, per)
-        study = simulate(
-            country, 1, estimators=run, replications=surveys, keep=surveys, progress=False
-        )
+        with collecting() as notes:
+            study = simulate(
+                country, 1, estimators=run, replications=surveys, keep=surveys, progress=False
+            )
+        failures |= study.failures
+        if len(run := {name: run[name] for name in study.estimates}) == 1:
+            raise InputError(" ".join(failures.values()))
+        report(notes, None)
         about = {"between_variance": country.truth.var(), "similarity": similarity}
         found = pd.DataFrame(about | _marks(study, scored, loss), list(run)[1:])
-        marks.append(found.loc[list(run_as.values())])
-        gains.append(_gain_in_each_survey(study, scored)[list(run_as.values())])
+        marks.append(found)
+        gains.append(_gain_in_each_survey(study, scored))
+    kept = {name: same_as for name, same_as in run_as.items() if same_as in run}
+    marks = [found.loc[[*kept.values()]] for found in marks]
     if all(found["gain"].isna().all() for found in marks):
         raise InputError("In these countries the survey never errs, so there is nothing to gain.")
-    index = pd.MultiIndex.from_product([range(count), [*estimators]], names=["country", "method"])
+    index = pd.MultiIndex.from_product([range(count), [*kept]], names=["country", "method"])
     return Rehearsal(
         countries=pd.concat(marks).set_axis(index).swaplevel(),
-        surveys=pd.concat(gains, ignore_index=True).set_axis(list(estimators), axis=1),
+        surveys=pd.concat(gains, ignore_index=True)[[*kept.values()]].set_axis([*kept], axis=1),
+        failures=failures,
         _opening=opening,
         _closing=closing,
     )
@@ -175,13 +186,15 @@ def rehearse(
 
 def _estimators(methods: Any, **settings: Any) -> dict[str, Estimator]:
     if isinstance(methods, Mapping):
-        if "direct" in methods:
-            raise InputError(
-                "'direct' is the rehearsal's yardstick. Give your method another name."
-            )
-        return checked_estimators(methods)
-    lacking = [setting for setting in ("geography", "loss") if settings[setting] is None]
-    usual = [name for name, method in METHODS.items() if not any(map(method.takes, lacking))]
+        own = {name: f for name, f in methods.items() if not isinstance(f, str)}
+        table = with_users(checked_estimators(own, COVARIATES) if own or not methods else {}, {})
+        return {
+            str(name): method_named(str(name), table, **settings)
+            if name in own
+            else method_named(given, **settings)
+            for name, given in methods.items()
+        }
+    usual = methods_allowed(settings["geography"], settings["loss"])
     if not (names := usual if methods is None else [*map(str, column_names(methods))]):
         raise InputError("methods must name at least one method.")
     return {name: method_named(name, **settings) for name in names}
@@ -226,5 +239,5 @@ def _gain_in_each_survey(study: Study, scored: Mask) -> pd.DataFrame:
         name: np.sum((estimates - study.truth)[:, scored] ** 2, axis=1)
         for name, estimates in study.estimates.items()
     }
-    direct = errors.pop("direct")
+    direct = errors.pop(YARDSTICK)
     return pd.DataFrame({name: 1 - ratio(error, direct) for name, error in errors.items()})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from copy import copy
 from dataclasses import replace as altered
 
 import numpy as np
@@ -11,6 +12,7 @@ import pandas as pd
 from ..core.arrays import Floats, Integers, ratio
 from ..core.checks import PerArea, Seed, number, whole_number
 from ..core.direct import DirectEstimates
+from ..core.display import area_index
 from ..core.errors import InputError
 from ..core.notes import collecting
 from ..core.unit_table import UnitTable, column_names
@@ -86,6 +88,12 @@ class FinitePopulation(Population):
             _x_names=tuple(map(str, x)),
         )
 
+    @property
+    def x_means(self) -> pd.DataFrame:
+        """Each area's mean of each `x`, as an area-level model takes its covariates."""
+        means = np.add.reduceat(self._x, starts(self._counts)) / self._counts[:, None]
+        return pd.DataFrame(means, area_index(self.names, len(means)), list(self._x_names))
+
     def draw_sample(
         self,
         n: PerArea,
@@ -156,7 +164,6 @@ class FinitePopulation(Population):
 
     def _as_sample(self, units: Integers, design: Design) -> Sample:
         area, real, areas = self._area[units], units >= 0, np.arange(len(self._counts))
-        means = np.add.reduceat(self._x, starts(self._counts)) / self._counts[:, None]
         stratum = areas if design.kind == "stratified" else 0 * areas
         if design.chances is None:  # each unit stands for N_d / n_d
             each = ratio(self._counts, group_totals(real, area, len(areas)), otherwise=0)
@@ -171,7 +178,7 @@ class FinitePopulation(Population):
             names=self.names,
             size=self.size,
             x_names=self._x_names,
-            x_means=means,
+            x_means=self.x_means.to_numpy(),
             replace=design.replace,
             _strata=None if design.kind == "poisson" else Strata(area, stratum, areas),
             _units=units,
@@ -198,3 +205,9 @@ class FinitePopulation(Population):
         return DirectEstimates(
             means.estimate, variance, n, self.size, self.names, replace=design.replace
         )
+
+
+def without_x(population: FinitePopulation) -> FinitePopulation:
+    bare = copy(population)
+    bare._hold(_x=population._x[:, :0], _x_names=())
+    return bare

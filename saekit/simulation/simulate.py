@@ -4,26 +4,28 @@ from __future__ import annotations
 
 import pickle
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import closing
-from typing import Any, TypeAlias
+from typing import Any, TypeVar
 
 import numpy as np
 from tqdm import tqdm
 
 from ..core.checks import PerArea, Seed, whole_number
 from ..core.errors import InputError
-from ..core.notes import pass_on_remarks
+from ..core.notes import pass_on_remarks, warn
+from ..core.user_estimators import failure
 from ..two_way.composite import composite, direct_only
-from .design import Chunk, Design, DesignKind, SampleSizes, Variances
+from .design import Design, DesignKind, SampleSizes, Variances
 from .distributions import NormalPopulation
 from .population import Population, require_population
-from .scoring import Estimator, Trial, checked_estimators, required_parameters
+from .scoring import Estimator, Marks, Trial, checked_estimators, required_parameters
 from .study import Study
 from .tally import Tally
 
-Scores: TypeAlias = dict[str, Tally]
+Job = TypeVar("Job")
+Outcome = TypeVar("Outcome")
 
 MOST_KEPT_REPLICATIONS = 10_000
 MOST_KEPT_ESTIMATES = 5_000_000  # 40 MB an estimator
@@ -61,7 +63,8 @@ def simulate(
         `DirectEstimates`, and returns an array of their shape or a record with an `.estimate`.
         One that works along the last axis is given a batch, ``(replications, D)``. Any other is
         run on each survey in turn, which is slower. One whose first parameter is called `sample`,
-        as `hajek`'s is, gets the `Sample` behind those estimates instead.
+        as `hajek`'s is, gets the `Sample` behind those estimates instead. One that fails is left
+        out with a warning, and the others go on.
     replications
         How many surveys to draw.
     redraw_areas
@@ -104,7 +107,7 @@ def simulate(
     require_population(population)
     usual = {"direct": direct_only, "composite": composite}
     estimators = checked_estimators(usual if estimators is None else estimators)
-    _check_executor(executor, estimators)
+    check_executor(executor, estimators)
     plan = population._design(n, design, sample_sizes, replace, variances)
     replications = whole_number(replications, "replications")
     if keep is None:
@@ -123,16 +126,29 @@ def simulate(
         frozenset(takes_auxiliary),
         _second_survey(auxiliary, takes_auxiliary, plan),
     )
-    results = _in_order(trial.score, population._chunks(plan, replications, rng), executor)
+    results = in_order(trial.score, population._chunks(plan, replications, rng), executor)
 
-    tallies: Scores = {}
+    tallies: dict[str, Tally] = {}
+    errors: dict[str, Exception] = {}
     bar = tqdm(
         total=replications, unit=" surveys", delay=QUIET_SECONDS, leave=False, disable=not progress
     )
     with bar, closing(results):
         for chunk, scores in results:
-            tallies = {name: tallies[name] + scores[name] for name in tallies} or scores
+            for name, score in scores.items():
+                if isinstance(score, Exception):
+                    errors.setdefault(name, score)
+                else:
+                    tallies[name] = tallies[name] + score if name in tallies else score
+            if len(errors) == len(estimators):  # nothing is left to keep
+                name, error = next(iter(errors.items()))
+                error.add_note(failure(name, error))
+                raise error
             bar.update(chunk.replications)
+    tallies = {name: tally for name, tally in tallies.items() if name not in errors}
+    failures = {name: failure(name, error) for name, error in errors.items()}
+    for words in failures.values():
+        warn(f"{words} It is left out.")
     pass_on_remarks(note for tally in tallies.values() for note in tally.remarks.values())
 
     estimates = {name: np.concatenate(tally.kept) for name, tally in tallies.items()}
@@ -144,19 +160,31 @@ def simulate(
         names=population.names,
         replications=replications,
         estimates=estimates,
+        failures=failures,
         _tallies=tallies,
         _redrawn=redraw_areas,
     )
 
 
-def _in_order(
-    score: Callable[[Chunk], Scores], chunks: Iterable[Chunk], executor: Executor | None
-) -> Generator[tuple[Chunk, Scores], None, None]:
+def marked_surveys(
+    population: Population, n: PerArea, estimators: Mapping[str, Estimator], count: int, rng: Seed
+) -> Iterator[tuple[str, Marks | Exception]]:
+    """A stratified study with estimated variances, for a caller that keeps its own score."""
+    plan = population._design(n, "stratified", "fixed", False, "estimated")
+    of_units = (name for name, f in estimators.items() if required_parameters(f)[:1] == ["sample"])
+    trial = Trial(population, plan, estimators, 0, False, frozenset(of_units), frozenset(), None)
+    for chunk in population._chunks(plan, count, rng):
+        yield from trial.marks(chunk)
+
+
+def in_order(
+    score: Callable[[Job], Outcome], chunks: Iterable[Job], executor: Executor | None
+) -> Generator[tuple[Job, Outcome], None, None]:
     """Score the chunks, yielding them in order so that sums round alike however they were run."""
     if executor is None:
         yield from ((chunk, score(chunk)) for chunk in chunks)
         return
-    waiting: deque[tuple[Chunk, Future[Scores]]] = deque()
+    waiting: deque[tuple[Job, Future[Outcome]]] = deque()
     try:
         for chunk in chunks:
             waiting.append((chunk, executor.submit(score, chunk)))
@@ -195,7 +223,7 @@ def _second_survey(
     return population, population._design(n, "stratified", "fixed", False, design.variances)
 
 
-def _check_executor(executor: Executor | None, estimators: Mapping[str, Estimator]) -> None:
+def check_executor(executor: Executor | None, estimators: Mapping[str, Estimator]) -> None:
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"executor must be a concurrent.futures executor, not {executor!r}.")
     for name, estimator in estimators.items() if isinstance(executor, ProcessPoolExecutor) else ():

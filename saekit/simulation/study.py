@@ -34,6 +34,8 @@ class Study(Table):
         How many surveys were drawn.
     estimates
         For each estimator, its estimates in the first `kept` replications, ``(kept, D)``.
+    failures
+        For each estimator that failed, and so is left out, what went wrong.
     variance
         How much the errors varied over the replications. It is measured, and is not the v_d that
         a survey reports.
@@ -47,6 +49,7 @@ class Study(Table):
     names: Names | None
     replications: int
     estimates: Mapping[str, Floats]
+    failures: Mapping[str, str]
     _tallies: Mapping[str, Tally]
     _redrawn: bool
 
@@ -188,6 +191,7 @@ class Study(Table):
             for name, most in self.missing.max().items()
             if most
         )
+        gaps += "".join(f" {words} It is left out." for words in self.failures.values())
         return (
             f"Averages over {extent(self.truth.shape)} and {surveys}.{gaps} "
             f"The last two columns compare with {next(iter(self.estimates))!r}."

@@ -47,7 +47,7 @@ LAYERS = [
     SUBJECTS,
     {"methods", "publishing", "simulation", "reading"},
     {"planning", "rehearsal", "datasets"},
-    {"own_data", "reproduction", "server_extension"},
+    {"own_data", "tournaments", "reproduction", "server_extension"},
     {"cli"},
 ]
 HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -12,9 +12,15 @@ import ipywidgets as widgets
 import numpy as np
 
 import saekit as sk
-from saekit.methods import METHODS
 from saekit.own_data.advice import reworded
-from saekit.own_data.analysis import MAP_UNUSED, SEED, TWO_KINDS, Analysis, table_in
+from saekit.own_data.analysis import (
+    MAP_UNUSED,
+    SEED,
+    TWO_KINDS,
+    Analysis,
+    methods_on_offer,
+    table_in,
+)
 from saekit.own_data.export import as_workbook
 from saekit.own_data.neighbours import map_for
 
@@ -61,7 +67,11 @@ class Outcome:
 
 
 class Workbench(Explorer[Outcome]):
-    """Your own table: what each method does to it, and whether to trust it."""
+    """Your own table: what each method does to it, and whether to trust it.
+
+    `methods` maps names to functions of your own, as for `saekit.tournament`. They head the menu
+    of methods, and join the rehearsal.
+    """
 
     presets: ClassVar = {
         "Neighbours": {"method": "rings", "view": "map"},
@@ -82,8 +92,14 @@ class Workbench(Explorer[Outcome]):
     _keeps_up = False
 
     def __init__(
-        self, preset: str | None = None, *, stage: str | None = None, **values: Any
+        self,
+        preset: str | None = None,
+        *,
+        stage: str | None = None,
+        methods: Mapping[str, Callable[..., Any]] | None = None,
+        **values: Any,
     ) -> None:
+        self._methods = methods_on_offer(methods)
         self._uploaded: dict[str, File] = {}
         self._uploads = {
             kind: Upload(words, partial(self._take_upload, kind))
@@ -127,7 +143,7 @@ class Workbench(Explorer[Outcome]):
         tables.observe(self._on_another_table, "value")
         return {
             "data": tables,
-            "method": menu("Method", {name: name for name in METHODS}),
+            "method": menu("Method", {name: name for name in self._methods}),
             "kind": menu("The table holds", KINDS),
             "view": menu("View", {name: name for name in VIEWS}),
             "follow": slider("Follow an area: from least precise, 0, to most, 100", 0, 0, 100, 1),
@@ -184,7 +200,7 @@ class Workbench(Explorer[Outcome]):
         self._map_form.turn_to(neighbours)
         for part in (self._map_form.folder, self._remove_map):
             set_shown(part, neighbours is not None and at.data == "upload")
-        method = METHODS[at.method]
+        method = self._methods[at.method]
         set_shown(self.controls["kind"], method.takes("kind") and "tables" in at.shown)
         for setting, group in self._settings_for.items():
             for extra in group.values():
@@ -224,15 +240,16 @@ class Workbench(Explorer[Outcome]):
                 self._outcome.map_problem = self._naming_controls(error)
                 remarks.append(f"The neighbours are not used. {error}")
                 self._map_form.folder.selected_index = 0
-                if METHODS[at.method].takes("geography"):
+                if self._methods[at.method].takes("geography"):
                     raise
         if self._threshold_for != (estimates := direct.estimate.tobytes()):
             self._threshold_for = estimates
             self._suggest_threshold(direct)
-        kind = at.kind if METHODS[at.method].takes("kind") and at.kind != "automatic" else None
-        self._outcome.analysis = Analysis.of(
-            direct, at.method, geography, self._extras["rings"].value, self._loss(at.method), kind
+        kind = (
+            at.kind if self._methods[at.method].takes("kind") and at.kind != "automatic" else None
         )
+        settings = geography, self._extras["rings"].value, self._loss(at.method), kind
+        self._outcome.analysis = Analysis.of(direct, at.method, *settings, methods=self._methods)
         self._order = by_precision(self._outcome.analysis)
         # A step is one area, so that the keyboard or a click can reach every one.
         self.controls["follow"].step = 100 / max(len(self._order) - 1, 1)
@@ -244,7 +261,7 @@ class Workbench(Explorer[Outcome]):
 
     def _loss(self, method: str) -> sk.Loss | None:
         values = {name: extra.value for name, extra in self._settings_for["loss"].items()}
-        return sk.Loss(**values) if METHODS[method].takes("loss") else None
+        return sk.Loss(**values) if self._methods[method].takes("loss") else None
 
     def _naming_controls(self, advice: str | sk.InputError) -> str:
         button = dict.fromkeys(["neighbours", "read_geography"], "the button “Upload neighbours”")

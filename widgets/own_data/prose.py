@@ -15,7 +15,8 @@ from ..words import as_plain_html, figures
 def sentence_on(analysis: Analysis, place: int, view: str) -> str:
     """What the method did, and what became of the area in this place."""
     name, row = analysis.table.index[place], analysis.table.iloc[place]
-    if np.isnan(row["rmse"]):
+    bounded = any(note in row["note"] for note in ("top-coded", "bottom-coded"))
+    if np.isnan(row["estimate"]) or (np.isnan(row["rmse"]) and bounded):
         fate = (
             "no estimate"
             if np.isnan(row["estimate"])

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 import saekit as sk
-from saekit.methods import METHODS
 from saekit.own_data.analysis import Analysis
 
 from ..model_checks import plot_checks
@@ -110,9 +109,9 @@ def _rehearsed(analysis: Analysis, rehearsal: sk.Rehearsal) -> str:
     frame, words = rehearsal.to_frame(), rehearsal.verdict
     if analysis.loss is None and analysis.method in frame.index.drop([rehearsal.best]):
         own = frame.T[analysis.method]
+        words += f" This report uses {analysis.method}, which saves {own.gain:z.0%} in the long run"
         words += (
-            f" This report uses {analysis.method}, which saves {own.gain:z.0%} in the long run, "
-            f"with intervals that cover {own.coverage:.0%}."
+            "." if np.isnan(own.coverage) else f", with intervals that cover {own.coverage:.0%}."
         )
     found = frame.map("{:z.2f}".format, na_action="ignore").fillna("–")
     for kind in ("survey", "gain"):
@@ -134,7 +133,8 @@ def _picture(analysis: Analysis, view: str) -> str:
     )
     words = TWO_KINDS if view == "intervals" and analysis.intervals_hold else CAPTIONS[view]
     if view == "shrinkage" and (
-        analysis.direct.auxiliary is not None or METHODS[analysis.method].takes("geography")
+        analysis.direct.auxiliary is not None
+        or analysis.methods[analysis.method].takes("geography")
     ):
         words += NOT_ONLY_NATION
     words += "" if view == "rehearsal" else " The area named above the plot changes most."

@@ -13,6 +13,10 @@ VARIABLES = {
     "auxiliary": "direct.auxiliary",
     "covariates": "direct.auxiliary",
 }
+AS_A_RESULT = """if not isinstance(result, sk.Estimates):
+    estimate, mse = getattr(result, "estimate", result), getattr(result, "mse", np.nan)
+    estimate, mse = np.broadcast_arrays(estimate, mse)
+    result = sk.Estimates(direct=direct, estimate=estimate, mse=mse)"""
 
 
 def script(
@@ -40,7 +44,19 @@ def script(
         f", {name}={'None' if value is None else VARIABLES.get(name) or repr(value)}"
         for name, value in analysis.call.keywords.items()
     )
-    lines += [f"result = sk.{analysis.call.func.__name__}(direct{arguments})", "print(result)"]
+    own = [name for name, method in analysis.methods.items() if method.is_users]
+    if analysis.method in own or (own and seed is not None):
+        lines.append("# Here `methods` is the dict of your functions that the Workbench was given.")
+    if analysis.method in own:
+        lines.append(f"result = methods[{analysis.method!r}](direct{arguments})")
+        if output is not None:
+            lines = ["import numpy as np", *lines, AS_A_RESULT]
+    else:
+        lines.append(f"result = sk.{analysis.call.func.__name__}(direct{arguments})")
+    lines.append("print(result)")
+    if own:
+        usual = {name: to for name, to in (analysis.rehearsed or {}).items() if name not in own}
+        more += f", methods=methods | {usual}"
     if output is not None:
         lines.append(f"sk.write_estimates(result, {output!r})")
     if seed is not None:

@@ -14,7 +14,7 @@ from saekit.own_data.analysis import FAR, Analysis
 
 from ..maps import border, colour_areas
 from ..marks import line
-from ..style import HARM, INK, LOOKS, MUTED, Style, look_of
+from ..style import HARM, INK, MUTED, Style, look_of, looks_for
 from ..touch import Touch
 from ..words import figures
 from .along import intervals, shrinkage
@@ -41,7 +41,7 @@ def maps(figure: Figure, analysis: Analysis) -> View:
     panels, titles = figure.subplots(1, 2), ("Direct", f"Method: {analysis.method}")
     for axes, title, (gid, values) in zip(panels, titles, both.items(), strict=True):
         areas = colour_areas(axes, geography, dict(zip(names, values, strict=True)), scale, gid)
-        axes.set_title(title)
+        axes.set_title(title, parse_math=False)
     figure.colorbar(areas, ax=panels, shrink=0.8).set_label(quantity(analysis), parse_math=False)
     outlines = [line(axes, "followed", color=HARM, linewidth=1.6) for axes in panels]
 
@@ -124,15 +124,15 @@ def rehearsal(figure: Figure, analysis: Analysis) -> View:
     gain, worse, cover = figure.subplots(
         1, 3, sharey=True, width_ratios=(2, 1, 1), gridspec_kw={"wspace": 0.06}
     )
-    for row, (name, found) in enumerate(table.iterrows()):
-        look = LOOKS[str(name)]
+    looks = looks_for([*table.index])
+    for row, (look, (name, found)) in enumerate(zip(looks, table.iterrows(), strict=True)):
         style: Style = {"color": look.colour, "solid_capstyle": "butt"}
         gain.plot([found.survey_low, found.survey_high], [row, row], linewidth=1.2, **style)
         gain.plot([found.gain_low, found.gain_high], [row, row], linewidth=9, alpha=0.35, **style)
         for axes, measure in ((gain, "gain"), (worse, "worse"), (cover, "coverage")):
             inside = max(found[measure], -1)  # a far worse method sits on the edge
             axes.plot(inside, row, gid=f"{name} {measure}", clip_on=False, **look.points(7))
-    gain.set_yticks(range(len(table)), list(table.index), color=INK)
+    gain.set_yticks(range(len(table)), list(table.index), color=INK, parse_math=False)
     gain.set(
         title="MSE saved", xlabel="Band: long run. Line: one survey", ylim=(len(table) - 0.5, -0.5)
     )

@@ -1,0 +1,1 @@
+"""Estimators ranked side by side on real populations."""
