@@ -154,7 +154,7 @@ def test_an_estimator_cannot_spoil_the_draws_and_its_error_names_it():
     def vandal(direct):
         direct.estimate[:] = 0
 
-    with pytest.raises(ValueError, match="estimator 'vandal'"):
+    with pytest.raises(ValueError, match="Estimator 'vandal' changes its input"):
         sk.simulate(COUNTRY, N, estimators={"vandal": vandal})
 
 
