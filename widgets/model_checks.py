@@ -50,7 +50,11 @@ def plot_checks(fit: sk.Estimates, geography: sk.Geography | None = None) -> Fig
             "plot_checks takes a regression model's fit to one survey, such as estimate's when it "
             "borrows."
         )
-    z, fitted, direct = model.standardised_residuals, model.synthetic, fit.direct.estimate
+    # Totals are modelled through their means, and the largest would squeeze the rest into a corner.
+    per = getattr(model, "per", 1)
+    per, unit = (per, ", a head") if np.ptp(per) else (1, "")
+    fitted, direct, estimate = np.array([model.synthetic, fit.direct.estimate, fit.estimate]) / per
+    z = model.standardised_residuals
     known, cvs = ~np.isnan(z), (100 * direct_cv(fit), 100 * fit.cv)
     size = float(np.clip(36 / np.sqrt(len(z)), 1.5, 5))
     dots = look_of(model).points(size, alpha=0.8)
@@ -63,7 +67,7 @@ def plot_checks(fit: sk.Estimates, geography: sk.Geography | None = None) -> Fig
         spread.axhline(0, **GUIDE)
         spread.plot(fitted, z, gid="residual", **dots)
         _name_the_furthest(spread, fitted, z, fit.names)
-        spread.set(title="Is a pattern left?", xlabel="Fitted value")
+        spread.set(title="Is a pattern left?", xlabel=f"Fitted value{unit}")
 
         shape.plot(normal_scores(known.sum()), np.sort(z[known]), gid="normal", **dots)
         shape.axline((0, 0), slope=1, **GUIDE)
@@ -71,9 +75,11 @@ def plot_checks(fit: sk.Estimates, geography: sk.Geography | None = None) -> Fig
         for axes in (spread, shape):
             axes.set_ylabel("Standardised residual")
 
-        moves.plot(fit.estimate, direct, gid="direct", **dots)
-        moves.axline([np.nanmedian(fit.estimate)] * 2, slope=1, **GUIDE)
-        moves.set(title="Is the model biased?", xlabel="Model estimate", ylabel="Direct estimate")
+        moves.plot(estimate, direct, gid="direct", **dots)
+        moves.axline([np.nanmedian(estimate)] * 2, slope=1, **GUIDE)
+        moves.set(
+            title="Is the model biased?", xlabel=f"Model estimate{unit}", ylabel="Direct estimate"
+        )
 
         for cv, look, gid in zip(
             cvs, (LOOKS["direct"], look_of(model)), ("direct", "model"), strict=True

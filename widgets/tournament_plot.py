@@ -7,14 +7,15 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 
 import saekit as sk
+from saekit.methods import METHODS
 
 from .picture import NotebookFigure
 from .style import INK, MUTED, drawable, kit_style
 
-GOOD_TO_BAD = ["#2f7fb5", "#9cc4e0", "#eef1f4", "#f0b27a", "#b3400e"]
+GOOD_TO_BAD = ["#1b5a8a", "#4f95c4", "#9cc4e0", "#dbe7f0", "#f0b27a", "#b3400e"]
 # Each scale's colours, the limits between them, and how far its key runs.
-RATIO = ListedColormap(GOOD_TO_BAD), [0, 0.4, 0.8, 1, 1.25, 2]
-COVERAGE = ListedColormap(GOOD_TO_BAD[::-1][:3]), [0, 0.8, 0.9, 1]
+RATIO = ListedColormap(GOOD_TO_BAD), [0, 0.3, 0.5, 0.75, 1, 1.25, 2]
+COVERAGE = ListedColormap([GOOD_TO_BAD[at] for at in (5, 4, 2)]), [0, 0.8, 0.9, 1]
 PANELS = [
     ("No\ncovariate", "mse_ratio", False),
     ("With\na covariate", "mse_ratio", True),
@@ -80,6 +81,9 @@ def plot_tournament(result: sk.Tournament) -> Figure:
             axes.set_xticks(np.arange(len(methods)) + 0.5, labels, rotation=90, parse_math=False)
             axes.set_title(title, loc="center", fontsize=9.5, fontweight="normal")
             axes.tick_params(length=0, labelsize=8.5, labelcolor=INK)
+            for text, name in zip(axes.get_xticklabels(), methods, strict=True):
+                built_in = name.removesuffix(" (built in)") in [*METHODS, "direct"]
+                text.set_fontweight("normal" if built_in else "bold")
             axes.spines[:].set_visible(False)
         labels = [drawable(name, at)[:26] for at, name in enumerate(names)]
         panels[0].set_yticks(np.arange(len(names)) + 0.5, labels, parse_math=False)

@@ -8,16 +8,20 @@ import pandas as pd
 
 from .arrays import Floats
 from .checks import as_numbers, finite, per_area
-from .direct import DirectEstimates, require_direct, rows_of, sampling_of, with_unsampled
+from .direct import (
+    DirectEstimates,
+    further_areas,
+    require_direct,
+    rows_of,
+    sampling_of,
+    with_unsampled,
+)
 from .errors import InputError
 from .names import (
     areas_where,
     as_names,
     as_text,
-    listing,
     names_carried_by,
-    plain_name,
-    unknown_names,
 )
 from .row_numbers import as_pandas, require_same_rows
 
@@ -35,19 +39,8 @@ def with_missed_areas(direct: DirectEstimates, covariates: Any) -> DirectEstimat
     columns = covariates if isinstance(covariates, list | tuple) else [covariates]
     first = next(iter(columns), None)
     listed = names_carried_by(first.T if isinstance(first, pd.DataFrame) else first, "covariates")
-    known = set(direct.names)
-    if listed is None or not known < set(listed):  # if it lacks any, a name may be misspelt
-        return direct
-    missed = [name for name in listed if name not in known]
-    if sampling_of(direct).has_units:
-        raise InputError(
-            f"The covariates have {listing([*map(repr, missed)])}, but the Sample's areas do not. "
-            "List every area there."
-        )
-    plain = set(map(plain_name, known))
-    if twins := [name for name in missed if plain_name(name) in plain]:
-        raise InputError(f"The covariates have the unknown {unknown_names(twins, direct.names)}.")
-    return with_unsampled(direct, missed)
+    more = further_areas(direct, listed, "covariates")
+    return with_unsampled(direct, more) if more else direct
 
 
 def area_columns(

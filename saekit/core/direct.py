@@ -14,7 +14,7 @@ from .arrays import Floats, Mask, all_within, average, compact, freeze, ratio, u
 from .checks import PerArea, in_order, names_among, not_negative, per_area, positive, refuse
 from .display import AreaTable, extent, first_survey, note_column
 from .errors import InputError
-from .names import Names
+from .names import Names, listing, names_carried_by, plain_name, unknown_names
 from .notes import Note
 from .result import OWN_SAMPLE, Interval, Result, students_interval
 from .row_numbers import Rows, shared_rows
@@ -150,6 +150,19 @@ class DirectEstimates(Result, AreaTable):
         """Student's, from the area's sample. A zero variance gives one only in a full count."""
         return OWN_SAMPLE
 
+    def with_sizes(self, size: pd.Series[Any] | Mapping[Any, float]) -> DirectEstimates:
+        """The same estimates with these populations, and no sample in any further area they name."""
+        more = further_areas(self, names_carried_by(size, "size"), "size")
+        if more and self._sampling().auxiliary() is not None:
+            raise InputError(
+                "The table's auxiliaries lack the further areas. Read it without them."
+            )
+        wider = with_unsampled(self, more) if more else self
+        checked = DirectEstimates(
+            wider.estimate, 0, wider.n, size, wider.names, replace=self.replace
+        )
+        return with_values(wider, size=checked.size)
+
     def _on_average(self, level: float) -> Interval:
         sampling = self._sampling()
         ends = students_interval(self.estimate, self.variance, sampling.freedom(), level)
@@ -255,6 +268,26 @@ def with_values(direct: Direct, **values: Any) -> Direct:
     vars(changed).update(values)
     freeze(changed)
     return changed
+
+
+def further_areas(direct: DirectEstimates, listed: Names | None, label: str) -> list[str]:
+    """The areas that a longer list adds to the survey's. None of them may look like a slip."""
+    if direct.names is None or listed is None or len(listed) <= len(direct.names):
+        return []
+    known = {*direct.names}
+    more, plain = [name for name in listed if name not in known], {*map(plain_name, known)}
+    if lacking := sorted(known - {*listed}):
+        raise InputError(
+            f"Areas are matched by name, but {label} lacks {unknown_names(lacking, more)}."
+        )
+    if twins := [name for name in more if plain_name(name) in plain]:
+        raise InputError(f"{label} has the unknown {unknown_names(twins, direct.names)}.")
+    if sampling_of(direct).has_units:
+        raise InputError(
+            f"{label} has {listing([*map(repr, more)])}, but the Sample's areas do not. List every "
+            "area there."
+        )
+    return more
 
 
 def with_unsampled(direct: DirectEstimates, more: list[str]) -> DirectEstimates:

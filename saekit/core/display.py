@@ -69,6 +69,11 @@ class AreaTable(Table):
         return area_frame(first, self.names)
 
 
+def summary_of(record: Table) -> str:
+    """The caption that stands above a record's table."""
+    return record._caption()
+
+
 def rounded(frame: pd.DataFrame) -> pd.DataFrame:
     """A copy for people to read, with the numbers as text."""
     shown = frame.copy()

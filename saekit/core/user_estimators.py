@@ -85,7 +85,7 @@ def read_result(
     order: Any = slice(None)
     names = getattr(result, "names", None)
     if areas is not None and names is not None and names is not areas:
-        order = positions_of(areas, as_names(names), label)
+        order = positions_of(areas, as_names(names), label[0].lower() + label[1:])
     refuse(np.isinf(estimate[..., order]), areas, f"{label} is infinite")
 
     def reported(attribute: str) -> Floats:
@@ -100,6 +100,13 @@ def read_result(
     limits = [spread(np.asarray(end, float), f"{label}'s interval", shape) for end in limits]
     found = estimate, reported("mse"), reported("weight"), *limits
     return tuple(values[..., order] for values in found)
+
+
+def no_estimate(name: object) -> str:
+    return (
+        f"Estimator {name!r} gave NaN for an area that has a sample. An area with none is NaN in "
+        "its input, so use np.nanmean and its like."
+    )
 
 
 def failure(name: object, error: Exception) -> str:

@@ -12,6 +12,7 @@ import pandas as pd
 
 from ..auxiliary.regression import SPARE_AREAS
 from ..core.arrays import Floats, ratio
+from ..core.checks import refuse
 from ..core.direct import sampling_of
 from ..core.display import rounded
 from ..core.errors import InputError
@@ -19,7 +20,7 @@ from ..core.estimates import Estimates
 from ..core.names import listing
 from ..core.notes import collecting, remarks_of
 from ..core.result import NARROW, OWN_SAMPLE
-from ..core.user_estimators import failure, read_result
+from ..core.user_estimators import failure, no_estimate, read_result
 from ..geography.geography import Geography
 from ..methods import COVARIATES, METHODS, Method, method_named, methods_allowed, with_users
 from ..models.rates.result import RateEstimates
@@ -72,6 +73,9 @@ def _from_users(name: str, call: partial[Any], direct: TableEstimates) -> Estima
         estimate, mse, weight, *_ = read_result(found, label, direct.estimate.shape, direct.names)
     except Exception as error:
         raise InputError(failure(name, error)) from error
+    if np.isnan(estimate[~direct.unsampled]).any():
+        raise InputError(no_estimate(name))
+    refuse(mse < 0, direct.names, f"Estimator {name!r} reports a negative MSE")
     if isinstance(found, Estimates) and found.direct is direct and found.interval_kind != NARROW:
         return found  # with its intervals
     return Estimates(direct=direct, estimate=estimate, mse=mse, weight=weight, title=name)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ..core.display import summary_of
 from ..core.errors import InputError
 from ..core.result import Result
 from ..reading.headers import is_code
@@ -43,13 +44,21 @@ def write_estimates(result: Result, path: str | os.PathLike[str]) -> None:
     if (suffix := (path := Path(path).expanduser()).suffix.lower()) not in (".csv", ".xlsx"):
         raise InputError(f"{path} must end in .csv or .xlsx.")
     # Without the byte-order mark, Excel would garble every accent.
-    save(path, as_csv(result).encode("utf-8-sig") if suffix == ".csv" else as_workbook(result, []))
+    is_text = suffix == ".csv"
+    save(
+        path,
+        as_csv(result).encode("utf-8-sig")
+        if is_text
+        else as_workbook(result, [summary_of(result)]),
+    )
 
 
 def with_codes(result: Result) -> pd.DataFrame:
     """The result's table, and after it any other names and codes that the areas came with."""
     frame, aliases = result.to_frame(), getattr(result.names, "aliases", {})
     others = {t: own for t, own in aliases.items() if is_code(t) and own != tuple(frame.index)}
+    if len({*(region := getattr(result, "region", None) or ())}) > 1:
+        others["region"] = region
     return frame.assign(**{t: own for t, own in others.items() if t not in ["area", *frame]})
 
 

@@ -12,12 +12,12 @@ import pandas as pd
 from ..core.arrays import Floats, Integers, per_survey, ratio, total
 from ..core.checks import PerArea, finite, one_of, per_area, positive, refuse
 from ..core.direct import DirectEstimates
-from ..core.display import first_survey
+from ..core.display import first_survey, summary_of
 from ..core.errors import InputError
 from ..core.estimates import Estimates
 from ..core.names import Names, as_names, as_text, is_blank, names_carried_by
 from ..core.notes import collecting
-from ..core.result import Interval, normal_reach
+from ..core.result import NARROW, Interval, normal_reach
 from ..core.row_numbers import as_pandas
 from ..safeguards.implausible_results import moved_too_far, out_of_range
 from ..safeguards.odd_areas import NO_INFORMATION, informative
@@ -41,8 +41,9 @@ class BenchmarkedEstimates(Estimates):
     """The `original` result, multiplied by one `factor` or moved by one `shift`, to `national`.
 
     The `mse` grows by the squared adjustment, and so, in proportion, does each arm of the average
-    kind of interval. The each-area kind and the `weight` are the original's. With `regions`, the
-    `factor`, `shift` and `national` have a last axis in their order.
+    kind of interval, which still holds all of the original's unless that runs narrow. The each-area
+    kind and the `weight` are the original's. With `regions`, the `factor`, `shift` and `national`
+    have a last axis in their order, and `region` names each area's.
     """
 
     original: Estimates | DirectEstimates
@@ -50,6 +51,7 @@ class BenchmarkedEstimates(Estimates):
     shift: Floats
     national: Floats
     regions: Names | None
+    region: Names | None
 
     @property
     def interval_kind(self) -> str:
@@ -59,14 +61,19 @@ class BenchmarkedEstimates(Estimates):
         before, (low, high) = self.original.estimate, self.original.interval(level)
         wider = normal_reach(level) * (self.estimate - before)
         below, above = np.hypot(before - low, wider), np.hypot(high - before, wider)
-        return self.estimate - below, self.estimate + above
+        if self.interval_kind == NARROW:
+            return self.estimate - below, self.estimate + above
+        # An end at no case, or at a whole number of cases, must not be moved off it.
+        return np.minimum(self.estimate - below, low), np.maximum(self.estimate + above, high)
 
     def _for_each(self, level: float) -> Interval:
         with collecting():
             return self.original.interval(level, "each")
 
     def _details(self) -> str:
-        return self.adjustment
+        if not getattr(self.original, "reason", ""):
+            return self.adjustment
+        return f"{self.adjustment} Before that: {summary_of(self.original)}"
 
     @property
     def adjustment(self) -> str:
@@ -137,6 +144,8 @@ def benchmark(
     if (size := direct.size if size is None else size) is None:
         raise InputError("Benchmarking needs each area's population size. Give it as `size`.")
     sizes = per_area(size, "size", direct.names, direct.estimate.shape)
+    advice = "Give every area's as `size`, or before estimating with direct.with_sizes."
+    refuse(np.isnan(sizes), direct.names, "size is missing", advice)
     positive(sizes, "size", direct.names)
     regions = _Regions.of(by, direct)
     shares, per = (np.ones(1), sizes) if are_totals else (sizes / regions.total(sizes), np.ones(1))
@@ -177,6 +186,7 @@ def benchmark(
         shift=regions.one_each(shift),
         national=regions.one_each(target),
         regions=regions.names,
+        region=regions.names and tuple(regions.names[at] for at in regions.of_area),
     )
 
 

@@ -15,8 +15,9 @@ from ..core.checks import Seed, generator, one_of, whole_number
 from ..core.columns import area_columns, or_the_tables, with_missed_areas
 from ..core.direct import DirectEstimates, sampling_of, sizes_or_least, with_values
 from ..core.errors import InputError
-from ..core.notes import collecting, report
+from ..core.notes import collecting, report, warn
 from ..core.unit_table import column_names
+from ..core.user_estimators import no_estimate
 from ..geography.geography import Geography, rings_for
 from ..methods import COVARIATES, method_named, methods_allowed, with_users
 from ..models.default import estimate
@@ -163,11 +164,15 @@ def rehearse(
                 country, 1, estimators=run, replications=surveys, keep=surveys, progress=False
             )
         failures |= study.failures
-        if len(run := {name: run[name] for name in study.estimates}) == 1:
+        blank = (study.missing[scored] == surveys).any()
+        failures |= {name: no_estimate(name) for name in blank.index[blank]}
+        if len(run := {name: f for name, f in run.items() if name not in failures}) == 1:
             raise InputError(" ".join(failures.values()))
         report(notes, None)
+        for name in blank.index[blank]:
+            warn(f"{failures[name]} It is left out.")
         about = {"between_variance": country.truth.var(), "similarity": similarity}
-        found = pd.DataFrame(about | _marks(study, scored, loss), list(run)[1:])
+        found = pd.DataFrame(about | _marks(study, scored, loss), [*study.estimates][1:])
         marks.append(found)
         gains.append(_gain_in_each_survey(study, scored))
     kept = {name: same_as for name, same_as in run_as.items() if same_as in run}
@@ -194,6 +199,8 @@ def _estimators(methods: Any, **settings: Any) -> dict[str, Estimator]:
             else method_named(given, **settings)
             for name, given in methods.items()
         }
+    if any(map(callable, column_names(methods))):
+        raise InputError('Give a function of your own a name, as in methods={"mine": function}.')
     usual = methods_allowed(settings["geography"], settings["loss"])
     if not (names := usual if methods is None else [*map(str, column_names(methods))]):
         raise InputError("methods must name at least one method.")

@@ -102,6 +102,8 @@ class Prepared:
             self.notes.append(moved_too_far(direct, estimate - direct.estimate, self.variance))
             self.notes += out_of_range(direct, estimate)
         self.notes.insert(0, no_sample(direct))
+        if direct.size is not None:
+            self.note("population not known", np.isnan(direct.size))
         if (bounds := sampling_of(direct).bounds()) is not None:
             # An area that lies beyond all the others can learn nothing from them.
             beyond = ~np.isnan(bounds)
@@ -124,7 +126,7 @@ def prepared(direct: DirectEstimates) -> Prepared:
 def checked_denominators(direct: DirectEstimates, per: PerArea) -> Floats:
     shape = direct.estimate.shape[-1:]
     numbers = per_area(per, "per", direct.names, shape)
-    advice = "A total needs one. Give the area a row of the table, with no estimate."
+    advice = "A total needs one. Add the populations first, with direct.with_sizes."
     refuse(np.isnan(numbers) & (per is direct.size), direct.names, "There is no population", advice)
     return positive(numbers, "per", direct.names)
 

@@ -137,7 +137,7 @@ def checked_estimators(
 ) -> dict[str, Estimator]:
     """`supplied` names the further parameters that the caller will fill in."""
     if not isinstance(estimators, Mapping) or not estimators:
-        raise InputError('estimators must map names to functions: {"composite": sk.composite}.')
+        raise InputError('The estimators must map names to functions, as in {"mine": function}.')
     for name, estimator in estimators.items():
         if not callable(estimator):
             raise InputError(f"Estimator {name!r} is not a function. Pass it without calling it.")

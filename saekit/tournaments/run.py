@@ -17,7 +17,7 @@ from ..core.arrays import Floats, Mask, ratio
 from ..core.checks import Seed, generator, whole_number
 from ..core.errors import InputError
 from ..core.notes import warn
-from ..core.user_estimators import failure
+from ..core.user_estimators import failure, no_estimate
 from ..methods import COVARIATES, METHODS, Method, method_named, methods_allowed, with_users
 from ..simulation.finite_population import without_x
 from ..simulation.scoring import Estimator, Marks, checked_estimators, required_parameters
@@ -27,7 +27,6 @@ from .grounds import INSTALL, Ground, has_the_extra, names_in, real_ground, user
 from .standings import Tournament
 
 DIRECT = Method(direct_only, "direct estimate", colour="grey")
-NO_ESTIMATE = "Estimator {!r} gave NaN for an area. Return a number for every one."
 
 
 def tournament(
@@ -173,7 +172,9 @@ def _marked(name: str, chunks: list[Any], direct: Floats, groups: Mask) -> dict[
         return {"failure": failure(name, errors[0])}
     squared, reported, covered = _by_survey(chunks, groups)
     if np.isnan(squared).any():
-        return {"failure": NO_ESTIMATE.format(name)}
+        return {"failure": no_estimate(name)}
+    if reported[:, 0].mean() < 0:
+        return {"failure": f"Estimator {name!r} reports an MSE that is negative on average."}
     found = {
         "mse_ratio": _ratio_of_means(squared, direct),
         "reported": _ratio_of_means(reported, squared),

@@ -97,3 +97,23 @@ def test_a_change_from_python_empties_the_cache(page):
     expect(sentence(page)).to_contain_text("from 2.00 to 4.00")
     page.mouse.up()
     assert not [words for words in page.evaluate("said") if re.search(r"from\s4\.00", words)]
+
+
+def test_a_plain_function_is_dragged_from_frames_too(server, run_notebook):
+    cell = """from saekit.widgets import explore
+def draw(axes, a=0, log=False):
+    axes.plot([1, 2 + a])
+    return f"a is {a}, log is {log}"
+explore(draw, a=(0, 4), log=False)"""
+    lab.add_notebook(server, "plain.ipynb", [cell])
+    page = run_notebook("plain.ipynb", height=900)
+    page.get_by_role("checkbox", name="log").check()
+    expect(sentence(page)).to_have_text("a is 0, log is True")
+    track = page.locator(".noUi-base")
+    page.mouse.move(*across(track, 0))
+    page.mouse.down()
+    page.mouse.move(*across(track, 1.02), steps=4)
+    expect(page.locator(".saekit-ahead .saekit-status")).to_have_text("a is 4, log is True")
+    page.mouse.up()
+    page.get_by_role("button", name="Reset").click()
+    expect(sentence(page)).to_have_text("a is 0, log is False")

@@ -15,6 +15,8 @@ from scipy import optimize, special, stats
 import saekit as sk
 from saekit.cli import main
 
+from .surveys import quietly
+
 SCHOOLS, MAP = sk.datasets.california_schools(districts=True), sk.datasets.california_counties()
 STATE = sk.FinitePopulation(SCHOOLS, area="area", y="api_2000", x="meals_pct")
 CENSUS = SCHOOLS.groupby("area")[["meals_pct", "english_learners_pct"]].mean()
@@ -179,6 +181,39 @@ def test_an_area_that_only_the_covariates_list_is_one_with_no_sample(direct, met
     assert table["note"]["Yuba"].startswith("no sample")
     assert np.isfinite(short.interval()).all()
     assert np.isnan(short.direct.size[-1])
+
+
+@pytest.mark.parametrize("per", [1, STATE.size], ids=["rates", "counts"])
+def test_a_census_of_sizes_adds_the_areas_that_a_table_lacks(per):
+    y, v, sizes = per * RATES.estimate, per**2 * RATES.variance, pd.Series(STATE.size, N.index)
+    kept = np.arange(57) < 55
+    short = sk.DirectEstimates(y[kept], v[kept], N[kept])
+    listed = sk.DirectEstimates(np.where(kept, y, np.nan), v, N * kept, sizes)
+    ours, theirs = (
+        sk.benchmark(sk.estimate(direct, CENSUS), by=REGION).to_frame()
+        for direct in (short.with_sizes(sizes[::-1]), listed)
+    )
+    pd.testing.assert_frame_equal(ours.sort_index(), theirs)
+    with pytest.raises(sk.InputError, match="n exceeds size for area 'Kern'"):
+        short.with_sizes(sizes.mask(sizes.index == "Kern", 1))
+
+
+def test_benchmarking_moves_no_interval_off_a_true_rate():
+    fit = sk.estimate(LOW.draw(N, variances="estimated", replications=10, rng=1), CENSUS)
+    before, after = (
+        (low <= LOW.truth) & (LOW.truth <= high)
+        for low, high in (fit.interval(), quietly(sk.benchmark, fit, by=REGION).interval())
+    )
+    assert np.all(after >= before)
+
+
+def test_a_saved_workbook_says_what_was_done_and_names_the_regions(tmp_path):
+    done = sk.benchmark(sk.estimate(DIRECT, CENSUS), by=REGION)
+    sk.write_estimates(done, tmp_path / "out.xlsx")
+    sheets = pd.read_excel(tmp_path / "out.xlsx", sheet_name=None, index_col=0)
+    assert sheets["Estimates"]["region"].to_dict() == REGION.to_dict()
+    for words in ("3 regions", "hierarchical composite", "meals_pct"):
+        assert words in sheets["Remarks"].index.name
 
 
 def test_a_rehearsal_takes_such_covariates_too():

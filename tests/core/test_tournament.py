@@ -37,6 +37,7 @@ FAULTY = [
     (lambda direct: 1 / 0, "'mine' raised ZeroDivisionError: division by zero"),
     (lambda direct: direct.estimate[..., 1:], "'mine' has shape"),
     (lambda direct: None, "'mine' is None"),
+    (lambda direct: direct.estimate * np.nan, "'mine' gave NaN for an area that has a sample"),
     (in_place, "'mine' changes its input"),
     (renaming, "'mine' changes its input"),
 ]
@@ -60,8 +61,16 @@ def ranked(methods):
     return play(methods, 10).to_frame().dropna(subset="mse_ratio")
 
 
-@pytest.mark.parametrize("study", [simulated, rehearsed, ranked])
-@pytest.mark.parametrize(("function", "words"), FAULTY)
+@pytest.mark.parametrize(
+    ("study", "function", "words"),
+    [
+        (study, function, words)
+        for study in (simulated, rehearsed, ranked)
+        for function, words in FAULTY
+        if study is not simulated or "NaN" not in words  # a study counts those as missing
+    ]
+    + [(ranked, lambda d: SimpleNamespace(estimate=d.estimate, mse=-d.variance), "negative")],
+)
 def test_one_that_fails_is_named_and_the_others_are_kept(study, function, words):
     with pytest.warns(sk.DegenerateDataWarning, match=words) as said:
         found = study({"mine": function, "sound": halfway})
