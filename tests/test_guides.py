@@ -21,7 +21,7 @@ from tests.core.surveys import quietly
 ROOT = Path(__file__).parents[1]
 PAGES = [*ROOT.glob("docs/*.md"), *ROOT.glob("lessons/*.md")]
 GUIDES = {page.stem: page.read_text("utf-8") for page in PAGES}
-TRACKS = {"90 minutes": 90, "Half a day": 240, "Day 1": 360, "Day 2": 360}
+TRACKS = {"90 minutes": 90, "Half a day": 240, "Day 1": 420, "Day 2": 420}
 
 
 def rows(guide, heading):
@@ -37,7 +37,9 @@ def moves(text):
 
 def stated_minutes():
     cells = nbformat.read(ROOT / "lessons" / "00_start_here.ipynb", 4).cells
-    listed = re.findall(r"\]\(0?(\d+b?)_.*\| *(\d+) *\|", "\n".join(cell.source for cell in cells))
+    listed = re.findall(
+        r"\]\(0?(\d+[bc]?)_.*\| *(\d+) *\|", "\n".join(cell.source for cell in cells)
+    )
     return {"0": 5} | {lesson: int(minutes) for lesson, minutes in listed}
 
 
@@ -98,7 +100,7 @@ def test_the_glossary_is_in_order_and_links_to_lessons():
     table = rows("glossary", "Terms")
     terms = [re.sub("[^a-z]", "", unicodedata.normalize("NFKD", row[0]).lower()) for row in table]
     assert terms == sorted(set(terms))
-    assert all(re.match(r"\[(\d+b?)\]\(0?\1_", row[3]) for row in table)
+    assert all(re.match(r"\[(\d+[bc]?)\]\(0?\1_", row[3]) for row in table)
 
 
 def test_functions_and_their_options_exist():
@@ -222,6 +224,7 @@ CLAIMS = {
     ("Intervals(distance=4)", "Intervals()"): lambda far, near: (
         near["each"].width < 2 * 1.96 < far["each"].width
     ),
+    ('Rates("No case in 10")',): lambda x: x.direct == 0 and x.high > 1.5 * 10,
     ('DirectAndSynthetic("Half of all schools")', "DirectAndSynthetic()"): lambda x, y: (
         (change := x.study.summary() / y.study.summary()).loc["direct", "variance"] < 0.25
         and change.loc["synthetic", "squared_bias"] > 0.95
@@ -232,6 +235,12 @@ CLAIMS = {
         'CompositeRules("Self-adapting", data="unit")',
     ): lambda x, y: relative(x, "self-adapting") > 1 and relative(y, "self-adapting") < 0.2,
     ('CompositeRules("Plug-in")',): lambda x: (x.reported_mse["plug-in"] < 0).sum() > 15,
+    ('UnitLevel("Odd sample")',): lambda x: (
+        x.heights["composite"] < min(x.heights["sample"], x.points[1, ~x.ours].mean())
+    ),
+    ('ModelBuilder("Meals", useless=40)', 'ModelBuilder("Meals")'): lambda x, y: (
+        x.fit.residuals.std() < y.fit.residuals.std() and x.true > 1.5 * y.true
+    ),
     ('Allocation("Equal")', "Allocation(k=0.25)"): lambda x, y: (
         0.2 < point_a(y, "national") / point_a(x, "national") < 0.3
         and 1 < point_a(y, "area") / point_a(x, "area") < 1.2

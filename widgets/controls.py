@@ -89,7 +89,8 @@ def control_for(name: str, wanted: Any, opening: Any = None) -> widgets.ValueWid
             f"{name} must be limits such as (0.1, 4.0), True or False, or a list, not {wanted!r}."
         )
     options = wanted.items() if isinstance(wanted, Mapping) else ((x, x) for x in wanted)
-    made = widgets.Dropdown(options=[(str(k), v) for k, v in options], **_labelled(name))
+    pairs = [(str(label), value) for label, value in options]
+    made = widgets.Dropdown(options=pairs, equals=is_same, **_labelled(name))
     if isinstance(opening, str | Real) and opening in [value for _, value in choices(made)]:
         made.value = opening
     return made
@@ -112,7 +113,9 @@ def in_words(control: widgets.ValueWidget, value: Any, name: str = "") -> str:
 
 
 def is_same(one: Any, other: Any) -> bool:
-    return one is other or (one == other) is True or (one == other) is np.True_
+    """Like ==, but an array is the same only as itself."""
+    arrays = (each for each in (one, other) if getattr(each, "ndim", 0))
+    return one is other or (next(arrays, None) is None and bool(one == other))
 
 
 def checked_value(name: str, control: widgets.ValueWidget, value: Any) -> Any:
@@ -129,12 +132,3 @@ def checked_value(name: str, control: widgets.ValueWidget, value: Any) -> Any:
     amount = number(value, name, control.min, control.max)
     whole = isinstance(control, widgets.IntSlider)
     return whole_number(value, name, control.min) if whole else amount
-
-
-def assign(control: widgets.ValueWidget, value: Any) -> None:
-    """ipywidgets cannot find an array among a menu's options, so a menu is set by place."""
-    places = [at for at, (_, meaning) in enumerate(choices(control)) if meaning is value]
-    if places:
-        control.index = places[0]
-    else:
-        control.value = value

@@ -18,7 +18,7 @@ import ipywidgets as widgets
 from saekit import DegenerateDataWarning
 from saekit.core.checks import one_of
 
-from .controls import assign, checked_value, in_words, is_same, is_slider
+from .controls import checked_value, in_words, is_same, is_slider
 from .panel import Panel, button, close_all, is_watched, set_shown, styled
 from .picture import NotebookFigure, Picture, png_bundle
 from .style import kit_style
@@ -253,7 +253,7 @@ class Explorer(ABC, Generic[Result]):
         self._setting_several = True
         try:
             for name, value in checked.items():
-                assign(self.controls[name], value)
+                self.controls[name].value = value
         finally:
             self._setting_several = False
 

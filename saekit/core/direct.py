@@ -151,7 +151,7 @@ class DirectEstimates(Result, AreaTable):
         return OWN_SAMPLE
 
     def with_sizes(self, size: pd.Series[Any] | Mapping[Any, float]) -> DirectEstimates:
-        """The same estimates with these populations, and no sample in any further area they name."""
+        """The same estimates with these populations. Any further area in them has no sample."""
         more = further_areas(self, names_carried_by(size, "size"), "size")
         if more and self._sampling().auxiliary() is not None:
             raise InputError(

@@ -113,7 +113,7 @@ class Rehearsal(Table):
         return " ".join(said).replace("(-", "(−").replace(" -", " −")
 
     def _rounded(self) -> pd.DataFrame:
-        return self.to_frame().map("{:z.2f}".format, na_action="ignore").fillna("–")
+        return self.to_frame().map("{:z.2f}".format).replace("nan", "–")
 
     def _caption(self) -> str:
         countries = len(self.countries.index.unique("country"))

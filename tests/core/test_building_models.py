@@ -210,7 +210,7 @@ def test_benchmarking_moves_no_interval_off_a_true_rate():
 def test_a_saved_workbook_says_what_was_done_and_names_the_regions(tmp_path):
     done = sk.benchmark(sk.estimate(DIRECT, CENSUS), by=REGION)
     sk.write_estimates(done, tmp_path / "out.xlsx")
-    sheets = pd.read_excel(tmp_path / "out.xlsx", sheet_name=None, index_col=0)
+    sheets = pd.read_excel(tmp_path / "out.xlsx", sheet_name=None, engine="openpyxl", index_col=0)
     assert sheets["Estimates"]["region"].to_dict() == REGION.to_dict()
     for words in ("3 regions", "hierarchical composite", "meals_pct"):
         assert words in sheets["Remarks"].index.name
@@ -239,7 +239,7 @@ WIDE = pd.DataFrame(np.random.default_rng(1).normal(size=(57, 30)), CENSUS.index
         (lambda: sk.estimate(SHORT, REGION.mask(REGION.index == "Yuba", "Far")), "'Far'.*'Yuba'"),
         (lambda: sk.estimate(DIRECT, WIDE.eval("x20 = x3 - x7")), "'x20' is a comb.* 'x3', 'x7' a"),
         (lambda: sk.estimate(SHORT, WIDE.assign(x9=WIDE.index == "Yuba")), "'x9' is constant"),
-        (lambda: sk.estimate(DIRECT, WIDE.join(WIDE**2, rsuffix="b")), "its 60 covariates"),
+        (lambda: sk.estimate(DIRECT, WIDE.join(WIDE.add_suffix("b") ** 2)), "its 60 covariates"),
         (lambda: sk.estimate(DIRECT, REGION.mask(REGION == "North", "12,5")), "must hold numbers"),
         (lambda: sk.benchmark(DIRECT, by=REGION.drop("Kern")), "by lacks 'Kern'"),
         (lambda: sk.benchmark(DIRECT, by=REGION.mask(REGION.index == "Kern")), "area 'Kern'"),

@@ -122,7 +122,8 @@ def test_benchmarking_keeps_both_kinds_of_interval_and_widens_one():
     assert_allclose(sk.benchmark(fit, national=national).interval(), fit.interval())
     moved = sk.benchmark(fit, national=national + 3, method="shift")
     assert_allclose(moved.interval(coverage="each"), fit.interval(coverage="each"))
-    assert_allclose(moved.interval()[0], fit.estimate + 3 - 1.959964 * np.hypot(fit.rmse, 3))
+    below, above = (fit.estimate + 3 + z * np.hypot(fit.rmse, 3) for z in (-1.959964, 1.959964))
+    assert_allclose(moved.interval(), [np.minimum(below, fit.interval()[0]), above])
 
 
 @pytest.mark.parametrize("method", ["ratio", "shift"])

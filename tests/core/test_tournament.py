@@ -75,7 +75,7 @@ def test_one_that_fails_is_named_and_the_others_are_kept(study, function, words)
     with pytest.warns(sk.DegenerateDataWarning, match=words) as said:
         found = study({"mine": function, "sound": halfway})
     assert len(said) == 1
-    assert found.equals(study({"sound": halfway}))
+    pd.testing.assert_frame_equal(found, study({"sound": halfway}), rtol=1e-12)
 
 
 def test_one_that_fails_late_or_alone_in_a_rehearsal():

@@ -1,6 +1,7 @@
 """What holds for every explorer and cell, in every lesson and deck."""
 
 import re
+from base64 import b64decode
 
 import nbformat
 import numpy as np
@@ -12,6 +13,7 @@ from docs.site.controls import is_shown
 from saekit.widgets import EXPLORERS, Allocation, MiniSimulation, Policy, SquaredBias
 from saekit.widgets.explorers import squared_bias
 
+from ..widgets.looking import fingerprint, frame
 from .playing import NOTEBOOKS, NUMBER, explorers_in, opened
 from .reading import cells, stored_text
 
@@ -47,9 +49,9 @@ def test_back_undoes_a_stage_and_new_draw_always_does_something(call):
     del explorer._picture.frame
     for _ in at_each_stage(explorer):
         if "New draw" in explorer.buttons and is_shown(explorer.buttons["New draw"]):
-            picture = explorer._picture.frame()
+            picture = fingerprint(explorer._picture.frame())
             explorer.buttons["New draw"].click()
-            assert bytes(explorer.image.value) != picture, explorer.stage
+            assert frame(explorer) != picture, explorer.stage
     explorer.reset()
     while is_shown(explorer._less):
         explorer._less.click()
@@ -148,4 +150,5 @@ def test_any_cell_can_be_run_again_and_an_export_keeps_the_pictures(name, tmp_pa
 
 
 def shown_by(cell):
-    return stored_text(cell), [output.get("data", {}).get("image/png") for output in cell.outputs]
+    pictures = (output.get("data", {}).get("image/png") for output in cell.outputs)
+    return stored_text(cell), [fingerprint(b64decode(png)) for png in pictures if png]

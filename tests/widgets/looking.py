@@ -1,6 +1,7 @@
 """Read an explorer as a learner would: its plotted numbers, its picture and its code."""
 
 import contextlib
+import hashlib
 import io
 import itertools
 
@@ -22,6 +23,15 @@ def plotted(explorer, gid):
 
 def pixels(png):
     return np.asarray(Image.open(io.BytesIO(png)).convert("RGB")).astype(int)
+
+
+def fingerprint(png):
+    """Of the pixels, since the fast compressor now and then packs the same ones differently."""
+    return hashlib.sha1(Image.open(io.BytesIO(png)).tobytes()).hexdigest()
+
+
+def frame(explorer):
+    return fingerprint(bytes(explorer.image.value))
 
 
 def on_page(widget):

@@ -6,7 +6,7 @@ import pytest
 import saekit as sk
 from saekit.widgets import MseCurve, SquaredBias
 
-from .looking import on_page
+from .looking import frame, on_page
 
 
 def test_shown_code_follows_the_controls():
@@ -69,7 +69,7 @@ def test_an_error_in_a_callback_is_shown_raised_and_then_cleared(monkeypatch):
 
 
 def test_a_learners_own_plot_style_is_neither_used_nor_changed():
-    plain = bytes(MseCurve().image.value)
+    plain = frame(MseCurve())
     with mpl.style.context("dark_background"):
-        assert bytes(MseCurve().image.value) == plain
+        assert frame(MseCurve()) == plain
         assert mpl.rcParams["axes.facecolor"] == "black"

@@ -9,7 +9,7 @@ import pytest
 
 from saekit.widgets import EXPLORERS
 
-from .looking import corners, ends, on_page, pixels
+from .looking import corners, ends, frame, on_page, pixels
 from .plotted_numbers import CHECKS
 
 
@@ -18,10 +18,6 @@ def explorer(request):
     made = EXPLORERS[request.param]()
     yield made
     made.close()
-
-
-def frame(explorer):
-    return bytes(explorer.image.value)
 
 
 def state(explorer):
@@ -45,7 +41,7 @@ def tour(explorer):
 
 
 def check_nothing_runs_off_the_edge(explorer):
-    picture = pixels(frame(explorer))
+    picture = pixels(bytes(explorer.image.value))
     edges = np.concatenate([picture[0], picture[-1], picture[:, 0], picture[:, -1]])
     assert edges.min() > 200, explorer
 
@@ -74,7 +70,9 @@ def check_the_fast_frame_shows_what_matplotlib_would_save(explorer):
     explorer.use_preset(list(explorer.presets)[-1])
     saved = io.BytesIO()
     explorer.figure.savefig(saved, format="png", dpi=explorer.figure.dpi)
-    differs = np.abs(pixels(frame(explorer)) - pixels(saved.getvalue())).max(axis=-1) > 100
+    differs = (
+        np.abs(pixels(bytes(explorer.image.value)) - pixels(saved.getvalue())).max(axis=-1) > 100
+    )
     assert differs.mean() < 0.01  # moving words snap to whole pixels
 
 

@@ -10,7 +10,7 @@ from saekit.widgets import Explorer, Workbench, explore, plot_tournament
 from saekit.widgets.own_data.views import VIEWS
 
 from ..core.test_tournament import FAULTY, halfway, play
-from .looking import artist, on_page
+from .looking import artist, fingerprint, frame, on_page
 
 X = np.linspace(0, 3, 7)
 
@@ -73,14 +73,14 @@ class Moving(Plain):
 @pytest.mark.parametrize("make", [made, Plain, Clearing, Moving])
 def test_the_picture_follows_every_control_and_keeps_no_trace(make):
     explorer = make()
-    frames, sentence = [bytes(explorer.image.value)], explorer.summary
+    frames, sentence = [frame(explorer)], explorer.summary
     for name, value in (("variance", 3), ("log", True), ("kind", "bars")):
         explorer.controls[name].value = value
-        frames.append(bytes(explorer.image.value))
+        frames.append(frame(explorer))
     assert len(set(frames)) == 4
     assert explorer.summary != sentence
     explorer.buttons["Reset"].click()
-    assert (bytes(explorer.image.value), explorer.summary) == (frames[0], sentence)
+    assert (frame(explorer), explorer.summary) == (frames[0], sentence)
     assert_allclose(explorer.figure.axes[0].lines[0].get_ydata(), 1 / (1 + X**2))
     with pytest.raises(sk.InputError, match="log must be one of"):
         explorer.set(log="yes")
@@ -98,7 +98,7 @@ def test_it_has_the_kits_sentence_still_and_frames_drawn_ahead():
     explorer._on_player(pointer, {"request": 1, "control": "variance", "value": 3}, None)
     assert_allclose(explorer.figure.axes[0].lines[0].get_ydata(), 1 / (1 + X**2))
     explorer.set(variance=3)
-    assert sent[0][1] == [bytes(explorer.image.value)]
+    assert fingerprint(sent[0][1][0]) == frame(explorer)
     assert "b is 0.25" in sent[0][0]["sentence"]
 
 

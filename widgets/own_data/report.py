@@ -113,7 +113,7 @@ def _rehearsed(analysis: Analysis, rehearsal: sk.Rehearsal) -> str:
         words += (
             "." if np.isnan(own.coverage) else f", with intervals that cover {own.coverage:.0%}."
         )
-    found = frame.map("{:z.2f}".format, na_action="ignore").fillna("–")
+    found = frame.map("{:z.2f}".format).replace("nan", "–")
     for kind in ("survey", "gain"):
         found[f"{kind}_range"] = found[f"{kind}_low"] + "\xa0to\xa0" + found[f"{kind}_high"]
     table = _table(found.filter(list(REHEARSED)).rename(columns=REHEARSED))
