@@ -1,7 +1,7 @@
 """Controls, labelled in words and symbols."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from numbers import Integral, Real
 from typing import Any
 
@@ -84,7 +84,7 @@ def control_for(name: str, wanted: Any, opening: Any = None) -> widgets.ValueWid
         middle = low + made.step * round((high - low) / 2 / made.step)
         made.value = checked_value(name, made, round(middle, 10) if opening is None else opening)
         return made
-    if isinstance(wanted, str) or not np.iterable(wanted) or not len(wanted):
+    if isinstance(wanted, str) or not isinstance(wanted, Collection) or not len(wanted):
         raise InputError(
             f"{name} must be limits such as (0.1, 4.0), True or False, or a list, not {wanted!r}."
         )
@@ -100,7 +100,7 @@ def is_slider(control: widgets.Widget | None) -> bool:
     return isinstance(control, widgets.FloatSlider | widgets.IntSlider)
 
 
-def choices(control: widgets.ValueWidget) -> list[tuple[str, Any]]:
+def choices(control: widgets.ValueWidget) -> list[Any]:
     """A menu's labels and values, in whichever form ipywidgets was given them."""
     options = getattr(control, "options", ())
     options = options.items() if isinstance(options, Mapping) else options

@@ -66,10 +66,11 @@ def real_ground(name: str) -> Ground:
     data = data.query(recipe["rows"]) if recipe["rows"] else data
     units = pd.DataFrame({"y": data.eval(recipe["y"]), "x": data.eval(recipe["x"])}).astype(float)
     units = units.assign(area=data[recipe["area"]].astype(str)[data[recipe["area"]].notna()])
-    units = units.dropna()[lambda kept: kept.groupby("area")["y"].transform("size") >= LEAST_UNITS]
-    population, y = FinitePopulation(units, area="area", y="y", x="x"), units["y"]
-    kind = "rates" if y.isin([0, 1]).all() else "skewed amounts" if y.skew() > SKEWED else "means"
-    n = population.sample_sizes(recipe["fraction"], minimum=2).to_numpy(float)
+    units = units.dropna().groupby("area").filter(lambda own: len(own) >= LEAST_UNITS)
+    population, y = FinitePopulation(units, area="area", y="y", x="x"), units["y"].to_numpy()
+    is_skewed = np.mean((y - y.mean()) ** 3) > SKEWED * y.std() ** 3
+    kind = "rates" if np.isin(y, [0, 1]).all() else "skewed amounts" if is_skewed else "means"
+    n = np.asarray(population.sample_sizes(recipe["fraction"], minimum=2), float)
     return Ground(name, population, n, kind, data.attrs["credit"])
 
 
