@@ -60,6 +60,7 @@ def area_columns(
         levels = None
         if isinstance(column, pd.Series) and _is_category(column):
             column = column.astype("category")
+            refuse_twins(map(as_text, column.cat.categories), called)
             levels, column = column.cat.categories, column.cat.codes.where(column.notna())
         numbers = per_area(column, called, names, (areas,))
         if sampled_only:

@@ -93,6 +93,18 @@ def plain_name(name: str) -> str:
     return name.strip().casefold().lstrip("0")
 
 
+def refuse_twins(levels: Iterable[str], label: str) -> None:
+    """One group that was typed in two ways would pass for two."""
+    first: dict[str, str] = {}
+    for level in levels:
+        if (
+            twin := first.setdefault(normalize("NFKC", level).casefold().strip(" ."), level)
+        ) != level:
+            raise InputError(
+                f"{label} has both {twin!r} and {level!r}. Write each group in one way."
+            )
+
+
 def suggestion(name: str, candidates: Iterable[str]) -> str:
     """A "did you mean" for a name."""
     by_plain = {plain_name(candidate): candidate for candidate in candidates}

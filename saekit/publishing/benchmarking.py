@@ -15,7 +15,7 @@ from ..core.direct import DirectEstimates
 from ..core.display import first_survey, summary_of
 from ..core.errors import InputError
 from ..core.estimates import Estimates
-from ..core.names import Names, as_names, as_text, is_blank, names_carried_by
+from ..core.names import Names, as_names, as_text, is_blank, names_carried_by, refuse_twins
 from ..core.notes import collecting
 from ..core.result import NARROW, Interval, normal_reach
 from ..core.row_numbers import as_pandas
@@ -213,6 +213,7 @@ class _Regions:
         codes, found = pd.factorize(
             pd.Series([None if is_blank(x) else as_text(x) for x in labels])
         )
+        refuse_twins(found, "by")
         of_area = per_area(pd.Series(codes, labels.index), "by", direct.names, shape)
         refuse(of_area < 0, direct.names, "by names no region", "Give every area one.")
         return cls(as_names(found), of_area.astype(np.int64))

@@ -17,7 +17,7 @@ from ..core.names import areas_where
 from ..core.notes import warn
 from ..core.unit_table import column_names
 from ..safeguards.kind_of_table import kind_in
-from .figures import area_notes, decimal_for, read_covariate, read_figures
+from .figures import area_notes, decimal_for, read_covariate, read_figures, read_groups
 from .finding import clear_body
 from .formats import read_cells
 from .headers import PRECISION, ROLES
@@ -46,7 +46,7 @@ class TableEstimates(DirectEstimates):
     columns: Mapping[str, str] = {}
     remarks: tuple[str, ...] = ()
     auxiliary: pd.DataFrame | None = None
-    regions: pd.Series[str] | None = None
+    regions: pd.Series[Any] | None = None
 
     def _caption(self) -> str:
         return " ".join([f"{super()._caption()}.", *self.remarks])
@@ -186,7 +186,7 @@ def _read(cells: Table, options: Mapping[str, Any]) -> tuple[TableEstimates, lis
         columns=used,
         remarks=(*remarks, *totals.warnings),
         auxiliary=pd.DataFrame(auxiliaries, pd.Index(names, name="area")) if extras else None,
-        regions=pd.Series(table.names(regions[0]), names) if regions else None,
+        regions=pd.Series(read_groups(table, regions[0]), names) if regions else None,
         _said_to_be="percent" if estimate.in_percent else kind_in(header),
         _bounds=None if np.isnan(estimate.bounds).all() else estimate.bounds[stay],
     )

@@ -10,6 +10,7 @@ import pandas as pd
 from ..core.arrays import Floats, Mask
 from ..core.checks import one_of
 from ..core.errors import InputError
+from ..core.names import refuse_twins
 from .headers import PRECISION
 from .numbers import (
     BOTTOM,
@@ -18,7 +19,6 @@ from .numbers import (
     SYMBOLS,
     TOP,
     Mark,
-    is_figure,
     mark_in,
     parsed,
     unflagged,
@@ -100,15 +100,22 @@ def read_figures(table: Table, place: int, decimal: str) -> Figures:
 
 
 def read_covariate(table: Table, place: int, decimal: str) -> "Floats | pd.Categorical":
-    """Numbers; or categories, if no cell is a number. A lone letter is then a name, not a mark."""
-    if any(pd.notna(parsed(unflagged(text), decimal)) for text in table.distinct(place)[1]):
-        column: Floats | pd.Categorical = read_figures(table, place, decimal).values
-    else:
-        texts = table.texts(place)
-        named = {text for text in {*texts} if not is_figure(text) or re.fullmatch("[A-Za-z]", text)}
-        column = pd.Categorical([text if text and text in named else None for text in texts])
-    table.refuse(pd.isna(column), f"{table.header[place]!r} is missing", "Every area needs it.")
-    return column
+    """Numbers; or groups, if no cell is a number."""
+    if not any(pd.notna(parsed(unflagged(text), decimal)) for text in table.distinct(place)[1]):
+        return read_groups(table, place)
+    values = read_figures(table, place, decimal).values
+    table.refuse(np.isnan(values), f"{table.header[place]!r} is missing", "Every area needs it.")
+    return values
+
+
+def read_groups(table: Table, place: int) -> pd.Categorical:
+    """Here a lone letter, such as N, is a name and not a mark."""
+    groups, title = pd.Categorical(table.names(place)), repr(table.header[place])
+    marks = (g for g in groups.categories if mark_in(g) or str(parsed(g, ".")) == "nan" or not g)
+    missing = groups.isin([mark for mark in marks if not re.fullmatch("[A-Za-z]", mark)])
+    table.refuse(missing, f"{title} is missing", "Every area needs it.")
+    refuse_twins(groups.categories, f"{table.name}: column {title}")
+    return groups
 
 
 def area_notes(table: Table, figures: Mapping[str, Figures]) -> dict[str, Mask]:

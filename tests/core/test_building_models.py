@@ -226,6 +226,7 @@ SHORT = without_two(DIRECT)[0]
 TOTALS = sk.DirectEstimates(
     SHORT.estimate * SHORT.size, SHORT.variance * SHORT.size**2, SHORT.n, SHORT.size, SHORT.names
 )
+TWINS = REGION.mask(REGION.index == "Kern", "NORTH.")
 WIDE = pd.DataFrame(np.random.default_rng(1).normal(size=(57, 30)), CENSUS.index).add_prefix("x")
 
 
@@ -241,6 +242,12 @@ WIDE = pd.DataFrame(np.random.default_rng(1).normal(size=(57, 30)), CENSUS.index
         (lambda: sk.estimate(SHORT, WIDE.assign(x9=WIDE.index == "Yuba")), "'x9' is constant"),
         (lambda: sk.estimate(DIRECT, WIDE.join(WIDE.add_suffix("b") ** 2)), "its 60 covariates"),
         (lambda: sk.estimate(DIRECT, REGION.mask(REGION == "North", "12,5")), "must hold numbers"),
+        (lambda: sk.estimate(DIRECT, TWINS), "both 'NORTH.' and 'North'"),
+        (lambda: sk.benchmark(DIRECT, by=TWINS), "both 'North' and 'NORTH.'"),
+        (
+            lambda: sk.read_estimates(DIRECT.to_frame().assign(r=TWINS).reset_index(), regions="r"),
+            "column 'r' has both",
+        ),
         (lambda: sk.benchmark(DIRECT, by=REGION.drop("Kern")), "by lacks 'Kern'"),
         (lambda: sk.benchmark(DIRECT, by=REGION.mask(REGION.index == "Kern")), "area 'Kern'"),
         (lambda: sk.benchmark(SHORT, by=REGION), "unknown 'Yolo'"),
