@@ -22,6 +22,7 @@ from .names import (
     as_names,
     as_text,
     names_carried_by,
+    refuse_twins,
 )
 from .row_numbers import as_pandas, require_same_rows
 
