@@ -27,7 +27,7 @@ def rebuild(explorer: Explorer[Any]) -> bytes:
     png = io.BytesIO()
     with kit_style():
         figure = NotebookFigure(explorer._height)
-        explorer.figure = figure
+        explorer._figure = figure
         explorer._build(figure)
         at = explorer._settings()
         explorer._arrange(at)

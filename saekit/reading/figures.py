@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -99,7 +100,7 @@ def read_figures(table: Table, place: int, decimal: str) -> Figures:
     return Figures(title, values, bounds, bool(signed.any()), marks)
 
 
-def read_covariate(table: Table, place: int, decimal: str) -> "Floats | pd.Categorical":
+def read_covariate(table: Table, place: int, decimal: str) -> Any:
     """Numbers; or groups, if no cell is a number."""
     if not any(pd.notna(parsed(unflagged(text), decimal)) for text in table.distinct(place)[1]):
         return read_groups(table, place)
@@ -108,7 +109,7 @@ def read_covariate(table: Table, place: int, decimal: str) -> "Floats | pd.Categ
     return values
 
 
-def read_groups(table: Table, place: int) -> pd.Categorical:
+def read_groups(table: Table, place: int) -> Any:
     """Here a lone letter, such as N, is a name and not a mark."""
     groups, title = pd.Categorical(table.names(place)), repr(table.header[place])
     marks = (g for g in groups.categories if mark_in(g) or str(parsed(g, ".")) == "nan" or not g)
