@@ -39,8 +39,9 @@ def with_missed_areas(direct: DirectEstimates, covariates: Any) -> DirectEstimat
         return direct
     columns = covariates if isinstance(covariates, list | tuple) else [covariates]
     first = next(iter(columns), None)
-    listed = names_carried_by(first.T if isinstance(first, pd.DataFrame) else first, "covariates")
-    more = further_areas(direct, listed, "covariates")
+    if isinstance(first, pd.DataFrame):  # whose areas are its rows
+        first = pd.Series(0, first.index)
+    more = further_areas(direct, names_carried_by(first, "covariates"), "covariates")
     return with_unsampled(direct, more) if more else direct
 
 

@@ -71,9 +71,10 @@ def _in_turn(
 
 
 def read_result(
-    result: Any, label: str, shape: tuple[int, ...], areas: Names | None
+    result: Any, name: object, shape: tuple[int, ...], areas: Names | None
 ) -> tuple[Floats, ...]:
     """The estimates, reported MSEs, weights and any 95% limits in what an estimator returned."""
+    label = f"The result of estimator {name!r}"
     if result is None:
         raise InputError(f"{label} is None. Does the function end with a return?")
     is_record = hasattr(result, "estimate") and not isinstance(result, pd.DataFrame | pd.Series)
@@ -85,7 +86,7 @@ def read_result(
     order: Any = slice(None)
     names = getattr(result, "names", None)
     if areas is not None and names is not None and names is not areas:
-        order = positions_of(areas, as_names(names), label[0].lower() + label[1:])
+        order = positions_of(areas, as_names(names), f"the result of estimator {name!r}")
     refuse(np.isinf(estimate[..., order]), areas, f"{label} is infinite")
 
     def reported(attribute: str) -> Floats:

@@ -69,8 +69,7 @@ def _from_users(name: str, call: partial[Any], direct: TableEstimates) -> Estima
     """Whatever a user's function returns, as a result in the table's order."""
     try:
         found = call(direct)
-        label = f"The result of estimator {name!r}"
-        estimate, mse, weight, *_ = read_result(found, label, direct.estimate.shape, direct.names)
+        estimate, mse, weight, *_ = read_result(found, name, direct.estimate.shape, direct.names)
     except Exception as error:
         raise InputError(failure(name, error)) from error
     if np.isnan(estimate[~direct.unsampled]).any():

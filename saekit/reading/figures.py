@@ -16,6 +16,7 @@ from .headers import PRECISION
 from .numbers import (
     BOTTOM,
     EXACT,
+    MISSING,
     OPEN_ENDED,
     SYMBOLS,
     TOP,
@@ -112,7 +113,7 @@ def read_covariate(table: Table, place: int, decimal: str) -> Any:
 def read_groups(table: Table, place: int) -> Any:
     """Here a lone letter, such as N, is a name and not a mark."""
     groups, title = pd.Categorical(table.names(place)), repr(table.header[place])
-    marks = (g for g in groups.categories if mark_in(g) or str(parsed(g, ".")) == "nan" or not g)
+    marks = (g for g in groups.categories if mark_in(g) or g.casefold() in MISSING)
     missing = groups.isin([mark for mark in marks if not re.fullmatch("[A-Za-z]", mark)])
     table.refuse(missing, f"{title} is missing", "Every area needs it.")
     refuse_twins(groups.categories, f"{table.name}: column {title}")

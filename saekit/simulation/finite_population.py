@@ -91,8 +91,11 @@ class FinitePopulation(Population):
     @property
     def x_means(self) -> pd.DataFrame:
         """Each area's mean of each `x`, as an area-level model takes its covariates."""
-        means = np.add.reduceat(self._x, starts(self._counts)) / self._counts[:, None]
-        return pd.DataFrame(means, area_index(self.names, len(means)), list(self._x_names))
+        index = area_index(self.names, len(self._counts))
+        return pd.DataFrame(self._area_means(), index, list(self._x_names))
+
+    def _area_means(self) -> Floats:
+        return np.asarray(np.add.reduceat(self._x, starts(self._counts)) / self._counts[:, None])
 
     def draw_sample(
         self,
@@ -178,7 +181,7 @@ class FinitePopulation(Population):
             names=self.names,
             size=self.size,
             x_names=self._x_names,
-            x_means=self.x_means.to_numpy(),
+            x_means=self._area_means(),
             replace=design.replace,
             _strata=None if design.kind == "poisson" else Strata(area, stratum, areas),
             _units=units,

@@ -100,8 +100,7 @@ class Trial:
             options = {key: one_survey(survey, index) for key, survey in options.items()}
         shape = data.n.shape if name in self.takes_sample else data.estimate.shape
         result = self.estimators[name](data, **options)
-        label = f"The result of estimator {name!r}"
-        return read_result(result, label, shape, self.population.names)
+        return read_result(result, name, shape, self.population.names)
 
 
 def _measures(
@@ -130,6 +129,11 @@ def required_parameters(estimator: Estimator) -> list[str]:
         return []
     named = (p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD))
     return [parameter.name for parameter in named if parameter.default is parameter.empty]
+
+
+def takes_sample(estimator: Estimator) -> bool:
+    """Whether it asks for the unit records, in place of the direct estimates."""
+    return required_parameters(estimator)[:1] == ["sample"]
 
 
 def checked_estimators(

@@ -20,7 +20,7 @@ from ..two_way.composite import composite, direct_only
 from .design import Design, DesignKind, SampleSizes, Variances
 from .distributions import NormalPopulation
 from .population import Population, require_population
-from .scoring import Estimator, Marks, Trial, checked_estimators, required_parameters
+from .scoring import Estimator, Marks, Trial, checked_estimators, required_parameters, takes_sample
 from .study import Study
 from .tally import Tally
 
@@ -114,19 +114,20 @@ def simulate(
         keep = max(1, min(MOST_KEPT_REPLICATIONS, MOST_KEPT_ESTIMATES // len(population.truth)))
     if redraw_areas and (auxiliary is not None or not isinstance(population, NormalPopulation)):
         raise InputError("redraw_areas needs a NormalPopulation, and no auxiliary survey.")
-    needs = {name: required_parameters(estimator) for name, estimator in estimators.items()}
-    takes_auxiliary = [name for name in needs if "auxiliary" in needs[name]]
+    takes_auxiliary = [
+        name for name, f in estimators.items() if "auxiliary" in required_parameters(f)
+    ]
     trial = Trial(
         population,
         plan,
         estimators,
         whole_number(keep, "keep"),
         redraw_areas,
-        frozenset(name for name in needs if needs[name][:1] == ["sample"]),
+        frozenset(name for name, f in estimators.items() if takes_sample(f)),
         frozenset(takes_auxiliary),
         _second_survey(auxiliary, takes_auxiliary, plan),
     )
-    results = in_order(trial.score, population._chunks(plan, replications, rng), executor)
+    results = scored_in_order(trial.score, population._chunks(plan, replications, rng), executor)
 
     tallies: dict[str, Tally] = {}
     errors: dict[str, Exception] = {}
@@ -171,13 +172,13 @@ def marked_surveys(
 ) -> Iterator[tuple[str, Marks | Exception]]:
     """A stratified study with estimated variances, for a caller that keeps its own score."""
     plan = population._design(n, "stratified", "fixed", False, "estimated")
-    of_units = (name for name, f in estimators.items() if required_parameters(f)[:1] == ["sample"])
+    of_units = (name for name, f in estimators.items() if takes_sample(f))
     trial = Trial(population, plan, estimators, 0, False, frozenset(of_units), frozenset(), None)
     for chunk in population._chunks(plan, count, rng):
         yield from trial.marks(chunk)
 
 
-def in_order(
+def scored_in_order(
     score: Callable[[Job], Outcome], chunks: Iterable[Job], executor: Executor | None
 ) -> Generator[tuple[Job, Outcome], None, None]:
     """Score the chunks, yielding them in order so that sums round alike however they were run."""

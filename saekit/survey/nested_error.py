@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Floats, Mask, average, ratio, total
+from ..core.direct import log_sizes
 from ..core.errors import InputError
 from ..core.estimates import ModelEstimates
 from ..core.notes import NO_SPREAD, collecting
@@ -124,7 +125,8 @@ def nested_error(sample: Sample, *, safeguards: bool = True) -> NestedEstimates:
     # MSE = g1 + g2 + 2 g3, as for Fay–Herriot, and the unseen units have noise of their own.
     g1 = b * between
     if safeguards:
-        g1 = g1 + b**2 * np.maximum(_spread_by_size(n, N, fit.residual, within) - between, 0)
+        spread = _spread_by_size(n, log_sizes(direct, n > 0), fit.residual, within)
+        g1 = g1 + b**2 * np.maximum(spread - between, 0)
     g2 = within * fit.variance_at(X_bar - own_share[..., None] * x_bar)
     g3 = within * n * b**3 * _variance_of_ratio(n, ratios)
     mse = (1 - f) ** 2 * (g1 + 2 * g3) + g2 + (not sample.replace) * (1 - f) * within / N
@@ -175,9 +177,8 @@ def _variance_of_ratio(n: Floats, ratios: Floats) -> Floats:
     return ratio(2 * (ee + 2 * ratios * ue + ratios**2 * uu), uu * ee - ue**2)
 
 
-def _spread_by_size(n: Floats, size: Floats, residual: Floats, within: Floats) -> Floats:
+def _spread_by_size(n: Floats, log_size: Floats, residual: Floats, within: Floats) -> Floats:
     """σ_d² = σ0² (N_d / N̄)^(−a) at its likeliest, or 0 if AIC would do without the power a."""
-    log_size = np.log(size) - average(np.log(size) + 0 * n, n > 0)
     noise, squares = ratio(1, n, otherwise=1), residual**2 / within
     best, spread = np.full((len(n), 1), np.inf), np.zeros(n.shape)
     for power in POWERS:

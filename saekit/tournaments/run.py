@@ -20,8 +20,8 @@ from ..core.notes import warn
 from ..core.user_estimators import failure, no_estimate
 from ..methods import COVARIATES, METHODS, Method, method_named, methods_allowed, with_users
 from ..simulation.finite_population import without_x
-from ..simulation.scoring import Estimator, Marks, checked_estimators, required_parameters
-from ..simulation.simulate import QUIET_SECONDS, check_executor, in_order, marked_surveys
+from ..simulation.scoring import Estimator, Marks, checked_estimators, takes_sample
+from ..simulation.simulate import QUIET_SECONDS, check_executor, marked_surveys, scored_in_order
 from ..two_way.composite import direct_only
 from .grounds import INSTALL, Ground, has_the_extra, names_in, real_ground, users_ground
 from .standings import Tournament
@@ -103,7 +103,7 @@ def tournament(
     if not grounds:
         raise InputError("There is nothing to play on. Give a collection, or populations.")
 
-    played = in_order(partial(_play, table, count, int(entropy)), grounds, executor)
+    played = scored_in_order(partial(_play, table, count, int(entropy)), grounds, executor)
     bar = tqdm(
         played,
         total=len(grounds),
@@ -139,9 +139,7 @@ def _play(
         calls: dict[str, Estimator] = {}
         for name in table:
             call = method_named(name, table, auxiliary=covariates)
-            uses_x = call.keywords.keys() & COVARIATES or required_parameters(call)[:1] == [
-                "sample"
-            ]
+            uses_x = call.keywords.keys() & COVARIATES or takes_sample(call)
             if covariates is None or uses_x:  # the others' marks stand
                 calls[name], scores[name] = call, []
         surveyed = without_x(population) if covariates is None else population

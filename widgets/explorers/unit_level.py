@@ -1,7 +1,7 @@
 """Lesson 11b's explorer."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import ClassVar
 
 import ipywidgets as widgets
@@ -17,8 +17,6 @@ from ..picture import NotebookFigure
 from ..style import INK, LOOKS, MUTED, Look
 from ..touch import Drag, Marks, Touch
 
-SEGMENTS, COUNTIES = sk.datasets.iowa_corn()
-NAMES = tuple(COUNTIES["area"])
 PIXELS, HECTARES = np.array([130, 480]), (20, 250)
 OWN = "#5b3f9e"
 MARKS = {
@@ -47,13 +45,17 @@ class County:
         return dict(zip(MARKS, [self.sample[1], *(own[self.place] for own in parts)], strict=True))
 
 
+_iowa = cache(sk.datasets.iowa_corn)
+
+
 @lru_cache(maxsize=256)
 def _county(name: str, pixels: int, lift: int, outlier: bool) -> County:
-    segments, place = SEGMENTS[outlier | ~SEGMENTS["outlier"]], NAMES.index(name)
+    segments, counties = _iowa()
+    segments, place = segments[outlier | ~segments["outlier"]], [*counties["area"]].index(name)
     ours = (segments["area"] == name).to_numpy()
     segments = segments.assign(y=segments["corn_hectares"] + lift * ours)
-    means = COUNTIES["corn_pixels"] + pixels * (COUNTIES["area"] == name)
-    areas = COUNTIES.assign(corn_pixels=means)
+    means = counties["corn_pixels"] + pixels * (counties["area"] == name)
+    areas = counties.assign(corn_pixels=means)
     sample = sk.Sample(segments, area="area", y="y", weight="weight", x="corn_pixels", areas=areas)
     points = segments[["corn_pixels", "y"]].to_numpy(float).T
     return County(sk.nested_error(sample, safeguards=False), place, points, ours, means[place])
@@ -76,7 +78,7 @@ class UnitLevel(Explorer[County]):
 
     def _make_controls(self) -> dict[str, widgets.ValueWidget]:
         return {
-            "county": menu("County", {name: name for name in NAMES}, "Humboldt"),
+            "county": menu("County", {name: name for name in _iowa()[1]["area"]}, "Humboldt"),
             "pixels": count_slider("Add to the county's mean pixels", 0, -100, 120, 5),
             "lift": count_slider("Add to its sampled hectares", 0, -40, 40, 2),
             "outlier": switch("Hardin's odd segment", {"out": False, "in": True}),
@@ -126,7 +128,8 @@ class UnitLevel(Explorer[County]):
         self._leads.set_data(np.transpose(leads))
 
     def _touches(self, at: Settings, result: County) -> list[Touch]:
-        homes = SEGMENTS["area"][at.outlier | ~SEGMENTS["outlier"]].tolist()
+        segments = _iowa()[0]
+        homes = segments["area"][at.outlier | ~segments["outlier"]].tolist()
         texts = [
             f"{home}\n{y:.0f} hectares, {x:.0f} pixels"
             for home, x, y in zip(homes, *result.points, strict=True)
