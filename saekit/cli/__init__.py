@@ -47,7 +47,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             open_lab(folder, for_jupyter)
     except InputError as error:
         print(f"saekit: {estimate.with_options(error)}", file=sys.stderr)
-        if isinstance(error, Unsettled) and error.is_safe:
+        if isinstance(error, Unsettled) and error.attempt:
             print(f"Try: {estimate.command_with(ours, error.attempt)}", file=sys.stderr)
         return 2
     return 0

@@ -9,15 +9,15 @@ class InputError(ValueError):
 
 
 class Unsettled(InputError):
-    """A refusal that options would settle. The `attempt` is shown only if it is no guess."""
+    """A refusal that options would settle, with any that are known to do so."""
 
-    def __init__(self, problem: str, attempt: Mapping[str, Any], is_safe: bool = False) -> None:
-        self.problem, self.attempt, self.is_safe = problem, attempt, is_safe
-        given = ", ".join(f"{name}={value!r}" for name, value in attempt.items())
-        super().__init__(f"{problem}\nTry adding: {given}" if is_safe else problem)
+    def __init__(self, problem: str, attempt: Mapping[str, Any] = {}) -> None:
+        super().__init__(problem, attempt)
+        self.problem, self.attempt = problem, attempt
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Unsettled, (self.problem, self.attempt, self.is_safe)
+    def __str__(self) -> str:
+        given = ", ".join(f"{name}={value!r}" for name, value in self.attempt.items())
+        return f"{self.problem}\nTry adding: {given}" if given else self.problem
 
 
 class DegenerateDataWarning(UserWarning):

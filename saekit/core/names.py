@@ -66,11 +66,15 @@ def names_carried_by(values: Any, label: str) -> Names | None:
     return None if is_row_numbers(index) else as_names(index, f"The index of {label}")
 
 
-def listing(items: Sequence[str]) -> str:
+def listing(items: Sequence[str], most: int = MOST_LISTED) -> str:
     """Join items for a message, cutting a long list short."""
-    if len(items) > MOST_LISTED:
-        return f"{', '.join(items[:MOST_LISTED])} and {len(items) - MOST_LISTED:,} more"
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+    if len(items) > most:
+        return f"{', '.join(items[:most])} and {len(items) - most:,} more"
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def quoted(items: Iterable[Any], most: int = MOST_LISTED) -> str:
+    return listing([*map(repr, items)], most)
 
 
 def rows_named(labels: "Sequence[Any] | pd.Index[Any]") -> str:

@@ -60,9 +60,9 @@ def report(notes: Iterable[Note], names: Names | None) -> dict[str, Mask]:
     return {note.label: note.where for note in happened if note.label}
 
 
-def warn(remark: str) -> None:
+def warn(*remarks: str, severity: Severity = "warning") -> None:
     """Remark on the input itself, such as weights that do not add up to the population."""
-    report([Note("", np.ones(1, bool), remark)], None)
+    report([Note("", np.ones(1, bool), remark, severity) for remark in remarks], None)
 
 
 def pass_on_remarks(notes: Iterable[Note]) -> None:

@@ -1,14 +1,13 @@
 """The map of an analysis, as the command and the Workbench read it."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from ..core.direct import DirectEstimates
 from ..core.errors import InputError
+from ..core.notes import collecting
 from ..geography.geography import Geography
 from ..reading.maps.joining import keys_among
-from ..reading.maps.reading import read_map
+from ..reading.maps.reading import read_geography
 from ..reading.source import Source
 from .advice import reworded
 
@@ -21,6 +20,7 @@ MAP_OPTIONS = {
     "map_sheet": "sheet",
     "map_encoding": "encoding",
 }
+OWN_WORDS = {argument: f"`{option}`" for option, argument in MAP_OPTIONS.items()}
 
 
 def map_for(direct: DirectEstimates, source: Source, **options: Any) -> tuple[Geography, list[str]]:
@@ -29,9 +29,12 @@ def map_for(direct: DirectEstimates, source: Source, **options: Any) -> tuple[Ge
     The options are those of `MAP_OPTIONS`, and so are the ones that messages name in backticks.
     """
     given = {MAP_OPTIONS[option]: value for option, value in options.items() if value is not None}
-    with _naming_options():
-        geography, choices, warnings = read_map(source, direct.names, **given)
-    return geography, [*map(_with_options, choices + warnings)]
+    try:
+        with collecting() as notes:
+            geography = read_geography(source, names=direct.names, **given)
+    except InputError as error:
+        raise InputError(reworded(error, OWN_WORDS)) from None
+    return geography, [reworded(note.remark, OWN_WORDS) for note in notes]
 
 
 def map_keys(
@@ -42,15 +45,3 @@ def map_keys(
 
     layers = open_map(source, (), map_sheet, map_encoding)
     return {name: [key.title for key in keys_among(own.keys)] for name, own in layers.items()}
-
-
-def _with_options(message: str) -> str:
-    return reworded(message, {argument: f"`{option}`" for option, argument in MAP_OPTIONS.items()})
-
-
-@contextmanager
-def _naming_options() -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(_with_options(str(error))) from None

@@ -2,7 +2,7 @@
 
 from ..reading.finding import clear_body
 from ..reading.formats import read_cells
-from ..reading.layouts import arranged
+from ..reading.layouts import arrange
 from ..reading.roles import Roles
 from ..reading.selection import area_column, row_choices
 from ..reading.source import Source
@@ -13,7 +13,7 @@ def table_offers(
 ) -> tuple[list[str], dict[str, list[str]]]:
     """The headers, and the columns that `where` must choose from, with their values."""
     named = {} if area is None else {"area": area}
-    table = arranged(read_cells(source, sheet, encoding), named.values())
+    arrange(table := read_cells(source, sheet, encoding), named.values())
     roles, headers = Roles(table, named, set(), None), [*dict.fromkeys(filter(None, table.header))]
     if "area" not in roles.places:
         return headers, {}

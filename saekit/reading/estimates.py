@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import ChainMap
 from collections.abc import Mapping, Sequence
 from itertools import compress
 from typing import Any, Literal
@@ -21,9 +22,9 @@ from .figures import area_notes, decimal_for, read_covariate, read_figures, read
 from .finding import clear_body
 from .formats import read_cells
 from .headers import PRECISION, ROLES
-from .layouts import arranged
+from .layouts import arrange
 from .roles import Roles
-from .selection import area_column, choose_rows, distinct_names, with_aliases
+from .selection import area_column, choose_rows, first_choice, with_aliases
 from .source import Source, require_room
 from .spread import read_variance
 from .table import Table
@@ -118,46 +119,42 @@ def read_estimates(
     if not isinstance(options.setdefault("where", {}), Mapping):
         raise InputError(f"`where` must map columns to values, as {{'year': 2023}}, not {where!r}.")
     one_of(totals, "`totals`", ("drop", "keep", None))
-    cells = read_cells(source, sheet, encoding)
-    problems, tried = list[Unsettled](), dict[str, Any]()
-    # What a refusal proposes is tried, to name all problems at once and offer only what works.
-    while True:
-        try:
-            result, warnings = _read(cells, options | tried)
-        except InputError as error:
-            problems += [error] if isinstance(error, Unsettled) else []
-            if not problems:
-                raise
-            if error in problems and problems[-1].attempt.keys() - tried.keys():
-                tried |= problems[-1].attempt
-                continue
-            tried = {}
-        break
-    if problems:
-        lines = dict.fromkeys(line for own in problems for line in own.problem.split("\n"))
-        raise Unsettled("\n".join(lines), tried, bool(tried) and all(p.is_safe for p in problems))
-    for warning in warnings:
-        warn(warning)
+    table = read_cells(source, sheet, encoding)
+    try:
+        result = _read(table, options)
+    except InputError as error:  # after a guess, it may be only the guess's fault
+        if not table.doubts:
+            raise
+        table.doubts[str(error) if isinstance(error, Unsettled) else ""] = {}
+    if doubts := table.doubts:
+        answers = dict(ChainMap(*reversed(doubts.values()))) if all(doubts.values()) else {}
+        raise Unsettled("\n".join(filter(None, doubts)), answers)
+    warn(*table.warnings)
     return result
 
 
-def _read(cells: Table, options: Mapping[str, Any]) -> tuple[TableEstimates, list[str]]:
-    named = {role: options[role] for role in ROLES if role in options}
+def _read(table: Table, options: Mapping[str, Any]) -> TableEstimates:
+    named = {role: str(options[role]) for role in ROLES if role in options}
     level = number(options["level"], "`level`") if "level" in options else None
-    table = arranged(cells, named.values())
+    arrange(table, named.values())
     extras = [table.place(str(title), "auxiliary") for title in column_names(options["auxiliary"])]
     regions = [table.place(str(options["regions"]), "regions")] if "regions" in options else []
     places = (roles := Roles(table, named, {*extras, *regions}, level)).complete()
     clear_body(table, taken := {*places.values(), *extras})
-    choose_rows(table, options["where"])
-    totals = Totals(table, places["area"], options.get("totals"))
-    places["area"] = area_column(table, totals.area, roles.namers)
-    names = distinct_names(table, places["area"], taken, options["where"])
+    where = options["where"]
+    while where is not None:
+        choose_rows(table, where)
+        totals = Totals(table, places["area"], options.get("totals"))
+        area = area_column(table, totals.area, roles.namers)
+        where = first_choice(table, area, taken, where)
+    names, places["area"] = table.names(area), area
     require_room(table.name, areas=len(names))
 
     mark = decimal_for(table, sorted(taken - {totals.area}), options.get("decimal"))
     figures = {role: read_figures(table, at, mark) for role, at in places.items() if role != "area"}
     notes = area_notes(table, figures)
+    if np.isnan(figures["estimate"].values).all():
+        raise InputError(f"{table.name} has no estimates.")
     spreads, variance = read_variance(table, figures, level, options.get("cv_unit"))
     values = {role: read.values for role, read in figures.items()} | {"variance": variance}
     stay = totals.settle(names, values)
@@ -184,18 +181,17 @@ def _read(cells: Table, options: Mapping[str, Any]) -> tuple[TableEstimates, lis
     header, estimate = f"{table.labels[places['estimate']]} {used['estimate']}", figures["estimate"]
     vars(result).update(
         columns=used,
-        remarks=(*remarks, *totals.warnings),
+        remarks=(*remarks, *table.warnings),
         auxiliary=pd.DataFrame(auxiliaries, pd.Index(names, name="area")) if extras else None,
         regions=pd.Series(read_groups(table, regions[0]), names) if regions else None,
         _said_to_be="percent" if estimate.in_percent else kind_in(header),
         _bounds=None if np.isnan(estimate.bounds).all() else estimate.bounds[stay],
     )
-    return result, totals.warnings
+    return result
 
 
 def _check_counts(table: Table, values: dict[str, Floats]) -> None:
-    if not (sampled := ~np.isnan(values["estimate"])).any():
-        raise InputError(f"{table.name} has no estimates.")
+    sampled = ~np.isnan(values["estimate"])
     advice = "Mend it, or set `{}` to '' to do without the column."
     for role, least in (("n", 1), ("clusters", 1), ("freedom", 0)):
         wrong = role in values and (sampled & ~(values[role] >= least)) | (values[role] < 0)

@@ -9,15 +9,15 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.names import listing, rows_named
+from .figures import are_figures, is_figure
 from .formats import NO_TABLE
 from .headers import meaning_of, plain, role_of
-from .numbers import are_figures, is_figure
 from .table import TOP_ROWS, Table, rows_of
 
 Row = list[str]
 UNIT = re.compile(
     r"[(\[]?([%$€£]|% points?|pp|per ?cent(age)?( points?)?|no\.?|number|count|persons|people"
-    r"|years|[$€£]?'000s?|thousands?|dollars|euros?|pounds|eur|usd|gbp|[$€£]? ?per .+)[)\]]?",
+    r"|years|[$€£]?'?000s?|thousands?|dollars|euros?|pounds|eur|usd|gbp|[$€£]? ?per .+)[)\]]?",
     re.IGNORECASE,
 )
 BLOCK = "block"  # the column that is added where tables stand one above another

@@ -6,8 +6,7 @@ import json
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 from zipfile import ZipFile
 
@@ -16,9 +15,8 @@ import pandas as pd
 from ..core.errors import InputError
 from ..core.names import is_row_numbers
 from ..core.row_numbers import as_pandas
-from .numbers import Stored
 from .source import LIMITS, Source, by_library, contents, decoded, require_room
-from .table import TOP_ROWS, Table, cell_text
+from .table import TOP_ROWS, Stored, Table, cell_text
 
 WORKBOOK = re.compile(rb"PK\x03\x04|\xd0\xcf\x11\xe0")
 STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x00-\x02]\x01")
@@ -142,37 +140,23 @@ def from_rows(rows: Iterable[Sequence[Any]], name: str, **about: Any) -> Table:
 
 
 def read_workbook(data: bytes, name: str, sheet: str | None) -> Table:
-    with by_library(name, "workbook"):
-        parts = _checked_parts(data, name) if data.startswith(b"PK") else None
-        if parts is not None and not parts & {"xl/workbook.xml", "content.xml"}:
-            raise InputError(NO_TABLE.format(name))
-        if is_xlsx := "xl/workbook.xml" in (parts or ()):
-            from openpyxl import load_workbook
-
-            book: Any = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            shown = {page.title: page.sheet_state == "visible" for page in book.worksheets}
-        else:
-            from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
-            book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-            shown = {s.name: s.visible == SheetVisibleEnum.Visible for s in book.sheets_metadata}
-        rows = partial(_as_shown if is_xlsx else _as_stored, book)
-        found = [title for title in shown if shown[title] and _is_table(rows(title))]
-        if sheet is not None and sheet not in shown:
-            raise InputError(f"{name} has no sheet {sheet!r}. It has {[*shown]}.")
+    with by_library(name, "workbook. Save the table as CSV or xlsx"):
+        is_xlsx = data.startswith(b"PK") and "xl/workbook.xml" in _checked_parts(data, name)
+        sheets, found = {}, list[str]()
+        for title, is_shown, rows in (_as_shown if is_xlsx else _as_stored)(io.BytesIO(data)):
+            sheets[title] = chain(top := [*islice(rows, TOP_ROWS)], rows)
+            found += [title] * (is_shown and sum(len(row) - row.count("") > 1 for row in top) > 1)
+        if sheet is not None and sheet not in sheets:
+            raise InputError(f"{name} has no sheet {sheet!r}. It has {[*sheets]}.")
         if sheet is None and len(found) != 1:
             several = f"{name} has tables on the sheets {found}. Choose one with `sheet`."
             raise InputError(several if found else NO_TABLE.format(name))
-        said = [f"Read the sheet {found[0]!r}."] if sheet is None and len(shown) > 1 else []
-        chosen = rows(found[0] if sheet is None else sheet)
+        said = [f"Read the sheet {found[0]!r}."] if sheet is None and len(sheets) > 1 else []
+        chosen = sheets[found[0] if sheet is None else sheet]
         return from_rows(chosen, name, remarks=said, hides_percent_signs=not is_xlsx)
 
 
-def _is_table(rows: Iterator[list[Any]]) -> bool:
-    return sum(len(row) - row.count("") > 1 for row in islice(rows, TOP_ROWS)) > 1
-
-
-def _checked_parts(data: bytes, name: str) -> set[str]:
+def _checked_parts(data: bytes, name: str) -> list[str]:
     """The names in the archive, once it is known to be within the limits and fully worked out."""
     archive = ZipFile(io.BytesIO(data))
     require_room(name, bytes=sum(part.file_size for part in archive.infolist()))
@@ -186,7 +170,7 @@ def _checked_parts(data: bytes, name: str) -> set[str]:
         where = f" in {found[1].decode()}" if found and found[1] else ""
         cure = "Open the workbook in a spreadsheet program, let it calculate, and save it."
         raise InputError(f"{name}: a formula{where} has no saved value. {cure}")
-    return set(archive.namelist())
+    return archive.namelist()
 
 
 def _extent(sheet: bytes) -> int:
@@ -200,15 +184,22 @@ def _extent(sheet: bytes) -> int:
     return count(sheet, b"<table:table-row", b"rows") * max(widths)
 
 
-def _as_stored(book: Any, title: str) -> Iterator[list[Any]]:
-    page = book.get_sheet_by_name(title)
-    require_room(repr(title), cells=(page.total_height + 1) * (page.total_width + 1))
-    yield from page.to_python(skip_empty_area=False)
+def _as_stored(file: io.BytesIO) -> Iterator[tuple[str, bool, Iterator[list[Any]]]]:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    book, cells = CalamineWorkbook.from_filelike(file), 0
+    for about in book.sheets_metadata:
+        page = book.get_sheet_by_name(about.name)
+        require_room("The workbook", cells=(cells := cells + page.total_height * page.total_width))
+        yield about.name, about.visible == SheetVisibleEnum.Visible, iter(page.to_python(False))
 
 
-def _as_shown(book: Any, title: str) -> Iterator[list[Any]]:
-    book[title].reset_dimensions()  # some programs record them wrongly
-    return ([*map(_formatted, row)] for row in book[title].iter_rows())
+def _as_shown(file: io.BytesIO) -> Iterator[tuple[str, bool, Iterator[list[Any]]]]:
+    from openpyxl import load_workbook
+
+    for page in load_workbook(file, read_only=True, data_only=True).worksheets:
+        page.reset_dimensions()  # some programs record them wrongly
+        yield page.title, page.sheet_state == "visible", ([*map(_formatted, row)] for row in page)
 
 
 def _formatted(cell: Any) -> Any:

@@ -10,11 +10,10 @@ import pandas as pd
 
 from ..core.notes import warn
 from ..core.unit_table import column_names
-from .figures import decimal_for
+from .figures import MISSING, decimal_for, parsed
 from .finding import clear_body, find_header
 from .formats import read_cells
-from .headers import rank_of
-from .numbers import MISSING, parsed
+from .headers import rank
 from .source import Source
 from .totals import TOTAL
 
@@ -57,7 +56,7 @@ def read_table(
     clear_body(table, {*range(len(table.header))})
     columns = {at: table.texts(at) for at, t in enumerate(table.header) if t or table.samples[at]}
     as_text = {table.place(str(title), "text") for title in column_names(text)}
-    as_text |= {at for at in columns if rank_of(table.header[at]) <= rank_of("index")}
+    as_text |= {at for at in columns if rank(table.header[at]) <= rank("index")}
     numeric = [at for at in columns if at not in as_text and _holds_numbers(columns[at])]
     mark, frame = decimal_for(table, numeric, decimal), pd.DataFrame(index=table.cells.index)
     for at, cells in columns.items():
@@ -69,8 +68,7 @@ def read_table(
         rows = table.named([cell in wide for cell in table.texts(0)])
         table.remarks.append(f"Kept what looks like a total, in {rows}.")
     frame.index.name, frame.attrs["remarks"] = "row", tuple(table.remarks)
-    if table.remarks:  # a DataFrame does not show them
-        warn(" ".join(table.remarks))
+    warn(*table.remarks)  # a DataFrame does not show them
     return frame
 
 

@@ -11,15 +11,11 @@ WORDS = {
     "municipality, name, geo display label, code, area code, district code, county code, geoid, "
     "fips, id, index, small area, geographic area name, geography name, location name, areanm, "
     "local authority, local authority name, geography, geo, location, borough, ward, tract, "
-    "geo id2, location id, areacd, geography code, mnemonic, dguid, fips code, "
+    "geo id2, location id, areacd, geography code, mnemonic, dguid, fips code, puma, "
     "county fips, 5 digit fips code, zip code tabulation area, nombre, nombre comuna, comuna, "
     "municipio, código, province, state name, state, country",
     "estimate": "estimate, direct, direct estimate, mean, est, direct est, value, data value, "
     "obs value, point estimate",
-    "variance": "variance, var, sampling variance, vardir",
-    "se": "se, s e, standard error, std error, std err, stderr",
-    "cv": "cv, coefficient of variation, rse, relative standard error, coef var, coeff var",
-    "margin": "margin of error, moe, margin, conf, margin error",
     "n": "n, sample size, sample, samp size",
     "size": "size, population, population size, pop",
     "clusters": "clusters, n clusters, number of clusters, psus, n psu, n psus",
@@ -36,10 +32,10 @@ ROLES |= {"size": "population", "clusters": "number of clusters", "freedom": "de
 AFFIXES = {
     "lower": "l[íi]mite inferior|lower|low|lo|lcl|lci|lb|lwr|ll|l(?= ?9)",
     "upper": "l[íi]mite superior|upper|high|hi|up|ucl|uci|ub|upr|ul|u(?= ?9)",
-    "cv": "cv|rse|coefficient of variation|relative standard error|coeff? var",
-    "margin": "margin of error|moe|conf$",
-    "se": "standard error|std error|std err|stderr|se",
-    "variance": "variance|var",
+    "cv": "cv|rse|coefficient ?of ?variation|relative ?standard ?error|coeff? ?var",
+    "margin": "margin ?of ?error|moe|conf$|^margin(?: ?error)?$",
+    "se": "standard ?error|std ?err(?:or)?|se|^s e$",
+    "variance": "variance|var|^sampling ?variance$|^vardir$",
     "estimate": "estimate|est|raw ?value|value|mean|pt",
 }
 _LEVELS = "68|80|90|95|99"
@@ -119,7 +115,7 @@ def role_of(title: str) -> str | None:
     return role if not subject or "!!" in title or CENSUS_VARIABLE.fullmatch(title) else None
 
 
-def rank_of(title: str) -> int:
+def rank(title: str) -> int:
     return [*MEANINGS, _unspaced(title)].index(_unspaced(title))
 
 

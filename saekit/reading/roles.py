@@ -2,31 +2,18 @@
 
 import re
 from collections.abc import Mapping
+from itertools import count, takewhile
 
 from ..core.errors import InputError, Unsettled
-from .headers import (
-    LIMITS,
-    PRECISION,
-    ROLES,
-    SPREADS,
-    Meaning,
-    is_code,
-    level_in,
-    meanings_of,
-    plain,
-    rank_of,
-)
+from ..core.names import quoted
+from .figures import are_figures, has_fractions
+from .headers import LIMITS, PRECISION, ROLES, SPREADS, is_code, level_in, meanings_of, plain, rank
 from .layouts import CENSUS, usual_level
-from .numbers import are_figures, has_fractions
 from .table import Table
 
 ROW_COUNTERS = ("", "id", "index", "code")  # distinct in every row, even where the areas repeat
 EXTENT = re.compile(r"[(\[](ha|hectares|acres|sq|k?m[2²])", re.IGNORECASE)
-# Too unsure to act on, but worth a remark if a header has one of them among its words.
-COUNT_HINTS = {
-    "n": {"n", "sample", "respondents", "responses", "interviews", "unweighted", "nobs"},
-    "size": {"size", "pop", "population", "residents", "inhabitants"},
-}
+NO_COLUMN = "No column is clearly the {}. Name one with `{}`."
 NO_PRECISION = (
     "No column is clearly a variance or a standard error. Name one with `variance`, `se`, `cv` or "
     "`margin`, or two with `lower` and `upper`."
@@ -38,16 +25,15 @@ RECORDS = (
 
 
 class Roles:
-    """`places` has the roles that are settled, and `rivals` those that several columns claim."""
+    """`places` has each role's column. Where several claim a role, that is one of the doubts."""
 
     def __init__(
         self, table: Table, named: Mapping[str, str], taken: set[int], level: float | None
     ) -> None:
-        self.table, self.named, self.rivals = table, named, dict[str, list[int]]()
+        self.table, self.named, header, samples = table, named, table.header, table.samples
         self.places = {role: table.place(t, role) for role, t in named.items() if t != ""}
-        header, samples = table.header, table.samples
         self.meanings = meanings_of(header, table.labels)
-        self.spreads = [at for at, (role, _) in enumerate(self.meanings) if role in PRECISION]
+        self.spreads = {at: m.subject for at, m in enumerate(self.meanings) if m.role in PRECISION}
         kinds = {at: (self.meanings[at].role, level_in(header[at])) for at in self.spreads}
         # A kind of precision that comes up twice shows that the table has several estimates.
         self.repeated = {at for at in kinds if [*kinds.values()].count(kinds[at]) > 1}
@@ -55,16 +41,12 @@ class Roles:
         self.free = [at for at in range(len(header)) if at not in {*taken, *self.places.values()}]
         titled = [at for at in self.free if header[at] and samples[at]]
         self.words = [at for at in titled if not are_figures(samples[at])]
-        figures = [at for at in titled if self.meanings[at].role in (None, "estimate")]
-        figures = [at for at in figures if not is_code(header[at]) and plain(header[at]) != "year"]
-        flagged = [at for at in self.words if has_fractions(t.split()[0] for t in samples[at])]
-        self.measures = [at for at in figures if at not in self.words or at in flagged]
+        self.measures = [at for at in titled if self._may_be_estimate(at)]
         areas = [] if "area" in named else self._areas()
         self.namers = [at for at in areas if plain(header[at]) not in ROW_COUNTERS]
         labels = self.words or [at for at in titled if is_code(header[at])]
-        self._settle("area", areas[:1] or labels * (len(labels) == 1))
-        only_one = self.measures * (len(self.measures) == 1)
-        self._settle("estimate", self._plainly("estimate") or self._with_precision() or only_one)
+        self._settle("area", areas[:1] or labels)
+        self._settle("estimate", self._plainly("estimate") or self._with_precision())
         if "estimate" in self.places and not self.places.keys() & SPREADS:
             self._settle_precision(self.places["estimate"], level)
         capital = [at for at in self.free if header[at] == "N" and "n" in header]
@@ -72,45 +54,42 @@ class Roles:
             self._settle(role, self._own_counts(self._plainly(role) + capital * (role == "size")))
 
     def complete(self) -> dict[str, int]:
-        """The places, or a refusal that names all that is open. Only a choice is safe to try."""
-        table, claimed, said = self.table, {*self.places, *self.rivals}, []
-        for role, rivals in self.rivals.items():
-            table.place(table.header[rivals[0]], role)  # which refuses two of the very same name
-            said.append(f"It has {table.titles(rivals)}. Choose between them with `{role}`.")
-        needed = {"area": self.words, "estimate": self.measures}
-        needed |= {role: [] for role in LIMITS if claimed & {*LIMITS} and not claimed & {*SPREADS}}
-        for role, likely in (lacking := {r: needed[r] for r in needed if r not in claimed}).items():
-            hint = f" Likely: {table.titles(likely)}." if likely else ""
-            said.append(f"No column is clearly the {ROLES[role]}. Name one with `{role}`.{hint}")
-        if not claimed & {*PRECISION} and ("estimate" in self.places or not self.spreads):
-            names = table.samples[self.places["area"]] if "area" in self.places else []
+        """The places, or a refusal that names every role for which no column will do."""
+        table, found = self.table, self.places.keys()
+        needed = ["area", "estimate", *(LIMITS if found & LIMITS and not found & SPREADS else ())]
+        said = [NO_COLUMN.format(ROLES[role], role) for role in needed if role not in found]
+        if not found & PRECISION and ("estimate" in found or not self.spreads):
+            names = table.samples[self.places["area"]] if "area" in found else []
             said = [RECORDS] * (len(names) > 2 * len({*names})) + [*said, NO_PRECISION]
-        if not said:
-            return self.places
-        first = {role: table.header[own[0]] for role, own in (lacking | self.rivals).items() if own}
-        said = [f"{table.name} leaves some columns open.", *said, f"Its columns: {table.titles()}."]
-        is_choice = [*first] == [*self.rivals] == ["estimate"] and bool(self.repeated)
-        raise Unsettled("\n".join(said), first, is_choice)
+        if said:
+            raise Unsettled("\n".join([*said, f"{table.name} has the columns {table.titles()}."]))
+        return self.places
 
     def remarks(self) -> list[str]:
         """On counts that may have been overlooked or mistaken."""
-        header, said = self.table.header, []
-        for role in sorted(COUNT_HINTS.keys() - {*self.places, *self.named}):
-            hinted = [at for at in self.free if COUNT_HINTS[role] & {*plain(header[at]).split()}]
-            offer = f"If it is {self.table.titles(hinted)}, name it with `{role}`."
-            said += [f"No column was taken for the {ROLES[role]}. {offer}"] * (0 < len(hinted) < 4)
-        if "n" in self.places.keys() - self.named.keys() and header[self.places["n"]] == "N":
+        table, said = self.table, []
+        spare = {*self.measures, *self._plainly("n"), *self._plainly("size")} & {*self.free}
+        whole = [table.header[at] for at in sorted(spare) if not has_fractions(table.samples[at])]
+        if whole and not {"n", "size"} <= {*self.places, *self.named}:
+            said.append(f"Not used: {quoted(whole)}. To use a count, name it with `n` or `size`.")
+        if "n" in self.places.keys() - self.named and table.header[self.places["n"]] == "N":
             said.append("'N' is taken for the sample size. If it is the population, set `size`.")
         return said
 
     def _settle(self, role: str, found: list[int]) -> None:
-        if role not in self.named and len(found) > 1:
-            self.rivals[role] = found
-        elif role not in self.named and found:
-            self.places[role] = self.free.pop(self.free.index(found[0]))
+        if role in self.named or not found:
+            return
+        table, first = self.table, self.table.header[found[0]]
+        self.places[role] = self.free.pop(self.free.index(found[0]))
+        if len(found) > 1:  # of several estimates with their own precision, any is safe to try
+            table.place(first, role)  # which refuses two of one name
+            problem = f"{NO_COLUMN.format(ROLES[role], role)} Likely: {table.titles(found)}."
+            is_open = role == "estimate" and not self.named.keys() & PRECISION
+            own = {(*self._precision_of(at),) for at in found if is_open}
+            table.doubts[problem] = {role: first} if len(own - {()}) == len(found) else {}
 
     def _plainly(self, role: str) -> list[int]:
-        return [at for at in self.free if self.meanings[at] == Meaning(role)]
+        return [at for at in self.free if self.meanings[at] == (role, "")]
 
     def _areas(self) -> list[int]:
         """The columns that could name the areas, best first."""
@@ -121,41 +100,45 @@ class Roles:
             is_extent = has_fractions(table.samples[at]) or EXTENT.search(header[at])
             if header[at] in parts or (plain(header[at]) == "area" and is_extent):
                 found.remove(at)
-        found.sort(key=lambda at: [*map(rank_of, (header[at], table.labels[at]))])
+        found.sort(key=lambda at: [*map(rank, (header[at], table.labels[at]))])
         if header[0] == "" and 0 in self.free and table.samples[0]:  # as R and pandas name rows
             if are_figures(table.samples[0]):  # which may only count them
                 return found if self.words else [*found, 0]
-            found.insert(sum(rank_of(header[at]) <= rank_of("index") for at in found), 0)
+            found.insert(sum(rank(header[at]) <= rank("index") for at in found), 0)
         return found
 
-    def _subjects(self, at: int) -> set[str]:
-        role, subject = self.meanings[at]
-        own = {subject, plain(self.table.header[at])} - {""}
-        return set() if role in ("area", *PRECISION) else own
-
-    def _following(self, estimate: int) -> list[int]:
-        words, at = set(plain(self.table.header[estimate]).split()), estimate + 1
-        while at in self.spreads and set(self.meanings[at].subject.split()) <= words:
-            at += 1
-        return list(range(estimate + 1, at))
+    def _may_be_estimate(self, at: int) -> bool:
+        title, first_words = self.table.header[at], (t.split()[0] for t in self.table.samples[at])
+        is_free = self.meanings[at].role in (None, "estimate") and not is_code(title)
+        is_measure = is_free and (at not in self.words or has_fractions(first_words))
+        return (is_measure and plain(title) != "year") or plain(title) in self.spreads.values()
 
     def _with_precision(self) -> list[int]:
-        """The columns that another is named after, as income is by income_se, or comes after."""
-        chosen = [at for role, at in self.places.items() if role in PRECISION] or self.spreads
-        subjects = {self.meanings[at].subject for at in chosen}
-        followed = [at for at in self.measures if self.repeated & {*self._following(at)}]
-        named_after = [at for at in self.free if subjects & self._subjects(at)]
-        return named_after or followed * (len(followed) > 1)
+        """The measures that another column is named after, or gives the precision of; or all."""
+        given = self.spreads.keys() & self.places.values() or self.spreads.keys()
+        named_after = [at for at in self.measures if given & {*self._named_after(at)}]
+        served = [at for at in self.measures if given & {*self._precision_of(at)}]
+        return named_after or (served if len(served) > 1 else self.measures)
+
+    def _named_after(self, estimate: int) -> list[int]:
+        names = {plain(self.table.header[estimate]), self.meanings[estimate].subject} - {""}
+        return [at for at, subject in self.spreads.items() if subject in names]
+
+    def _precision_of(self, estimate: int) -> list[int]:
+        """The columns named after it, as income_se is; or else the plain ones, or the next."""
+        words, about = {*plain(self.table.header[estimate]).split()}, self.spreads
+        bare = [at for at in about if not about[at]]
+        fitting = {at for at in about if {*about[at].split()} <= words}
+        following = [*takewhile(fitting.__contains__, count(estimate + 1))]
+        is_shared = bare and not self.repeated & {*bare}
+        return self._named_after(estimate) or (bare if is_shared else following or bare)
 
     def _settle_precision(self, estimate: int, level: float | None) -> None:
-        header, bare = self.table.header, [a for a in self.spreads if not self.meanings[a].subject]
-        own = [at for at in self.spreads if self.meanings[at].subject in self._subjects(estimate)]
-        if not own and (not bare or self.repeated & {*bare}):
-            own = self._following(estimate)
+        header, own = self.table.header, self._precision_of(estimate)
         named = [level_in(header[self.places[role]]) for role in self.places.keys() & LIMITS]
         wanted = next(filter(None, [*named, level_in(str(level)), level, 0.95]))
         for role in LIMITS if named else PRECISION:  # a table may have limits at several levels
-            found = [at for at in own or bare if at in self.free and self.meanings[at].role == role]
+            found = [at for at in own if at in self.free and self.meanings[at].role == role]
             self._settle(role, [at for at in found if level_in(header[at]) == wanted] or found)
 
     def _own_counts(self, found: list[int]) -> list[int]:

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.errors import InputError, Unsettled
-from ..core.names import CheckedNames
+from ..core.errors import InputError
+from ..core.names import CheckedNames, plain_name, quoted
+from ..core.unit_table import column_names
+from .figures import has_fractions
 from .finding import BLOCK
 from .headers import PRECISION, is_code, meaning_of
-from .numbers import has_fractions
 from .table import Table, cell_text
 
 MOST_VALUES = 60  # in a message
@@ -21,14 +22,12 @@ MOST_KEYS = 20  # columns that are searched for what tells rows apart
 
 def choose_rows(table: Table, where: Mapping[str, Any]) -> None:
     for title, wanted in where.items():
-        texts = table.names(table.place(title, "where"))
-        present, kept = dict.fromkeys(texts), set[str]()
-        values = [*map(cell_text, wanted if pd.api.types.is_list_like(wanted) else [wanted])]
-        for value in values or [""]:  # letter case and leading zeros matter only if they must
-            alike = {t for t in present if t.lower().lstrip("0") == value.lower().lstrip("0")}
-            if not alike:
+        present, kept = dict.fromkeys(texts := table.names(table.place(title, "where"))), set[str]()
+        # Letter case and leading zeros matter only if they must.
+        for value in map(cell_text, column_names(wanted) or [""]):
+            if not (alike := {text for text in present if plain_name(text) == plain_name(value)}):
                 lack = f"{table.name} has no row left whose {title!r} is {value!r}."
-                raise InputError(f"{lack} For `where`, it has {_values([*present])}.")
+                raise InputError(f"{lack} For `where`, it has {quoted(present, MOST_VALUES)}.")
             kept |= {value} & alike or alike
         table.keep([text in kept for text in texts])
         shown = " or ".join(map(repr, sorted(kept)))
@@ -67,20 +66,25 @@ def area_column(table: Table, area: int, others: list[int]) -> int:
     return best
 
 
-def distinct_names(table: Table, area: int, taken: set[int], where: Mapping[str, Any]) -> list[str]:
+def first_choice(table: Table, area: int, taken: set[int], where: Any) -> Any:
+    """If the areas repeat, a `where` that would leave a row for each. A doubt offers it."""
     if _tell_apart(names := table.names(area)) and (BLOCK in where or not table.has_blocks):
-        return names
+        return None
     table.refuse([not name for name in names], "The area has no name", "Name it, or remove it.")
     repeated = Counter(names).most_common(1)[0][0]
     problem = f"Area {repeated!r} is repeated, in {table.named([n == repeated for n in names])}."
     problem = "It has several blocks, one above another." if table.has_blocks else problem
     if not (choices := {t: v for t, v in row_choices(table, area, taken).items() if v[1:]}):
         raise InputError(f"{table.name}: {problem} Keep one row, or set `area` to another column.")
-    told = "; and by ".join(f"{title!r}, which has {_values(v)}" for title, v in choices.items())
+    told = "; and by ".join(f"{t!r}, which has {quoted(choices[t], MOST_VALUES)}" for t in choices)
     rows = Counter(zip(*(table.names(table.header.index(t)) for t in choices), strict=True))
-    attempt = {"where": {**where, **dict(zip(choices, rows.most_common(1)[0][0], strict=True))}}
+    ((values, count),) = rows.most_common(1)
+    where = {**where, **dict(zip(choices, values, strict=True))}
     advice = f"The rows are told apart by {told}. Choose with `where`."
-    raise Unsettled(f"{table.name}: {problem} {advice}", attempt, is_safe=True)
+    # A column such as a count tells rows apart too, but each of its values leaves few areas.
+    answer = {"where": where} if 2 * count > len({*names}) else {}
+    table.doubts[f"{table.name}: {problem} {advice}"] = answer
+    return where
 
 
 def with_aliases(table: Table, names: list[str], area: int, taken: set[int]) -> CheckedNames:
@@ -99,11 +103,6 @@ def _keys(table: Table, taken: set[int]) -> list[int]:
     keys = [at for at in titles if meaning_of(titles[at]).role not in ("estimate", *PRECISION)]
     keys = [at for at in keys if is_code(titles[at]) or not has_fractions(table.samples[at])]
     return [at for at in keys if at not in taken]
-
-
-def _values(values: list[str]) -> str:
-    more = f" and {len(values) - MOST_VALUES:,} more" * (len(values) > MOST_VALUES)
-    return ", ".join(map(repr, values[:MOST_VALUES])) + more
 
 
 def _tell_apart(texts: list[str]) -> bool:

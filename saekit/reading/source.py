@@ -28,20 +28,18 @@ def require_room(name: str, **counts: int) -> None:
 
 def contents(source: Source, unnamed: str) -> tuple[str, bytes]:
     """The name and the bytes of a path or an open file, reading no further than the limit."""
-    path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
-    name = Path(path).name if isinstance(path, str | os.PathLike) else unnamed
     try:
         if isinstance(source, str | os.PathLike):
             with Path(source).expanduser().open("rb") as file:
-                data = file.read(LIMITS["bytes"] + 1)
-        elif hasattr(source, "read"):
-            data = source.read(LIMITS["bytes"] + 1)
-        else:
-            raise InputError(f"Expected a path or an open file, not {type(source).__name__}.")
+                return contents(file, unnamed)
+        data = source.read(LIMITS["bytes"] + 1)
+    except AttributeError:
+        raise InputError(f"Expected a path or an open file, not {type(source).__name__}.") from None
     except OSError as error:
         raise InputError(f"Cannot read {source}: {error.strerror or error}.") from None
     except UnicodeDecodeError:
-        raise InputError(f"{name} was opened as text. Open it with 'rb'.") from None
+        raise InputError(f"{unnamed} was opened as text. Open it with 'rb'.") from None
+    name = Path(str(getattr(source, "name", None) or unnamed)).name
     require_room(name, bytes=len(data))
     return name, data.encode("utf-8-sig") if isinstance(data, str) else data
 

@@ -8,11 +8,10 @@ import numpy as np
 
 from ..core.arrays import Floats
 from ..core.checks import one_of
-from ..core.errors import InputError, Unsettled
-from .figures import Figures
+from ..core.errors import InputError
+from .figures import EXACT, OPEN_ENDED, Figures
 from .headers import LIMITS, PRECISION, SPREADS, level_in
 from .layouts import CENSUS, usual_level
-from .numbers import EXACT, OPEN_ENDED
 from .table import Table
 
 ByRole = Mapping[str, Figures]
@@ -21,6 +20,8 @@ LOPSIDED = 1.5  # one arm of an interval over the other
 # How many standard errors each measure can come to, with room for rounding and any usual level.
 AGREEMENT = {"se": (0.95, 1.05), "margin": (0.9, 4.5), "lower": (0.9, 4.5)}
 PERCENT = re.compile("%|percent", re.IGNORECASE)
+SCALE = re.compile(r"[(\[](?!.*per ).*?(?:(thousand|000)|(million)|(billion))", re.IGNORECASE)
+UNIT = re.compile(r"[(\[].*([$€£]|dollars|euros|pounds|persons|people|number)", re.IGNORECASE)
 
 
 def read_variance(
@@ -31,7 +32,7 @@ def read_variance(
     used, estimate = [role] if role in SPREADS else [*LIMITS], figures["estimate"]
     read = figures[role]
     values = read.values if role in SPREADS else _half_width(table, figures)
-    values = np.where(read.marked(EXACT.note), 0, _unrounded(table, read.title, values, figures))
+    values = np.where(read.marked(EXACT), 0, _unrounded(table, read.title, values, figures))
     table.refuse(values < 0, f"Column {read.title!r} is negative", f"No {PRECISION[role]} can be.")
     marked = read.in_percent or bool(PERCENT.search(read.title) and not level_in(read.title))
     if role == "cv":
@@ -49,7 +50,7 @@ def read_variance(
 
 
 def _check_units(table: Table, role: str, estimate: Figures, read: Figures, marked: bool) -> None:
-    start = f"{table.name}: {read.title!r} is"
+    start, titles = f"{table.name}: {read.title!r} is", (estimate.title, read.title)
     if role == "variance" and read.in_percent:
         raise InputError(f"{start} a variance in percent. Write it as a plain number.")
     if estimate.in_percent and not read.in_percent and table.separator is None:
@@ -57,6 +58,9 @@ def _check_units(table: Table, role: str, estimate: Figures, read: Figures, mark
     if marked and role != "lower" and not (estimate.in_percent or PERCENT.search(estimate.title)):
         cure = "If it is relative to them, name it as `cv`. If not, take the percent sign off."
         raise InputError(f"{start} in percent, but the estimates are not. {cure}")
+    ours, theirs = (found and found.lastindex for found in map(SCALE.search, titles))
+    if ours != theirs and (theirs or UNIT.search(read.title)):
+        raise InputError(f"{start} not in the units of {estimate.title!r}. Put both on one scale.")
 
 
 def _check_agreement(table: Table, figures: ByRole, role: str, variance: Floats) -> None:
@@ -105,8 +109,8 @@ def _cv_scale(table: Table, cv: Figures, marked: bool, unit: str | None) -> int:
     one_of(unit, "`cv_unit`", ("percent", "fraction", None))
     is_large = np.any(cv.values > 1)
     if unit is None and (table.hides_percent_signs and not is_large if marked else is_large):
-        cure = "Set `cv_unit='percent'` or `cv_unit='fraction'`."
-        raise Unsettled(f"{table.name}: {cv.title!r} has no unit. {cure}", {"cv_unit": "percent"})
+        cure, unit = "Set `cv_unit='percent'` or `cv_unit='fraction'`.", "percent"
+        table.doubts[f"{table.name}: {cv.title!r} has no unit. {cure}"] = {}
     scale = 100 if (unit == "percent" if unit else marked) else 1
     table.remarks.append(f"In {cv.title!r}, {scale / 10:g} is a tenth of the estimate (`cv_unit`).")
     return scale
@@ -121,10 +125,10 @@ def _level(table: Table, columns: list[Figures], estimate: str, given: float | N
         raise InputError("`level` must be a confidence level such as 90 or 0.9.")
     if given or stated:
         return given or stated.pop()
-    is_census = any(mark in (EXACT, OPEN_ENDED) for mark, _ in columns[0].marks.values())
-    if usual := CENSUS if is_census else usual_level(table):
+    if usual := CENSUS if columns[0].marked(EXACT, OPEN_ENDED).any() else usual_level(table):
         taken = f"The level is taken as {usual[1]:.0%}, as in {usual[0]}."
         table.remarks.append(f"{taken} If not, set `level`.")
         return usual[1]
     cure = "Look it up, and set `level=95` if it is 95%. The American Community Survey's is 90%."
-    raise Unsettled(f"{table.name} gives no confidence level for {titles}. {cure}", {"level": 95})
+    table.doubts[f"{table.name} gives no confidence level for {titles}. {cure}"] = {}
+    return 0.95

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from operator import length_hint
 from typing import Any
 from unicodedata import is_normalized
 
@@ -12,12 +13,16 @@ import pandas as pd
 
 from ..core.arrays import Integers, Mask
 from ..core.errors import InputError
-from ..core.names import as_text, rows_named, suggestion
+from ..core.names import as_text, quoted, rows_named, suggestion
 from .headers import words_in
-from .numbers import FULL_WIDTH, Stored
 from .source import require_room
 
 TOP_ROWS = 250  # in which the header is sought, and the columns are sampled
+FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # １２．５ is 12.5
+
+
+class Stored(str):
+    """What a file holds as a number, so that its point is surely a decimal point."""
 
 
 @dataclass
@@ -25,6 +30,7 @@ class Table:
     """`cells` is indexed by the file's row numbers, and has each column under its place.
 
     `top` has the first rows whole. Below them, a text file's columns are read only if asked for.
+    A read that has `doubts` ends in a refusal. Until then it goes on by a guess, to find them all.
     """
 
     name: str
@@ -35,12 +41,15 @@ class Table:
     samples: list[list[str]] = field(default_factory=list)  # each column's first cells
     separator: str | None = None
     remarks: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    doubts: dict[str, dict[str, Any]] = field(default_factory=dict)  # each with any safe answer
     titles_above: list[list[str]] = field(default_factory=list)
     blank_rows: list[int] = field(default_factory=list)
     has_blocks: bool = False  # tables stand one above another, under different titles
     hides_percent_signs: bool = False  # a cell that is shown as 5% comes as 0.05
     read_columns: Callable[[list[int]], pd.DataFrame] | None = None
     _texts: dict[int, list[str]] = field(default_factory=dict, init=False)
+    _distinct: dict[int, tuple[Integers, list[str]]] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -57,14 +66,18 @@ class Table:
     def texts(self, place: int) -> list[str]:
         if place not in self._texts:
             self.load([place])
-            self._texts[place] = _tidied(self.cells[place].tolist())
+            cells = self.cells[place].tolist()  # a small file can repeat one long text endlessly
+            require_room(self.name, bytes=sum(map(length_hint, cells)))
+            self._texts[place] = _tidied(cells)
         return self._texts[place]
 
     def distinct(self, place: int) -> tuple[Integers, list[str]]:
         """Each row's place among a column's distinct texts, and those texts."""
-        self.load([place])
-        codes, cells = pd.factorize(self.cells[place], use_na_sentinel=False)
-        return codes, _tidied(cells.tolist())
+        if place not in self._distinct:
+            self.load([place])
+            codes, cells = pd.factorize(self.cells[place], use_na_sentinel=False)
+            self._distinct[place] = codes, _tidied(cells.tolist())
+        return self._distinct[place]
 
     def names(self, place: int) -> list[str]:
         """The cells as names or codes. A code that was saved as 101.0 is "101"."""
@@ -74,7 +87,7 @@ class Table:
         return texts
 
     def keep(self, rows: Any) -> None:
-        self.cells, self._texts = self.cells.iloc[rows], {}
+        self.cells, self._texts, self._distinct = self.cells.iloc[rows], {}, {}
 
     def add(self, title: str, texts: Sequence[str]) -> None:
         self.cells = self.cells.copy(deep=False)
@@ -98,8 +111,7 @@ class Table:
     def titles(self, places: Iterable[int] | None = None) -> str:
         """Every one of these columns' headers, however many."""
         chosen = self.header if places is None else [self.header[at] for at in places]
-        *most, last = [repr(title) for title in chosen if title] or ["a column with no header"]
-        return f"{', '.join(most)} and {last}" if most else last
+        return quoted(filter(None, chosen), most=len(chosen)) or "a column with no header"
 
     def named(self, where: Sequence[bool] | Mask) -> str:
         return rows_named(self.cells.index[np.asarray(where, bool)])

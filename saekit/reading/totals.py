@@ -2,15 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import compress
 
 import numpy as np
 
 from ..core.arrays import Floats, Mask
-from ..core.errors import InputError, Unsettled
-from ..core.names import listing
-from .codes import other_tiers
+from ..core.errors import InputError
+from ..core.names import quoted
 from .headers import is_code
 from .table import Table
 
@@ -30,13 +29,16 @@ REGIONS = (
     "wales,scotland,northern ireland,north east,north west,yorkshire and the humber,east midlands,"
     "west midlands,east,east of england,london,south east,south west"
 )
+# How UK codes begin, from the widest tier. A county counts as wider only beside its districts.
+UK_TIERS = {"K02": 0, "K03": 0, "K04": 0, "E92": 1, "E12": 2, "E11": 3, "E13": 3}
+UK_TIERS |= {"W92": 2, "S92": 2, "N92": 2}
 
 
 class Totals:
     """Leaves out at once the rows that a name or a code proves to be totals."""
 
     def __init__(self, table: Table, area: int, told: str | None) -> None:
-        self.table, self.area, self.told, self.warnings = table, area, told, list[str]()
+        self.table, self.area, self.told = table, area, told
         labels, (named, holds, other) = table.names(area), np.zeros((3, len(table)), bool)
         if "" in labels:  # "Total" may stand in a column of its own
             labels = [label or first for label, first in zip(labels, table.texts(0), strict=True)]
@@ -44,10 +46,10 @@ class Totals:
             named |= [bool(TOTAL.fullmatch(label)) for label in labels]
         for at, title in enumerate(table.header):
             if at == area or (is_code(title) and not re.search("(?i)parent|name", title)):
-                tiers = other_tiers(title, labels if at == area else table.names(at))
+                tiers = _other_tiers(title, labels if at == area else table.names(at))
                 other, holds = other | tiers[0], holds | tiers[1]
-        proofs = {"by its name": named, "as its code holds those of others": holds & ~named}
-        self._other_tier = other[self._leave_out(proofs)]
+        proofs = {"by its name": named, "as its code holds those of others": holds}
+        self._other_tier = other[self._leave_out(proofs, {})]
 
     def settle(self, names: list[str], values: Mapping[str, Floats]) -> Mask:
         """Deal with the totals that the figures prove or suggest. Returns the rows that stay."""
@@ -75,31 +77,67 @@ class Totals:
             "with the figures of all the others together": whole,
             "set apart, and more precise than the rest": apart,
         }
-        found, seen = {"as its sample and population are the others' sums": proven}, proven
-        for why, where in doubts.items():
-            found[why], seen = where & ~seen, seen | where
-        if self.told is None and (seen & ~proven).any():
-            said = [f"{self._shown(found[why])}, {why}" for why in doubts if found[why].any()]
-            raise Unsettled(
-                f"{self.table.name} may have totals among its areas: {'; '.join(said)}. "
-                "Set `totals='drop'` if they are totals, or `totals='keep'` if they are areas.",
-                {"totals": "drop"},
-            )
-        return self._leave_out(found)
+        return self._leave_out({"as its sample and size are the others' sums": proven}, doubts)
 
-    def _leave_out(self, found: Mapping[str, Mask]) -> Mask:
-        if (stay := ~np.any([*found.values()], axis=0) | (self.told == "keep")).all():
-            return np.asarray(stay)
+    def _leave_out(self, proofs: dict[str, Mask], doubts: dict[str, Mask]) -> Mask:
+        table, said, stay = self.table, {}, np.ones(len(self.table), bool)
+        for why, where in (proofs | doubts).items() if self.told != "keep" else ():
+            if (where := where & stay).any():
+                names = quoted(filter(None, compress(table.texts(self.area), where)))
+                said[why] = f"{table.named(where)}{f' ({names})' * bool(names)}, {why}"
+                stay &= ~where
+        if self.told is None and (unsure := "; ".join(said[why] for why in said if why in doubts)):
+            cure = "Set `totals='drop'` if they are totals, or `totals='keep'` if they are areas."
+            table.doubts[f"{table.name} may have totals among its areas: {unsure}. {cure}"] = {}
         if not stay.any():
-            raise InputError(f"{self.table.name} has only totals, unless you set `totals='keep'`.")
-        said = [f"{self._shown(rows)}, {why}" for why, rows in found.items() if rows.any()]
-        self.warnings.append(f"Left out as totals: {'; '.join(said)}. Undo with `totals='keep'`.")
-        self.table.keep(stay)
-        return np.asarray(stay)
+            raise InputError(f"{table.name} has only totals, unless you set `totals='keep'`.")
+        if found := "; ".join(said.values()):
+            table.warnings.append(f"Left out as totals: {found}. Undo with `totals='keep'`.")
+            table.keep(stay)
+        return stay
 
-    def _shown(self, where: Mask) -> str:
-        names = [repr(name) for name in compress(self.table.texts(self.area), where) if name]
-        return self.table.named(where) + (f" ({listing(names)})" if names else "")
+
+def _other_tiers(title: str, codes: list[str]) -> tuple[Mask, Mask]:
+    """The rows whose codes are of another tier than most, and those of them that hold others."""
+    tiers, stems = _tiers(title, codes)
+    if len(counts := Counter(tiers)) < 2:
+        return np.zeros(len(codes), bool), np.zeros(len(codes), bool)
+    other = np.array(tiers) != max(counts, key=lambda tier: (counts[tier], tier))
+    inner = [stem for stem, is_other in zip(stems, other, strict=True) if not is_other]
+    ends = {len(stems[at]) for at in np.flatnonzero(other)}
+    starts = {stem[:end] for stem in inner for end in ends if end < len(stem)}
+    return other, other & [stem in starts for stem in stems]
+
+
+def _tiers(title: str, codes: list[str]) -> tuple[Sequence[int | str], list[str]]:
+    """Each code's tier, and its stem, with which the codes of the areas inside it begin."""
+
+    def mostly(form: str) -> bool:
+        return sum(bool(re.fullmatch(form, code)) for code in codes[:50]) > 0.75 * len(codes[:50])
+
+    if mostly(r"\d{3}\w{4}US\w*"):  # a place's code can begin like a county's by chance
+        tiers = [code[:3] for code in codes] if min(codes)[:3] != max(codes)[:3] else []
+        nests = len(kinds := {*tiers}) > 1 and kinds <= {"010", "040", "050", "060", "140", "150"}
+        return tiers, [code[9:] for code in codes] if nests else codes
+    if mostly(r"[EWSNK]\d{8}"):
+        starts = {code[:3] for code in codes}
+        english = sum(start[:1] == "E" for start in starts) > 1  # or England is beside Wales
+        rank = UK_TIERS | {"E10": 4 - ("E07" in starts), "E92": 2 - english}
+        stems = ["" if c[:1] == "K" else c[0] if c[1:3] == "92" else c for c in codes]
+        return [rank.get(code[:3], 4) for code in codes], stems
+    if re.search("(?i)^geo\\b|nuts", title) and mostly(r"[A-Z]{2}[\dA-Z]{0,3}"):
+        return [*map(len, codes)], codes
+    is_fips = re.search("(?i)fips|geo_?id", title) and mostly(r"\d+")
+    if not is_fips or (len(codes[0]) > 5 and len({*map(len, codes)}) == 1):
+        return [], []
+    if "county" in title.lower() and mostly(r"\d{1,3}"):  # 000 is the whole state
+        return [min(len(c.strip("0")), 1) for c in codes], [c * bool(c.strip("0")) for c in codes]
+    full = [code.zfill(len(code) + (len(code) in (1, 4, 10))) for code in codes]
+    stems = [re.sub(r"^0{1,5}$|(?<=^\d\d)000$", "", code) for code in full]
+    # 44000 is Rhode Island among counties, whose codes are mostly odd, but also a place's code.
+    all_nest = {stem[:2] for stem in stems if stem.isdecimal()} <= {*stems}
+    is_known = (all_nest and "place" not in title.lower()) or mostly(r"\d*([13579]|000)|\d{10,}")
+    return [len(stem) for stem in stems if is_known and max(map(len, codes[:50])) > 3], stems
 
 
 def _summed(column: Floats) -> Mask:

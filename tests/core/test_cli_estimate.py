@@ -129,11 +129,10 @@ def test_columns_that_may_be_counts_are_pointed_out_and_not_used(table, capsys):
     table.write_text("area,Respondents,mean,se,Adult pop\nA,5,2,1,90\nB,9,4,1,70\nC,7,6,1,80\n")
     assert run(table) == 0
     said = capsys.readouterr().err
-    assert "'Respondents', name it with --n" in said
-    assert "'Adult pop', name it with --size" in said
+    assert "'Respondents' and 'Adult pop'. To use a count, name it with --n or --size" in said
     assert "as the sample size" not in said
     assert run(table, "--n", "Respondents", "--size", "") == 0
-    assert "Likely" not in capsys.readouterr().err
+    assert "Not used" not in capsys.readouterr().err
 
 
 def test_a_report_has_a_map_where_there_is_one(tmp_path):

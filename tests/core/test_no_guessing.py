@@ -85,10 +85,27 @@ def test_names_that_repeat_across_states_give_way_to_the_joined_codes():
     assert_reads(direct, np.repeat(B, 2, axis=1))
 
 
+def test_no_choice_is_proposed_that_would_leave_few_areas():
+    text = table("area,mean,se,births", "{a},{y},{se},1{at}\n{a},1,1,2{at}")
+    with pytest.raises(sk.InputError, match="'Alder' is repeated") as refusal:
+        read(text)
+    assert "Try" not in str(refusal.value)
+
+
+def test_one_measure_with_an_error_after_it_is_not_taken_for_granted():
+    with pytest.raises(sk.InputError, match="Likely: 'pay' and 'rent'"):
+        read(table("area,pay,se,rent,note,income_se", "{a},{y},{se},5,ok,1"))
+
+
+def test_a_table_of_nothing_but_marks_is_refused_in_plain_words():
+    with pytest.raises(sk.InputError, match="has no estimates"):
+        read(table("area,mean,se", "{a},[c],{se}"))
+
+
 def test_blocks_are_named_by_their_titles():
     now, before = table("area,mean,se", "{a},{y},{se}"), table("area,mean,se", "{a},1,1")
     text = f"A survey\nYear,2023\n\n{now}\nA survey\nYear,2022\n\n{before}"
-    with pytest.raises(sk.InputError, match="'block', which has '2023', '2022'"):
+    with pytest.raises(sk.InputError, match="'block', which has '2023' and '2022'"):
         read(text)
     assert_reads(read(text, where={"block": 2023}), B)
 
@@ -181,7 +198,7 @@ def test_every_row_with_a_figure_is_an_area_or_a_proven_total_or_stops_the_read(
     ],
 )
 def test_a_role_is_not_given_to_the_next_best_column(header, row):
-    with pytest.raises(sk.InputError, match=r"No column is clearly|Choose between"):
+    with pytest.raises(sk.InputError, match="No column is clearly"):
         read(table(header, row), **({"estimate": "estimate"} if "rmse" in header else {}))
 
 

@@ -110,7 +110,7 @@ def test_the_census_api_and_its_codes():
         assert_reads(direct, [[100, *none[:2], 200, *none], [10, *none[:2], 0, *none]])
         noted = {note: np.flatnonzero(where).tolist() for note, where in direct.flags.items()}
         assert noted == {"suppressed": [2], "exact": [3], "top-coded": [5], "bottom-coded": [6]}
-        assert "-666666666 means not computed" in " ".join(direct.remarks)
+        assert "'-666666666' means not computed" in " ".join(direct.remarks)
 
 
 # Each holds the estimates 50 and 60, with standard errors of 2 and 1.
@@ -208,10 +208,14 @@ LAYOUTS = {
         {"estimate": "2023 Estimate"},
     ),
     "units": ("area,mean,se\n,%,%\nA,50,2\nB,60,1", {}),
+    "thousands as units": ("area,mean,se\n,'000,'000\nA,50,2\nB,60,1", {}),
     "dashes for units": ("area,mean,se\n-,-,-\nA,50,2\nB,60,1", {}),
     "a title over row names": ("Table 1,Pay by area,\n,mean,se\nA,50,2\nB,60,1", {}),
     "a code fence": ("```\narea,mean,se\nA,50,2\nB,60,1\n```", {}),
     "labelled units": ("area,mean,cv\nUnit,£,%\nA,50,4\nB,60,1.6667", {}),
+    "thousands, said once": ("area,Jobs (thousands),MOE (90%)\nA,50,3.29\nB,60,1.645", {}),
+    "thousands, said twice": ("area,Jobs ('000),SE (thousand persons)\nA,50,2\nB,60,1", {}),
+    "a rate per thousand": ("area,Births (per 1000),SE (number)\nA,50,2\nB,60,1", {}),
     "full-width digits": ("area,mean,se\nA,５０．０,２\nB,６０,１．０", {}),
     "flags": ("area;mean;se\nA;50,0 u;2E\nB;*60;1 [p]", {}),
     "a level that is an age": ("area,over_80,over_80_moe\nA,50,3.92\nB,60,1.96", {"level": 95}),
@@ -261,13 +265,17 @@ def test_lopsided_limits_get_a_remark():
             "limit, not a margin.*`lower`",
         ),
         ("limits_only.csv", {}, "`level=95`"),
-        ("several_years.csv", {}, "'year', which has '2022', '2023'.*`where`"),
-        ("several_years.csv", {"where": {"year": 2024}}, "'2024'.*'2022', '2023'"),
+        ("several_years.csv", {}, "'year', which has '2022' and '2023'.*`where`"),
+        ("several_years.csv", {"where": {"year": 2024}}, "'2024'.*'2022' and '2023'"),
         ("several_years.csv", {"where": "year=2023"}, "must map columns to values"),
         ("uncomputed_formulas.xlsx", {}, "formula.* has no saved value. Open .* save it"),
         ("area,mean,lcl,ucl\nA,5,7,3", {"level": 95}, "wrong way round in row 2"),
         ("area,mean,lcl,ucl\nA,50,0.4,0.6", {"level": 95}, "estimate is outside"),
         ("area,mean,lower90,upper95\nA,5,4,6", {}, "differ in level"),
+        ("area,Jobs (thousands),SE (persons)\nA,12.5,300", {}, "not in the units of 'Jobs"),
+        ("area,mean,se\n,'000,number\nA,12.5,300\nB,9,200", {}, "not in the units of 'mean"),
+        ("area,Pay,SE (£ thousands)\nA,12500,0.3", {}, "not in the units of 'Pay'"),
+        ("area,Pay ($ million),SE ($000)\nA,12.5,300", {}, "not in the units of 'Pay"),
         ("area,mean,lower\nA,5,4", {}, "upper confidence limit"),
         ("area,over_80,over_80_moe\nA,50,3", {}, "gives no confidence level"),
         ("area,mean,se\nA,x,1\nB,3,1", {}, "a letter, though its precision is given, in row 2"),
@@ -285,11 +293,11 @@ def test_one_refusal_says_it_all():
     rows = "".join(f"{area},{year},50,3,9,1\n" for area in "ABC" for year in (1, 2))
     with pytest.raises(sk.InputError) as refusal:
         read(f"place,year,pay,pay_moe,rent,rent_moe\n{rows}")
-    for words in ("'pay' and 'rent'. Choose between them with `estimate`", "`where`", "`level=95`"):
+    for words in ("with `estimate`. Likely: 'pay' and 'rent'", "`where`", "`level=95`"):
         assert words in str(refusal.value)
     assert "Try" not in str(refusal.value)  # since the level is for the user to look up
     in_a_form = reworded(refusal.value, {"estimate": "the menu", "level": "Level"}, "{1} in {0}")
-    assert "between them with the menu" in in_a_form
+    assert "Name one with the menu" in in_a_form
     assert "set 95 in Level" in in_a_form
 
 

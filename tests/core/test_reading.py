@@ -199,7 +199,7 @@ def test_a_total_under_another_name_stops_the_read():
     [
         ("area,mean,error\nA,1,1\n", "clearly a variance or a standard error.*`variance`, `se`"),
         ("area,mean,var,se\nA,1,4,4\n", "'var' and 'se' disagree.*`variance` or `se`"),
-        ("area,mean,direct,se\nA,1,4,4\n", "'mean' and 'direct'.*`estimate`"),
+        ("area,mean,direct,se\nA,1,4,4\n", "`estimate`. Likely: 'mean' and 'direct'"),
         ("area,mean,moe\nA,1,4\n", "`level=95`"),
         ("area,mean,cv\nA,1,12\n", "`cv_unit='percent'`"),
         ("area,mean,se\nA,100,5%\n", "name it as `cv`"),

@@ -4,12 +4,14 @@ import gzip
 import io
 import sys
 import zipfile
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from xlsxwriter import Workbook
 
 import saekit as sk
 
@@ -80,10 +82,16 @@ def test_codes_stored_as_floats_and_statas_labels():
 
 
 def test_small_files_that_unpack_beyond_the_limits():
-    long = pa.DictionaryArray.from_arrays(np.zeros(20_000, np.int32), ["x" * 100_000])
-    file = saved(lambda file: pq.write_table(pa.table({"a": long}), file, store_schema=False))
-    with pytest.raises(sk.InputError, match="over the limit of 100,000,000 bytes"):
-        sk.read_estimates(file)
+    long = pa.DictionaryArray.from_arrays(np.zeros(20_000, np.int32), ["x" * 30_000])
+    table = pa.table({"area": long, "mean": np.ones(20_000), "se": np.ones(20_000)})
+    book = Workbook(workbook := io.BytesIO())  # which stores a repeated text once
+    sheet = book.add_worksheet()
+    for at, row in enumerate([table.column_names, *[["x" * 30_000, 1, 1]] * 4000]):
+        sheet.write_row(at, 0, row)
+    book.close()
+    for file in (saved(partial(pq.write_table, table), store_schema=False), workbook):
+        with pytest.raises(sk.InputError, match="over the limit of 100,000,000 bytes"):
+            sk.read_estimates(opened(file.getvalue()))
     endless = ods_with(b"<table:table-row", b'<table:table-row table:number-rows-repeated="999999"')
     with pytest.raises(sk.InputError, match="limit of 20,000,000 cells"):
         sk.read_estimates(endless)

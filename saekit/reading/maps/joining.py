@@ -1,15 +1,14 @@
 """Find the column of a table, and the key of a map, that name the same areas."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...core.errors import InputError
-from ...core.names import Names, listing, suggestion, unknown_names
-from ..codes import whole_codes
-from ..numbers import has_fractions
+from ...core.names import Names, quoted, suggestion, unknown_names
+from ..figures import has_fractions
+from ..layouts import whole_codes
 
 CODE = re.compile(r"(?:\d{3}[0-9A-Z]{4}US)?0*(\d+)(?:\.0+)?")  # as in 0500000US09001, or 9001.0
 ROW_TITLE = re.compile(r"(ogc_)?fid|object_?id(_\d)?|oid_?", re.IGNORECASE)
@@ -28,28 +27,17 @@ class FoundMap:
     remarks: list[str] = field(default_factory=list)
 
 
-@dataclass(frozen=True, eq=False)
 class Key:
     """A column of the table, or a key of the map."""
 
-    title: str
-    texts: Sequence[str]
-
-    @cached_property
-    def plain(self) -> list[str]:
-        """The texts without what tends to be lost on the way: zeros, a prefix, letter case."""
-        return [code[1] if (code := CODE.fullmatch(t)) else t.casefold() for t in self.texts]
-
-    @cached_property
-    def values(self) -> set[str]:
-        return set(self.plain) - {""}
-
-    @cached_property
-    def counts_rows(self) -> bool:
-        """Any two lists numbered 1, 2, 3, … match, whether or not they are of the same areas."""
-        first = 0 if "0" in (texts := set(self.texts)) else 1
-        numbered = all(str(first + at) in texts for at in range(len(self.texts)))
-        return numbered or ROW_TITLE.fullmatch(self.title) is not None
+    def __init__(self, title: str, texts: Sequence[str]) -> None:
+        self.title, self.texts = title, texts
+        # Zeros, a prefix and letter case tend to be lost on the way.
+        self.plain = [code[1] if (code := CODE.fullmatch(t)) else t.casefold() for t in texts]
+        self.values, first = {*self.plain} - {""}, 0 if "0" in texts else 1
+        # Any two lists numbered 1, 2, 3, … match, whether or not they are of the same areas.
+        numbered = {*texts}.issuperset(map(str, range(first, first + len(texts))))
+        self.counts_rows = numbered or ROW_TITLE.fullmatch(title) is not None
 
     def __str__(self) -> str:
         return repr(self.title) if self.title else "areas"
@@ -65,15 +53,19 @@ def keys_among(keys: Mapping[str, Sequence[str]], title: Any = None, option: str
     return [Key(own, keys[own]) for own in found]
 
 
-def quoted(items: Iterable[str]) -> str:
-    return listing([repr(item) for item in items])
+class Join:
+    """`places` has each area's features on the map, and `respelt` what the two spell apart."""
 
-
-class Join(NamedTuple):
-    column: Key
-    key: Key
-    places: list[list[int]]  # each area's features on the map
-    respelt: list[tuple[str, str]]  # what the two sides write differently
+    def __init__(self, column: Key, key: Key) -> None:
+        self.column, self.key, rows = column, key, dict[str, list[int]]()
+        for at, text in enumerate(key.plain):
+            rows.setdefault(text, []).append(at)
+        self.places = [rows.get(text, []) for text in column.plain]
+        for area, own in enumerate(self.places):  # 01 and 001 may be two areas
+            if len(own) > 1 and (key is column or key.plain[own[0]].isdecimal()):
+                self.places[area] = [at for at in own if key.texts[at] == column.texts[area]] or own
+        both = ((column.texts[a], key.texts[at]) for a, own in enumerate(self.places) for at in own)
+        self.respelt = [(a, b) for a, b in both if b not in (a, a.partition("US")[2])]
 
     def __str__(self) -> str:
         return f"the table's {self.column} to the map's {self.key}"
@@ -86,9 +78,9 @@ def join(found: FoundMap, names: Names | None, name: str | None, column: str | N
     own = next((title for title, texts in aliases.items() if tuple(texts) == names), "")
     keys = keys_among(found.keys, name, "name")
     pairs = [(c, k) for c in keys_among({own: names, **aliases}, column, "column") for k in keys]
-    joins = [_joined(c, k) for c, k in pairs if c.values <= k.values and all(c.texts)]
+    joins = [Join(c, k) for c, k in pairs if c.values <= k.values and all(c.texts)]
     if not joins and found.omits_islands:
-        joins = [_joined(c, k) for c, k in pairs if k.values <= c.values and all(k.texts)]
+        joins = [Join(c, k) for c, k in pairs if k.values <= c.values and all(k.texts)]
         joins = [j for j in joins if not j.respelt or j.key.plain[0].isdecimal()]
     joins = [j for j in joins if len({p[0] for p in j.places if p}) == sum(map(bool, j.places))]
     if not joins:
@@ -116,22 +108,8 @@ def _by_itself(found: FoundMap, keys: list[Key], column: str | None) -> Join:
     usual = [key for title in USUAL_KEYS for key in distinct if key.title.lower() == title]
     for fitting in (keys if found.shapes else keys[:1], usual[:1], distinct):
         if len(fitting) == 1 and column is None:
-            return Join(fitting[0], fitting[0], [[at] for at in range(len(fitting[0].texts))], [])
+            return Join(fitting[0], fitting[0])
     raise InputError(f"Give `names`, or choose a key with `name`: {[k.title for k in distinct]}.")
-
-
-def _joined(column: Key, key: Key) -> Join:
-    rows: dict[str, list[int]] = {}
-    for at, text in enumerate(key.plain):
-        rows.setdefault(text, []).append(at)
-    places = [rows.get(text, []) for text in column.plain]
-    for area, own in enumerate(places):
-        if len(own) > 1 and key.plain[own[0]].isdecimal():  # 01 and 001 may be two areas
-            places[area] = [at for at in own if key.texts[at] == column.texts[area]] or own
-    both = [(column.texts[area], key.texts[at]) for area, own in enumerate(places) for at in own]
-    return Join(
-        column, key, places, [(a, b) for a, b in both if b not in (a, a.partition("US")[2])]
-    )
 
 
 def _namesakes(join: Join, found: FoundMap) -> list[str]:

@@ -84,20 +84,12 @@ def _unzipped(data: bytes, label: str) -> dict[str, bytes]:
 def json_layers(content: Mapping[str, Any], label: str) -> dict[str, FoundMap]:
     with by_library(label, "GeoJSON FeatureCollection or TopoJSON file"):
         if content.get("type") == "Topology":
-            objects = content["objects"].items()
-            layers = {name: _topology(content, own, label) for name, own in objects}
-            return {name: found for name, found in layers.items() if found}
+            return gdal_layers({".topojson": _bare_topology(content, label)}, label, None)
         features = content["features"]
-        return {"": _found(label, _keys(features), [_shape(f["geometry"]) for f in features])}
-
-
-def _keys(features: list[Any]) -> dict[str, list[Any]]:
-    properties = [feature.get("properties") or {} for feature in features]
-    titles = dict.fromkeys(title for own in properties for title in own)
-    columns = {str(title): [own.get(title) for own in properties] for title in titles}
-    if any("id" in feature for feature in features):
-        columns["feature id" if "id" in columns else "id"] = [f.get("id") for f in features]
-    return columns
+        keys = pd.DataFrame([feature.get("properties") or {} for feature in features], dtype=object)
+        if any("id" in feature for feature in features):
+            keys["feature id" if "id" in keys else "id"] = [f.get("id") for f in features]
+        return {"": _found(label, keys, [_shape(feature["geometry"]) for feature in features])}
 
 
 def _shape(geometry: Any) -> Any:
@@ -106,24 +98,26 @@ def _shape(geometry: Any) -> Any:
         return shape(geometry) if geometry else EMPTY
 
 
-def _found(label: str, columns: Mapping[str, Any], shapes: Any) -> FoundMap:
-    return FoundMap(label, {title: [*map(cell_text, c)] for title, c in columns.items()}, shapes)
+def _found(label: str, keys: Any, shapes: Any) -> FoundMap:
+    return FoundMap(label, {str(title): [*map(cell_text, keys[title])] for title in keys}, shapes)
 
 
-def _topology(topology: Any, layer: Any, label: str) -> FoundMap | None:
-    """GDAL gets only the numbers. It skips a member with no shape, so each has its place as id."""
-    members, arcs = layer.get("geometries", [layer]), topology["arcs"]
-    bare = [{"type": m["type"], "id": at, "arcs": m.get("arcs")} for at, m in enumerate(members)]
-    # An arc can be used any number of times, so a small file can unpack to a vast map.
-    used = map(int, re.findall(r"-?\d+", str([member["arcs"] for member in bare])))
-    require_room(label, bytes=16 * sum(len(arcs[max(at, ~at)]) for at in used))
-    whole = {key: topology[key] for key in ("type", "transform", "arcs") if key in topology}
-    whole["objects"] = {"map": {"type": "GeometryCollection", "geometries": bare}}
-    if not (read := gdal_layers({".topojson": json.dumps(whole).encode()}, label, None)):
-        return None
-    shapes = dict(zip(map(int, read["map"].keys["id"]), read["map"].shapes, strict=True))
-    own = [shapes.get(at, None if m["type"] else EMPTY) for at, m in enumerate(members)]
-    return _found(label, _keys(members), own)
+def _bare_topology(topology: Any, label: str) -> bytes:
+    """With no part that could point elsewhere. GDAL would skip a member that has no shape."""
+    bare = {key: topology[key] for key in ("type", "transform", "arcs") if key in topology}
+    bare["objects"], arcs, points = {}, topology["arcs"], 0
+    for name, layer in topology["objects"].items():
+        members = [
+            {key: m[key] for key in ("id", "properties") if key in m}
+            | {"type": m["type"] or "Polygon", "arcs": m.get("arcs") or []}
+            for m in layer.get("geometries", [layer])
+        ]
+        bare["objects"][name] = {"type": "GeometryCollection", "geometries": members}
+        # An arc can be used any number of times, so a small file can unpack to a vast map.
+        used = map(int, re.findall(r"-?\d+", str([member["arcs"] for member in members])))
+        points += sum(len(arcs[max(at, ~at)]) for at in used)
+    require_room(label, bytes=16 * points)
+    return json.dumps(bare).encode()
 
 
 def gdal_layers(

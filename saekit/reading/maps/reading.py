@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError
-from ...core.names import Names, as_names, unknown_names
+from ...core.names import Names, as_names, quoted, unknown_names
 from ...core.notes import warn
 from ...geography.geography import Geography
 from ...geography.links import Links, symmetric
 from ..source import Source
-from .joining import FoundMap, Join, Key, join, quoted
+from .joining import FoundMap, Join, Key, join
 
 
 def read_geography(
@@ -63,42 +63,35 @@ def read_geography(
     >>> geography.names, geography.islands
     (('A', 'B', 'C', 'D'), ('D',))
     """
-    geography, _, warnings = read_map(**locals())
-    if warnings:
-        warn(" ".join(warnings))
-    return geography
-
-
-def read_map(source: Any, names: Any, **given: Any) -> tuple[Geography, list[str], list[str]]:
-    """The map, what was plain from the files, and what was assumed or left out."""
     from ...geography.polygons import from_pieces  # these load shapely
     from .opening import open_map
 
-    names = None if names is None else as_names(names)
-    known = {*(names or ())}.union(*getattr(names, "aliases", {}).values())
-    layers = open_map(source, known, given.get("sheet"), given.get("encoding"))
-    joins, wanted = {}, [layer for layer in layers if given.get("layer") in (None, layer)]
-    for layer in wanted:
+    areas = None if names is None else as_names(names)
+    known = {*(areas or ())}.union(*getattr(areas, "aliases", {}).values())
+    layers = open_map(source, known, sheet, encoding)
+    joins, wanted = {}, [own for own in layers if layer in (None, own)]
+    for own in wanted:
         with suppress(InputError) if wanted[1:] else nullcontext():
-            joins[layer] = join(layers[layer], names, given.get("name"), given.get("column"))
+            joins[own] = join(layers[own], areas, name, column)
     if len(joins) != 1:
         several = f"The map has the layers {[*layers]}. Choose one with `layer`."
         raise InputError(several if layers else "The map has no polygons, and so no borders.")
     layer, match = joins.popitem()
-    found, names = layers[layer], names or as_names(match.key.texts, f"The map's {match.key}")
+    found, areas = layers[layer], areas or as_names(match.key.texts, f"The map's {match.key}")
     choices = [f"Read the layer {layer!r} of {found.label}."] * (len(layers) > 1)
-    choices += [f"Joined {match}."] * (tuple(match.column.texts) != names)
-    warnings = _warnings(match, found, names)
+    warn(*choices, *[f"Joined {match}."] * (tuple(match.column.texts) != areas), severity="quiet")
+    warnings = _warnings(match, found, areas)
     if found.shapes:
-        geography = from_pieces(names, found.shapes, match.places, given.get("tolerance", 0))
+        geography = from_pieces(areas, found.shapes, match.places, tolerance)
     else:
         area_at = {at: area for area, own in enumerate(match.places) for at in own}
         pairs = [(area_at[a], area_at[b]) for a, b in found.pairs if a in area_at and b in area_at]
         one, other = np.array(pairs, int).reshape(-1, 2).T
-        geography = Geography(Links(symmetric(one, other, len(names)), names))
+        geography = Geography(Links(symmetric(one, other, len(areas)), areas))
     if found.shapes and 2 * len(geography.islands) > len(geography) == len(found.shapes) > 3:
         warnings.append("Most areas have no neighbour. If the borders have gaps, set `tolerance`.")
-    return geography, choices, warnings
+    warn(*warnings)
+    return geography
 
 
 def _warnings(match: Join, found: FoundMap, names: Names) -> list[str]:
