@@ -23,6 +23,7 @@ from .two_way.classic import alternative_composite, classic_composite
 from .two_way.composite import composite
 
 COVARIATES = ("auxiliary", "covariates")  # either parameter gets them
+BUILT_IN = " (built in)"  # follows a name that a user's function has taken
 
 
 @dataclass(frozen=True)
@@ -33,10 +34,7 @@ class Method:
     title: str  # as its results give it
     colour: str = ""
     marker: str = ""
-
-    @property
-    def is_users(self) -> bool:
-        return not self.colour
+    is_users: bool = False
 
     def parameter_for(self, setting: str) -> str | None:
         if self.is_users and setting != "auxiliary":  # it may mean something else by the word
@@ -68,8 +66,8 @@ def with_users(
     methods: Mapping[str, Callable[..., Any]], table: Mapping[str, Method]
 ) -> dict[str, Method]:
     """A user's functions, and after them a table's methods, renamed if a name is taken."""
-    own = {str(name): Method(function, str(name)) for name, function in methods.items()}
-    return own | {f"{name} (built in)" if name in own else name: m for name, m in table.items()}
+    own = {str(name): Method(f, str(name), is_users=True) for name, f in methods.items()}
+    return own | {name + BUILT_IN * (name in own): method for name, method in table.items()}
 
 
 def method_named(name: str, table: Mapping[str, Method] = METHODS, **settings: Any) -> partial[Any]:
@@ -94,11 +92,8 @@ def method_named(name: str, table: Mapping[str, Method] = METHODS, **settings: A
         return partial(ring_composite, geography=None, rings=1, auxiliary=settings["auxiliary"])
     if method.takes("loss") and settings.get("loss") is None:
         raise InputError(f"The {name} method needs a threshold and a penalty.")
-    if (
-        method.takes("geography")
-        and settings.get("geography") is None
-        and settings.get("rings") != 1
-    ):
+    needs_map = method.takes("geography") and settings.get("rings") != 1
+    if needs_map and settings.get("geography") is None:
         raise InputError(f"The {name} method needs a map. Give one with `neighbours`.")
     arguments = {
         parameter: value

@@ -7,7 +7,7 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 
 import saekit as sk
-from saekit.methods import METHODS
+from saekit.methods import BUILT_IN, METHODS
 
 from .picture import NotebookFigure
 from .style import INK, MUTED, drawable, kit_style
@@ -82,7 +82,8 @@ def plot_tournament(result: sk.Tournament) -> Figure:
             axes.set_title(title, loc="center", fontsize=9.5, fontweight="normal")
             axes.tick_params(length=0, labelsize=8.5, labelcolor=INK)
             for text, name in zip(axes.get_xticklabels(), methods, strict=True):
-                built_in = name.removesuffix(" (built in)") in [*METHODS, "direct"]
+                is_ours = name.removesuffix(BUILT_IN) in [*METHODS, "direct"]
+                built_in = is_ours and name + BUILT_IN not in methods
                 text.set_fontweight("normal" if built_in else "bold")
             axes.spines[:].set_visible(False)
         labels = [drawable(name, at)[:26] for at, name in enumerate(names)]

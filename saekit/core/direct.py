@@ -14,13 +14,14 @@ from .arrays import Floats, Mask, all_within, average, compact, freeze, ratio, u
 from .checks import PerArea, in_order, names_among, not_negative, per_area, positive, refuse
 from .display import AreaTable, extent, first_survey, note_column
 from .errors import InputError
-from .names import Names, listing, names_carried_by, plain_name, unknown_names
+from .names import Names, names_carried_by, plain_name, quoted, unknown_names
 from .notes import Note
 from .result import OWN_SAMPLE, Interval, Result, students_interval
 from .row_numbers import Rows, shared_rows
 
 NO_SAMPLE = "Mark an area that has no sample with a NaN estimate."
 DUST = 1e-12  # a standard error this small beside the estimates is a computer's way to write 0
+SIZE_POWERS = np.array([0, 0.25, 0.5, 0.75, 1])  # a, in σ_d² = σ0² (N_d / N̄)^(−a)
 
 Direct = TypeVar("Direct", bound="DirectEstimates")
 
@@ -283,10 +284,8 @@ def further_areas(direct: DirectEstimates, listed: Names | None, label: str) -> 
     if twins := [name for name in more if plain_name(name) in plain]:
         raise InputError(f"{label} has the unknown {unknown_names(twins, direct.names)}.")
     if sampling_of(direct).has_units:
-        raise InputError(
-            f"{label} has {listing([*map(repr, more)])}, but the Sample's areas do not. List every "
-            "area there."
-        )
+        problem = f"{label} has {quoted(more)}, but the Sample's areas do not"
+        raise InputError(f"{problem}. List every area there.")
     return more
 
 
@@ -314,13 +313,18 @@ def with_unsampled(direct: DirectEstimates, more: list[str]) -> DirectEstimates:
     return with_values(wider, **kept, _said_to_be=direct._said_to_be)
 
 
-def one_survey(direct: DirectEstimates, index: tuple[int, ...]) -> DirectEstimates:
-    """One survey of a batch."""
+def plain(
+    direct: DirectEstimates, estimate: Floats, variance: Floats, index: tuple[int, ...] = ()
+) -> DirectEstimates:
+    """Other values for the same areas, or for one survey of them, with no `Sample` behind."""
     n, freedom = (None if part is None else part[index] for part in (direct.n, direct.freedom))
-    estimate, variance = direct.estimate[index], direct.variance[index]
     return DirectEstimates(
         estimate, variance, n, direct.size, direct.names, freedom=freedom, replace=direct.replace
     )
+
+
+def one_survey(direct: DirectEstimates, index: tuple[int, ...]) -> DirectEstimates:
+    return plain(direct, direct.estimate[index], direct.variance[index], index)
 
 
 def sizes_or_least(direct: DirectEstimates) -> Floats | None:

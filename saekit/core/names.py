@@ -47,8 +47,8 @@ def as_names(names: Iterable[Any], label: str = "names") -> Names:
     if blank := [str(place) for place, name in enumerate(given) if is_blank(name)]:
         raise InputError(f"{label} has no name at position {listing(blank)}. Name every area.")
     text = CheckedNames(as_text(name) for name in given)
-    if repeated := [repr(name) for name, count in Counter(text).items() if count > 1]:
-        raise InputError(f"{label} repeats {listing(repeated)}. Each area must appear once.")
+    if repeated := [name for name, count in Counter(text).items() if count > 1]:
+        raise InputError(f"{label} repeats {quoted(repeated)}. Each area must appear once.")
     return text
 
 
@@ -89,7 +89,7 @@ def areas_where(where: Mask, names: Names | None) -> str:
     plural = "s" if len(places) > 1 else ""
     if names is None:
         return f"the area{plural} at position{plural} {listing([str(p) for p in places])}"
-    return f"area{plural} {listing([repr(names[place]) for place in places])}"
+    return f"area{plural} {quoted(names[place] for place in places)}"
 
 
 def plain_name(name: str) -> str:
@@ -136,7 +136,7 @@ def positions_of(wanted: Names, given: Names, label: str) -> list[int]:
         return [place[name] for name in wanted]
     problems = []
     if missing:
-        problems.append(f"lacks {listing([repr(name) for name in missing])}")
+        problems.append(f"lacks {quoted(missing)}")
     if unknown:
         problems.append(f"has the unknown {unknown_names(unknown, missing)}")
     raise InputError(f"Areas are matched by name, but {label} {', and '.join(problems)}.")

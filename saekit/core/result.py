@@ -92,16 +92,8 @@ class Result(Table):
         known = ~np.isnan(self.mse)
         low, high = (np.where(known, np.clip(end, *self.possible), np.nan) for end in ends)
         if coverage == "each":
-            report(
-                [
-                    Note(
-                        "no interval",
-                        np.isnan(low) & known & (self.interval_kind == ON_AVERAGE),
-                        NONE_OF_ITS_OWN,
-                    )
-                ],
-                self.names,
-            )
+            lacking = np.isnan(low) & known & (self.interval_kind == ON_AVERAGE)
+            report([Note("no interval", lacking, NONE_OF_ITS_OWN)], self.names)
         return low, high
 
     def _on_average(self, level: float) -> Interval:

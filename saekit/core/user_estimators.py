@@ -4,19 +4,20 @@ import re
 from collections.abc import Callable
 from dataclasses import FrozenInstanceError
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from .arrays import Floats
-from .checks import in_order, refuse, spread
+from .checks import as_numbers, in_order, refuse, spread
 from .direct import DirectEstimates
 from .errors import InputError
 from .names import Names, as_names, positions_of
 from .notes import collecting, report
 from .result import NARROW
 
+Data = TypeVar("Data")
 Run = Callable[[tuple[int, ...] | None], tuple[Floats, ...]]
 
 SURVEYS_TRIED = 3
@@ -27,7 +28,7 @@ def over_batch(estimator: Any, run: Run, batch: tuple[int, ...]) -> tuple[Floats
 
     If not, the estimator mixes the surveys up or cannot take them, and is run on each in turn.
     """
-    if not batch or _is_the_kits_own(estimator):
+    if not batch or is_the_kits_own(estimator):
         return run(None)
     surveys = list(np.ndindex(batch))
     tried = [
@@ -49,7 +50,26 @@ def over_batch(estimator: Any, run: Run, batch: tuple[int, ...]) -> tuple[Floats
     return whole
 
 
-def _is_the_kits_own(estimator: Any) -> bool:
+def estimates_of(
+    estimator: Callable[[Data], Any],
+    data: Data,
+    one: Callable[[Data, tuple[int, ...]], Data],
+    shape: tuple[int, ...],
+) -> Floats:
+    """What it gives for a batch, as a record or a bare array. `one` picks out a survey."""
+
+    def run(index: tuple[int, ...] | None) -> tuple[Floats]:
+        result = estimator(data if index is None else one(data, index))
+        estimate = as_numbers(getattr(result, "estimate", result), "An estimator's result")
+        if estimate.shape != (wanted := shape if index is None else shape[-1:]):
+            problem = f"An estimator returned shape {estimate.shape}, not {wanted}"
+            raise InputError(f"{problem}. It must return one estimate for each area.")
+        return (estimate,)
+
+    return over_batch(estimator, run, shape[:-1])[0]
+
+
+def is_the_kits_own(estimator: Any) -> bool:
     while isinstance(estimator, partial):
         estimator = estimator.func
     home = getattr(estimator, "__module__", None) or ""

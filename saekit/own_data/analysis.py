@@ -17,7 +17,7 @@ from ..core.direct import sampling_of
 from ..core.display import rounded
 from ..core.errors import InputError
 from ..core.estimates import Estimates
-from ..core.names import listing
+from ..core.names import listing, quoted
 from ..core.notes import collecting, remarks_of
 from ..core.result import NARROW, OWN_SAMPLE
 from ..core.user_estimators import failure, no_estimate, read_result
@@ -167,10 +167,8 @@ class Analysis:
 
     @property
     def shrinks_variances(self) -> bool:
-        steadied, own = self.working_errors, self.direct.standard_error
-        return self.intervals_hold and not np.allclose(
-            steadied, own, rtol=0.01, atol=0, equal_nan=True
-        )
+        same = np.allclose(self.working_errors, self.direct.standard_error, 0.01, 0, equal_nan=True)
+        return self.intervals_hold and not same
 
     @cached_property
     def working_errors(self) -> Floats:
@@ -202,8 +200,9 @@ class Analysis:
     def rehearsed(self) -> dict[str, Any] | None:
         """The user's functions, if there are any, and the methods that the data allow."""
         own = {name: method.estimator for name, method in self.methods.items() if method.is_users}
-        usual = methods_allowed(self.geography, self.loss)
-        return own | {f"{n} (built in)" if n in own else n: n for n in usual} if own else None
+        usual = {name: METHODS[name] for name in methods_allowed(self.geography, self.loss)}
+        named = zip(with_users(own, usual), [*own.values(), *usual], strict=True)
+        return dict(named) if own else None
 
     @property
     def can_rehearse(self) -> bool:
@@ -229,7 +228,7 @@ class Analysis:
         result, errors = self.result, self.working_errors
         start = f"Method {self.method}, {len(errors):,} area{'s' * (len(errors) > 1)}"
         if (auxiliary := self.direct.auxiliary) is not None and self.borrows:
-            start += f", with the help of {listing([repr(title) for title in auxiliary])}"
+            start += f", with the help of {quoted(auxiliary)}"
         start = f"{start}. {self.fit.reason}".strip()
         if isinstance(result, BenchmarkedEstimates):
             start += f" {result.adjustment}"

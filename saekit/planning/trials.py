@@ -11,7 +11,7 @@ from ..core.checks import as_numbers, one_of, whole_number
 from ..core.direct import DirectEstimates, one_survey
 from ..core.errors import InputError
 from ..core.notes import collecting, pass_on_remarks
-from ..core.user_estimators import over_batch
+from ..core.user_estimators import estimates_of
 from ..two_way.composite import direct_only
 from .allocation import shared_out
 from .shared_draws import SameLuck
@@ -41,9 +41,10 @@ class Trials:
         sums = {name: np.zeros(n.shape) for name, f in estimators.items() if f is not direct_only}
         counts = {name: np.zeros(n.shape) for name in sums}
         for surveys in self.luck.surveys(n) if sums else ():
+            shape = surveys.estimate.shape
             for name in sums:
                 with collecting() as notes:
-                    estimate = _estimates(estimators[name], surveys)
+                    estimate = estimates_of(estimators[name], surveys, one_survey, shape)
                 pass_on_remarks(notes)
                 errors = estimate - self.luck.population.truth
                 sums[name] += np.nansum(errors**2, axis=0)
@@ -53,14 +54,6 @@ class Trials:
             name: ratio(sums[name], counts[name]) if name in sums else exact for name in estimators
         }
         return {name: getattr(np, self.summary)(values, axis=-1) for name, values in mse.items()}
-
-
-def _estimates(estimator: FromDirect, surveys: DirectEstimates) -> Floats:
-    def run(index: tuple[int, ...] | None) -> tuple[Floats]:
-        result = estimator(surveys if index is None else one_survey(surveys, index))
-        return (np.asarray(getattr(result, "estimate", result)),)
-
-    return over_batch(estimator, run, surveys.estimate.shape[:-1])[0]
 
 
 def shares_to_try(k: ArrayLike | None) -> Floats:

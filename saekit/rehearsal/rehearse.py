@@ -7,13 +7,12 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from ..auxiliary.regression import SPARE_AREAS
 from ..core.arrays import Floats, Mask, ratio
 from ..core.checks import Seed, generator, one_of, whole_number
 from ..core.columns import area_columns, or_the_tables, with_missed_areas
-from ..core.direct import DirectEstimates, sampling_of, sizes_or_least, with_values
+from ..core.direct import DirectEstimates, plain, sampling_of, sizes_or_least, with_values
 from ..core.errors import InputError
 from ..core.notes import collecting, report, warn
 from ..core.unit_table import column_names
@@ -27,11 +26,11 @@ from ..safeguards.odd_areas import NO_INFORMATION, informative
 from ..safeguards.prepared import divided, prepared
 from ..simulation.expected_losses import expected_losses
 from ..simulation.scoring import Estimator, checked_estimators
-from ..simulation.simulate import QUIET_SECONDS, simulate
+from ..simulation.simulate import progress_bar, simulate
 from ..simulation.study import Study
 from ..two_way.composite import direct_only
 from .findings import Rehearsal
-from .surveys import Country, plain
+from .surveys import Country
 from .true_values import plausible_means, plausible_rates
 from .variance_checks import remarks_on_variances
 
@@ -144,20 +143,12 @@ def rehearse(
     # Strata of σ0²'s distribution give a steadier range than as many free draws would.
     how = known, design, neighbours, (np.arange(count) + 0.5) / count, generator(rng)
     drawn = plausible_rates(means.direct, *how) if are_rates else plausible_means(means, *how)
-    bar = tqdm(
-        drawn,
-        total=count,
-        unit=" countries",
-        delay=QUIET_SECONDS,
-        leave=False,
-        disable=not progress,
-    )
     # For means the default is the hierarchical composite, which is too slow to run twice.
     same = methods is None and chosen.method == "hierarchical" and not known
     run_as = {name: "default" if same and name == "hierarchical" else name for name in estimators}
     run = {YARDSTICK: direct_only} | {name: estimators[name] for name in run_as.values()}
     marks, gains, failures = [], [], dict[str, str]()
-    for truth, similarity, draw in bar:
+    for truth, similarity, draw in progress_bar(drawn, count, "countries", progress):
         country = Country(truth, similarity, draw, direct, per)
         with collecting() as notes:
             study = simulate(
@@ -169,8 +160,7 @@ def rehearse(
         if len(run := {name: f for name, f in run.items() if name not in failures}) == 1:
             raise InputError(" ".join(failures.values()))
         report(notes, None)
-        for name in blank.index[blank]:
-            warn(f"{failures[name]} It is left out.")
+        warn(*(f"{failures[name]} It is left out." for name in blank.index[blank]))
         about = {"between_variance": country.truth.var(), "similarity": similarity}
         found = pd.DataFrame(about | _marks(study, scored, loss), [*study.estimates][1:])
         marks.append(found)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.arrays import Floats, ratio
 from ..core.checks import Seed
-from ..core.direct import DirectEstimates
+from ..core.direct import DirectEstimates, plain
 from ..simulation.design import Chunk, Design
 from ..simulation.distributions import NormalPopulation
 from ..simulation.drawing_units import cell_moments
@@ -127,11 +127,3 @@ class Country(NormalPopulation):
         estimate, variance = self._surveys(chunk.replications)
         estimate = np.where(self._like.unsampled, np.nan, self._per * estimate)
         return plain(self._like, estimate, self._per**2 * variance)
-
-
-def plain(direct: DirectEstimates, estimate: Floats, variance: Floats) -> DirectEstimates:
-    """Other values for the same areas. They are plain ones, for no `Sample` lies behind them."""
-    n, size, names = direct.n, direct.size, direct.names
-    return DirectEstimates(
-        estimate, variance, n, size, names, freedom=direct.freedom, replace=direct.replace
-    )

@@ -4,7 +4,7 @@ from math import log, sqrt
 
 import numpy as np
 
-from ..core.arrays import Floats, Mask, ratio, total
+from ..core.arrays import Floats, Mask, extremes, ratio, total
 from ..core.direct import DirectEstimates, sampling_of
 from ..core.notes import Note
 
@@ -61,7 +61,7 @@ def unlike_the_rest(direct: DirectEstimates, estimate: Floats, variance: Floats,
 
 
 def _spread(values: Floats) -> Floats:
-    high, low = (f.reduce(values, axis=-1, keepdims=True) for f in (np.fmax, np.fmin))
+    low, high = extremes(values)
     return np.asarray(high - low + ROUNDING * np.abs(high))
 
 

@@ -131,10 +131,7 @@ def simulate(
 
     tallies: dict[str, Tally] = {}
     errors: dict[str, Exception] = {}
-    bar = tqdm(
-        total=replications, unit=" surveys", delay=QUIET_SECONDS, leave=False, disable=not progress
-    )
-    with bar, closing(results):
+    with progress_bar(None, replications, "surveys", progress) as bar, closing(results):
         for chunk, scores in results:
             for name, score in scores.items():
                 if isinstance(score, Exception):
@@ -148,8 +145,7 @@ def simulate(
             bar.update(chunk.replications)
     tallies = {name: tally for name, tally in tallies.items() if name not in errors}
     failures = {name: failure(name, error) for name, error in errors.items()}
-    for words in failures.values():
-        warn(f"{words} It is left out.")
+    warn(*(f"{words} It is left out." for words in failures.values()))
     pass_on_remarks(note for tally in tallies.values() for note in tally.remarks.values())
 
     estimates = {name: np.concatenate(tally.kept) for name, tally in tallies.items()}
@@ -165,6 +161,11 @@ def simulate(
         _tallies=tallies,
         _redrawn=redraw_areas,
     )
+
+
+def progress_bar(steps: Iterable[Any] | None, total: int, unit: str, shown: bool) -> Any:
+    options: dict[str, Any] = {"delay": QUIET_SECONDS, "leave": False, "disable": not shown}
+    return tqdm(steps, total=total, unit=f" {unit}", **options)
 
 
 def marked_surveys(

@@ -10,10 +10,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..core.arrays import Floats, Integers, Mask, ratio
-from ..core.checks import Seed, as_numbers, generator, whole_number
+from ..core.checks import Seed, generator, whole_number
 from ..core.errors import InputError
 from ..core.notes import collecting
-from ..core.user_estimators import over_batch
+from ..core.user_estimators import estimates_of, is_the_kits_own
 from .design_variance import unsampled_share
 from .sample import Sample, one_sample, require_sample
 from .strata import group_totals, of_each_unit
@@ -126,12 +126,7 @@ def bootstrap_covariances(
     They are kept with the sample, so that several composites of the same pair share one bootstrap.
     That is only for the kit's own estimators. Any other function may answer differently next time.
     """
-    ours = all(
-        isfunction(f)
-        and f.__module__.startswith(f"{__package__}.")
-        and not hasattr(f, "__wrapped__")
-        for f in (direct, other)
-    )
+    ours = all(isfunction(f) and is_the_kits_own(f) for f in (direct, other))
     if not (ours and isinstance(rng, Integral)):
         return _covariances(sample, direct, other, _seeds(replicates, rng))
     remembered: dict[object, Covariances] = sample._remembered
@@ -141,20 +136,7 @@ def bootstrap_covariances(
 
 
 def estimates_from(estimator: FromSample, sample: Sample) -> Floats:
-    """What an estimator gives, whether it returns a record or a bare array."""
-
-    def run(index: tuple[int, ...] | None) -> tuple[Floats]:
-        some = sample if index is None else one_sample(sample, index)
-        result = estimator(some)
-        estimate = as_numbers(getattr(result, "estimate", result), "An estimator's result")
-        if estimate.shape != some.n.shape:
-            raise InputError(
-                f"An estimator returned shape {estimate.shape} for a sample of shape "
-                f"{some.n.shape}. It must return one estimate for each area."
-            )
-        return (estimate,)
-
-    return over_batch(estimator, run, sample.n.shape[:-1])[0]
+    return estimates_of(estimator, sample, one_sample, sample.n.shape)
 
 
 def _covariances(

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..core.arrays import Floats, Mask, average, ratio, total
-from ..core.direct import log_sizes
+from ..core.direct import SIZE_POWERS, log_sizes
 from ..core.errors import InputError
 from ..core.estimates import ModelEstimates
 from ..core.notes import NO_SPREAD, collecting
@@ -21,7 +21,6 @@ from .sample import Sample, require_sample
 from .strata import of_each_unit
 from .unit_regression import Regression
 
-POWERS = np.array([0, 0.25, 0.5, 0.75, 1])  # a, in σ_d² = σ0² (N_d / N̄)^(−a)
 SPREADS = np.geomspace(1e-4, 1e3, 50)  # σ0², over σ_e²
 SURE = 3  # standard errors
 
@@ -181,7 +180,7 @@ def _spread_by_size(n: Floats, log_size: Floats, residual: Floats, within: Float
     """σ_d² = σ0² (N_d / N̄)^(−a) at its likeliest, or 0 if AIC would do without the power a."""
     noise, squares = ratio(1, n, otherwise=1), residual**2 / within
     best, spread = np.full((len(n), 1), np.inf), np.zeros(n.shape)
-    for power in POWERS:
+    for power in SIZE_POWERS:
         shape = np.exp(-power * log_size)
         for level in SPREADS:
             variance = level * shape + noise

@@ -43,8 +43,7 @@ def warn_of_scale(
             if rescaled
             else "Totals, variances and weights need the two on one scale."
         )
-    if said:
-        warn(" ".join(said))
+    warn(*said)
 
 
 def short_of_size(weights: Floats, reached: Floats, size: Floats, fixes: Fixes) -> Mask:

@@ -11,7 +11,6 @@ from zlib import crc32
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from ..core.arrays import Floats, Mask, ratio
 from ..core.checks import Seed, generator, whole_number
@@ -21,12 +20,12 @@ from ..core.user_estimators import failure, no_estimate
 from ..methods import COVARIATES, METHODS, Method, method_named, methods_allowed, with_users
 from ..simulation.finite_population import without_x
 from ..simulation.scoring import Estimator, Marks, checked_estimators, takes_sample
-from ..simulation.simulate import QUIET_SECONDS, check_executor, marked_surveys, scored_in_order
+from ..simulation.simulate import check_executor, marked_surveys, progress_bar, scored_in_order
 from ..two_way.composite import direct_only
 from .grounds import INSTALL, Ground, has_the_extra, names_in, real_ground, users_ground
 from .standings import Tournament
 
-DIRECT = Method(direct_only, "direct estimate", colour="grey")
+DIRECT = {"direct": Method(direct_only, "direct estimate")}
 
 
 def tournament(
@@ -86,9 +85,7 @@ def tournament(
     """
     own = checked_estimators(methods, COVARIATES) if methods not in (None, {}) else {}
     check_executor(executor, own)
-    table = with_users(
-        own, {name: METHODS[name] for name in methods_allowed()} | {"direct": DIRECT}
-    )
+    table = with_users(own, {name: METHODS[name] for name in methods_allowed()} | DIRECT)
     count, entropy = whole_number(replications, "replications", 10), generator(rng).integers(2**63)
     if not isinstance(populations := {} if populations is None else populations, Mapping):
         raise InputError('populations must map names to populations: {"our census": census}.')
@@ -104,19 +101,10 @@ def tournament(
         raise InputError("There is nothing to play on. Give a collection, or populations.")
 
     played = scored_in_order(partial(_play, table, count, int(entropy)), grounds, executor)
-    bar = tqdm(
-        played,
-        total=len(grounds),
-        unit=" populations",
-        delay=QUIET_SECONDS,
-        leave=False,
-        disable=not progress,
-    )
-    with bar, closing(played):
+    with progress_bar(played, len(grounds), "populations", progress) as bar, closing(played):
         rows = [row for _, part in bar for row in part]
     result = Tournament(marks=pd.DataFrame(rows), replications=count, _remark=remark)
-    if result.failures:
-        warn(" ".join(result.failures.values()))
+    warn(*result.failures.values())
     return result
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.display import Table
-from ..core.names import listing
+from ..core.names import quoted
 
 MEASURES = ["mse_ratio", "reported", "coverage"]
 TINY = 1e-12  # stands in for a ratio of 0, which has no logarithm
@@ -39,7 +39,7 @@ class Tournament(Table):
         failed = self.marks[self.marks["failure"] != ""].groupby("method", sort=False)
         return {
             str(name): f"{rows['failure'].iloc[0]} It failed on "
-            f"{listing([*map(repr, rows['population'].unique())])}."
+            f"{quoted(rows['population'].unique())}."
             for name, rows in failed
         }
 

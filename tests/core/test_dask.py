@@ -75,3 +75,9 @@ def test_an_estimators_error_comes_back_with_its_message(client):
             estimators={"mine": lambda direct: None},
             executor=client.get_executor(),
         )
+
+
+def test_a_tournament_is_identical_to_a_serial_one(client):
+    play = partial(sk.tournament, {"mine": lambda d: d.estimate / 2}, collection="shipped")
+    alone, shared = (play(replications=10, executor=e) for e in (None, client.get_executor()))
+    assert_frame_equal(alone.marks, shared.marks, check_exact=True)

@@ -167,3 +167,9 @@ def test_kept_units_do_not_change_a_frontier(room, monkeypatch):
     for before in ({"total": 30}, {"total": 200}, {"rng": 5}, {"replications": 150}):
         sk.frontier(used, **options | before)
         assert sk.frontier(used, **options).to_frame().equals(fresh)
+
+
+def test_an_estimator_must_give_an_estimate_for_each_area():
+    country = sk.NormalPopulation([10, 12, 11], variance=160, size=[300, 100, 200])
+    with pytest.raises(sk.InputError, match="one estimate for each area"):
+        sk.frontier(country, total=40, estimators={"two": lambda d: d.estimate[..., :2]})

@@ -201,3 +201,9 @@ def test_the_picture_of_a_tournament_has_its_marks_and_its_failures():
         expected = marks[gid.split()[0]][covariate].unstack().loc[rows, columns]
         assert_allclose(artist(figure, gid).get_array().filled(np.nan), expected)
     assert axes.lines[0].get_xdata().tolist() == [len(columns) - 0.5] * 5
+
+
+def test_a_users_method_is_in_bold_even_under_a_built_in_name():
+    figure = plot_tournament(play({"composite": sk.direct_only}, 10, collection="shipped"))
+    labels = figure.axes[0].get_xticklabels()
+    assert [text.get_text() for text in labels if text.get_fontweight() == "bold"] == ["composite"]

@@ -8,10 +8,9 @@ import numpy as np
 
 from ...auxiliary.regression import LEAST_VARIANCE, Model, WeightedFit, weighted_fit
 from ...core.arrays import Floats, Mask, total
-from ...core.direct import log_sizes
+from ...core.direct import SIZE_POWERS, log_sizes
 from ...safeguards.odd_areas import median_variance
 
-POWERS = np.array([0, 0.25, 0.5, 0.75, 1])  # a, in σ_d² = σ0² (N_d / N̄)^(−a)
 POINTS = 24
 REACH = 1e6  # σ0² is sought from a millionth of the middling v_d to a million times the spread
 NEGLIGIBLE = 10  # a point whose log-weight is this far below the best one's
@@ -44,7 +43,7 @@ class Areas:
             variance.reshape(shape),
             model.sampled.reshape(shape),
             log_size.reshape(shape),
-            POWERS if log_size.any() else POWERS[:1],
+            SIZE_POWERS if log_size.any() else SIZE_POWERS[:1],
         )
 
     def __getitem__(self, surveys: Any) -> "Areas":
