@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from itertools import takewhile
+from itertools import chain, takewhile
 from typing import Any
 
 import numpy as np
@@ -144,7 +144,7 @@ def clear_body(table: Table, used: set[int]) -> None:
     beyond = range(width, len(table.header))
     table.load({*used, *beyond, width - 1})
     blank = [row for row, text in enumerate(table.texts(0)) if not text]
-    for at in table.loaded:
+    for at in map(int, table.cells.columns):
         blank = [row for row in blank if not table.texts(at)[row]]
     if blank:
         table.blank_rows = table.cells.index[blank].tolist()
@@ -189,13 +189,13 @@ def _is_prose(text: str) -> bool:
 
 def _join_blocks(table: Table) -> None:
     """A header may repeat on each page, or start another table, whose titles then name it."""
-    header = [table.header[at] for at in table.loaded]
-    first = next(at for at in table.loaded if table.header[at])
-    places = np.flatnonzero(table.cells[first].eq(table.header[first]).fillna(False)).tolist()
+    header = [title for at, title in enumerate(table.header) if at in table.cells]
+    first = next(at for at, title in enumerate(header) if title)
+    places = np.flatnonzero(table.cells.iloc[:, first].eq(header[first]).fillna(False)).tolist()
     if not (starts := [at for at in places if rows_of(table.cells.iloc[[at]])[0][1] == header]):
         return
-    titles, keep = [table.titles_above], np.ones(len(table), bool)
-    openings = {row[0] for row in table.titles_above}  # such as Date, which a figure may follow
+    titles, keep = [[*chain(*table.titles_above)]], np.ones(len(table), bool)
+    openings = {row[0] for row in table.titles_above if any(row[1:])}  # as Year is, before 2023
 
     def is_title(row: tuple[Any, Row]) -> bool:
         return row[1] != header and (row[1][0] in openings or not any(map(is_figure, row[1][1:])))
@@ -203,11 +203,10 @@ def _join_blocks(table: Table) -> None:
     for start in starts:
         own = [*takewhile(is_title, rows_of(table.cells.iloc[:start][-20:])[::-1])][::-1]
         skipped(table, [*own, (table.cells.index[start], header)], "a repeated heading")
-        titles.append([row for _, row in own])
+        titles.append([cell for _, row in own for cell in row])
         keep[start - len(own) : start + 1] = False
-    cells = [[cell for row in rows for cell in row] for rows in titles]
-    shared = {"", *set(cells[0]).intersection(*cells)}
-    names = [" ".join(cell for cell in own if cell not in shared) for own in cells]
+    shared = {"", *set(titles[0]).intersection(*titles)}
+    names = [" ".join(cell for cell in own if cell not in shared) for own in titles]
     table.has_blocks = len({*names}) > 1
     names = [name or str(count) for count, name in enumerate(names, 1)]
     table.add(BLOCK, [names[at] for at in np.searchsorted(starts, range(len(table)))])

@@ -146,14 +146,11 @@ def read_workbook(data: bytes, name: str, sheet: str | None) -> Table:
         for title, is_shown, rows in (_as_shown if is_xlsx else _as_stored)(io.BytesIO(data)):
             sheets[title] = chain(top := [*islice(rows, TOP_ROWS)], rows)
             found += [title] * (is_shown and sum(len(row) - row.count("") > 1 for row in top) > 1)
-        if sheet is not None and sheet not in sheets:
-            raise InputError(f"{name} has no sheet {sheet!r}. It has {[*sheets]}.")
-        if sheet is None and len(found) != 1:
-            several = f"{name} has tables on the sheets {found}. Choose one with `sheet`."
-            raise InputError(several if found else NO_TABLE.format(name))
-        said = [f"Read the sheet {found[0]!r}."] if sheet is None and len(sheets) > 1 else []
-        chosen = sheets[found[0] if sheet is None else sheet]
-        return from_rows(chosen, name, remarks=said, hides_percent_signs=not is_xlsx)
+        choices = (found or [*sheets]) if sheet is None else [t for t in sheets if t == sheet]
+        if len(choices) != 1:
+            raise InputError(f"{name}: choose among sheets {choices or [*sheets]} with `sheet`.")
+        said = [f"Read the sheet {choices[0]!r}."] if sheet is None and len(sheets) > 1 else []
+        return from_rows(sheets[choices[0]], name, remarks=said, hides_percent_signs=not is_xlsx)
 
 
 def _checked_parts(data: bytes, name: str) -> list[str]:

@@ -115,8 +115,8 @@ def _pivot(table: Table, keys: list[str], records: Sequence[Record]) -> None:
     statistics = list(dict.fromkeys(record[2] for record in records))
     require_room(table.name, cells=len(statistics) * len(areas))
     rows = [[*key, *(own.get(s, "") for s in statistics)] for key, (_, own) in areas.items()]
-    table.header, table.cells = [*keys, *statistics], pd.DataFrame(rows, dtype=object)
-    table.cells.index = pd.Index([row for row, _ in areas.values()])
-    table.samples = [[row[at] for row in rows[:TOP_ROWS] if row[at]] for at in table.loaded]
+    table.header, places = [*keys, *statistics], range(len(keys) + len(statistics))
+    table.cells = pd.DataFrame(rows, [row for row, _ in areas.values()], places, dtype=object)
+    table.samples = [[row[at] for row in rows[:TOP_ROWS] if row[at]] for at in places]
     table.keep(slice(None))
-    table.labels, table.blank_rows, table.read_columns = [""] * len(table.header), [], None
+    table.labels, table.blank_rows = [""] * len(places), []

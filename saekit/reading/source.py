@@ -33,12 +33,10 @@ def contents(source: Source, unnamed: str) -> tuple[str, bytes]:
             with Path(source).expanduser().open("rb") as file:
                 return contents(file, unnamed)
         data = source.read(LIMITS["bytes"] + 1)
-    except AttributeError:
-        raise InputError(f"Expected a path or an open file, not {type(source).__name__}.") from None
+    except (AttributeError, UnicodeDecodeError):
+        raise InputError(f"Give a path or a file opened with 'rb', not {type(source)}.") from None
     except OSError as error:
         raise InputError(f"Cannot read {source}: {error.strerror or error}.") from None
-    except UnicodeDecodeError:
-        raise InputError(f"{unnamed} was opened as text. Open it with 'rb'.") from None
     name = Path(str(getattr(source, "name", None) or unnamed)).name
     require_room(name, bytes=len(data))
     return name, data.encode("utf-8-sig") if isinstance(data, str) else data
@@ -62,12 +60,10 @@ def decoded(data: bytes, name: str, encoding: str | None, remarks: list[str]) ->
         text = data.decode(codec).lstrip("\ufeff")
     except (LookupError, UnicodeError):
         raise InputError(f"{name} is not text in {codec}. Set `encoding`, or save a CSV.") from None
-    if "\0" in text:
-        raise InputError(f"{name} has zero bytes in it, so is not text. Save it again as CSV.")
     if not (encoding or text.isascii() or codec.lower().startswith("utf")):
         words = re.findall(r"\w{0,20}[^\0-\x7f]\w{0,20}", text[:100_000])[:3]
         remarks.append(f"Read as {codec}, with words like {words}. If garbled, set `encoding`.")
-    return text
+    return "" if "\0" in text else text
 
 
 @contextmanager

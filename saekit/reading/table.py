@@ -54,10 +54,6 @@ class Table:
     def __len__(self) -> int:
         return len(self.cells)
 
-    @property
-    def loaded(self) -> list[int]:
-        return [*map(int, self.cells.columns)]
-
     def load(self, places: Iterable[int]) -> None:
         if self.read_columns and (missing := sorted({*places} - {*self.cells})):
             require_room(self.name, cells=len(self) * (self.cells.shape[1] + len(missing)))
@@ -90,8 +86,7 @@ class Table:
         self.cells, self._texts, self._distinct = self.cells.iloc[rows], {}, {}
 
     def add(self, title: str, texts: Sequence[str]) -> None:
-        self.cells = self.cells.copy(deep=False)
-        self.cells[len(self.header)] = list(texts)
+        self.cells.insert(self.cells.shape[1], len(self.header), list(texts))
         self.header, self.labels = [*self.header, title], [*self.labels, ""]
         self.samples.append([text for text in texts[:TOP_ROWS] if text])
 
