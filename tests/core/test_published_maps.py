@@ -417,3 +417,26 @@ def test_a_map_that_lacks_an_area_is_refused_in_python_as_in_the_command():
     direct = sk.DirectEstimates(np.arange(6), 1, names=CODES)
     with pytest.raises(sk.InputError, match=r"lacks 1 .*'09011' \(did you mean '09012'"):
         map_for(direct, geojson(GEOID=[*CODES[:5], "09012"]))
+
+
+@pytest.mark.parametrize("title", ["id", "ID", "NAME"])
+def test_a_topology_keeps_apart_keys_with_like_titles(title):
+    topology = json.loads((FILES / "topo.json").read_text())
+    others = [f"x{number}" for number in NUMBERS]
+    for member, other in zip(topology["objects"]["counties"]["geometries"], others, strict=True):
+        member["properties"][title] = other
+    for names in (CODES, TREES, others):
+        assert pairs(sk.read_geography(topology, names=names)) == grid(names)
+
+
+def test_a_member_of_a_topology_is_not_lost_in_silence():
+    topology = json.loads((FILES / "topo.json").read_text())
+    topology["objects"]["counties"]["geometries"][1].update(type="Point", coordinates=[0, 0])
+    with pytest.raises(sk.InputError, match="'Birch' has no readable geometry"):
+        sk.read_geography(topology)
+
+
+def test_features_that_each_have_keys_of_their_own_count_toward_the_cells():
+    features = [{"properties": {str(at): 1}, "geometry": None} for at in range(5000)]
+    with pytest.raises(sk.InputError, match="over the limit"):
+        sk.read_geography({"features": features})

@@ -20,7 +20,7 @@ class FoundMap:
     """It has either shapes, or pairs of neighbours by their places among the keys."""
 
     label: str
-    keys: dict[str, Sequence[str]]
+    keys: dict[str, list[str]]
     shapes: Sequence[Any] = ()
     pairs: Sequence[tuple[int, int]] = ()
     omits_islands: bool = False

@@ -176,4 +176,4 @@ def _linked(label: str, key: str, areas: Sequence[str], links: Links, weighted: 
     if weighted and len(pairs) + len(one_way) == len(areas) * (len(areas) - 1) > 6:
         raise InputError(f"{label} links every pair of areas, so it seems to hold distances.")
     said = [f"{label} has links one way only, as {a!r} to {b!r}." for a, b in one_way[:1]]
-    return FoundMap(label, {key: areas}, (), [*pairs], True, said)
+    return FoundMap(label, {key: [*areas]}, (), [*pairs], True, said)

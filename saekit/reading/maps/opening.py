@@ -84,12 +84,10 @@ def _unzipped(data: bytes, label: str) -> dict[str, bytes]:
 def json_layers(content: Mapping[str, Any], label: str) -> dict[str, FoundMap]:
     with by_library(label, "GeoJSON FeatureCollection or TopoJSON file"):
         if content.get("type") == "Topology":
-            return gdal_layers({".topojson": _bare_topology(content, label)}, label, None)
+            return _topology(content, label)
         features = content["features"]
-        keys = pd.DataFrame([feature.get("properties") or {} for feature in features], dtype=object)
-        if any("id" in feature for feature in features):
-            keys["feature id" if "id" in keys else "id"] = [f.get("id") for f in features]
-        return {"": _found(label, keys, [_shape(feature["geometry"]) for feature in features])}
+        shapes = [_shape(feature["geometry"]) for feature in features]
+        return {"": FoundMap(label, _keys(features, label), shapes)}
 
 
 def _shape(geometry: Any) -> Any:
@@ -98,26 +96,36 @@ def _shape(geometry: Any) -> Any:
         return shape(geometry) if geometry else EMPTY
 
 
-def _found(label: str, keys: Any, shapes: Any) -> FoundMap:
-    return FoundMap(label, {str(title): [*map(cell_text, keys[title])] for title in keys}, shapes)
+def _keys(features: list[Any], label: str) -> dict[str, list[str]]:
+    rows = [feature.get("properties") or {} for feature in features]
+    titles = dict.fromkeys(title for row in rows for title in row)
+    require_room(label, cells=len(rows) * len(titles))
+    keys = {str(title): [cell_text(row.get(title)) for row in rows] for title in titles}
+    if any("id" in feature for feature in features):
+        keys["feature id" if "id" in keys else "id"] = [cell_text(f.get("id")) for f in features]
+    return keys
 
 
-def _bare_topology(topology: Any, label: str) -> bytes:
-    """With no part that could point elsewhere. GDAL would skip a member that has no shape."""
+def _topology(topology: Any, label: str) -> dict[str, FoundMap]:
+    """GDAL gets only the numbers: they point nowhere, and it would mix up keys like id and ID."""
+    members = {name: own.get("geometries", [own]) for name, own in topology["objects"].items()}
     bare = {key: topology[key] for key in ("type", "transform", "arcs") if key in topology}
-    bare["objects"], arcs, points = {}, topology["arcs"], 0
-    for name, layer in topology["objects"].items():
-        members = [
-            {key: m[key] for key in ("id", "properties") if key in m}
-            | {"type": m["type"] or "Polygon", "arcs": m.get("arcs") or []}
-            for m in layer.get("geometries", [layer])
+    bare["objects"], arcs = {}, topology["arcs"]
+    # An arc can be used any number of times, so a small file can unpack to a vast map.
+    used = re.findall(r"-?\d+", str([m.get("arcs") for own in members.values() for m in own]))
+    require_room(label, bytes=16 * sum(len(arcs[max(at, ~at)]) for at in map(int, used)))
+    for name, own in members.items():
+        outlines = [
+            {"id": at, "type": member["type"] or "Polygon", "arcs": member.get("arcs") or []}
+            for at, member in enumerate(own)
         ]
-        bare["objects"][name] = {"type": "GeometryCollection", "geometries": members}
-        # An arc can be used any number of times, so a small file can unpack to a vast map.
-        used = map(int, re.findall(r"-?\d+", str([member["arcs"] for member in members])))
-        points += sum(len(arcs[max(at, ~at)]) for at in used)
-    require_room(label, bytes=16 * points)
-    return json.dumps(bare).encode()
+        bare["objects"][name] = {"type": "GeometryCollection", "geometries": outlines}
+    layers = gdal_layers({".topojson": json.dumps(bare).encode()}, label, None)
+    for name, found in layers.items():
+        shapes = dict(zip(found.keys["id"], found.shapes, strict=True))  # GDAL may skip a member
+        found.shapes = [shapes.get(str(at)) for at in range(len(members[name]))]
+        found.keys = _keys(members[name], label)
+    return layers
 
 
 def gdal_layers(
@@ -150,9 +158,10 @@ def gdal_layers(
             columns = dict(zip(about["fields"], fields, strict=True))
             if (fid := pyogrio.read_info(path, layer).get("fid_column", "")) not in ("", "fid"):
                 columns[fid] = fids
+            keys = {title: [*map(cell_text, column)] for title, column in columns.items()}
             shapes = shapely.from_wkb([own or EMPTY.wkb for own in stored], "ignore")
             if shapely.area(shapes).any():
-                layers[str(layer)] = _found(label, columns, shapes.tolist())
+                layers[str(layer)] = FoundMap(label, keys, shapes.tolist())
     return layers
 
 
