@@ -166,9 +166,7 @@ def _named_wide(names: list[str], noise: Floats) -> Mask:
     wide = parents | present & {*UNIONS.split(",")} | (nations if len(nations) < 3 else set())
     rest = len(names) - len(wide | regions)
     wide |= regions if rest > 2 and (wide or len(regions) > 1) else set()
-    if not wide or (wide == {"england"} and len(names) < 5):
-        return np.zeros(len(names), bool)
+    found: Mask = np.isin(lower, [*wide]) & (wide != {"england"} or len(names) > 4)
     # A town can be called Norway, but a total is more precise than any of its parts.
-    found = np.isin(lower, [*wide])
-    is_outdone = np.min(noise[found]) > np.fmin.reduce(noise[~found], initial=np.inf)
+    is_outdone = noise[found].min(initial=np.inf) > np.fmin.reduce(noise[~found], initial=np.inf)
     return found & (bool(parents) or not is_outdone)
