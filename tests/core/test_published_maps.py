@@ -440,3 +440,23 @@ def test_features_that_each_have_keys_of_their_own_count_toward_the_cells():
     features = [{"properties": {str(at): 1}, "geometry": None} for at in range(5000)]
     with pytest.raises(sk.InputError, match="over the limit"):
         sk.read_geography({"features": features})
+
+
+@pytest.mark.parametrize("names", [None, TREES])
+def test_a_neighbour_that_lost_its_zero_is_no_new_area(names):
+    text = lines("name,code,neighbour", "{2},{0},{1}").replace("09003,09001", "09003,9001")
+    with pytest.raises(sk.InputError, match="'9001' in two ways"):
+        sk.read_geography(upload(text), names=names)
+
+
+def test_codes_that_differ_only_in_zeros_are_told_apart_if_the_table_has_both():
+    codes = ["01", "001", *CODES[2:]]
+    for names in (None, codes):
+        assert pairs(sk.read_geography(geojson(code=codes), names=names)) == grid(codes)
+    with pytest.raises(sk.InputError, match="several areas whose 'code' is '001' and '01'"):
+        sk.read_geography(geojson(code=codes), names=codes[1:])
+
+
+def test_a_geopackage_whose_codes_are_its_primary_key(tmp_path):
+    path = write(tmp_path / "a.gpkg", {"code": np.arange(101, 107)}, layer_options={"FID": "code"})
+    assert pairs(sk.read_geography(path)) == grid([*map(str, range(101, 107))])

@@ -54,16 +54,15 @@ def keys_among(keys: Mapping[str, Sequence[str]], title: Any = None, option: str
 
 
 class Join:
-    """`places` has each area's features on the map, and `respelt` what the two spell apart."""
+    """`places` has each area's features, `spare` the rest, and `respelt` what is spelt apart."""
 
     def __init__(self, column: Key, key: Key) -> None:
         self.column, self.key, rows = column, key, dict[str, list[int]]()
-        for at, text in enumerate(key.plain):
+        exactly = len(column.values) < len(column.texts)  # if it has 01 and 001, they are two areas
+        for at, text in enumerate(key.texts if exactly else key.plain):
             rows.setdefault(text, []).append(at)
-        self.places = [rows.get(text, []) for text in column.plain]
-        for area, own in enumerate(self.places):  # 01 and 001 may be two areas
-            if len(own) > 1 and (key is column or key.plain[own[0]].isdecimal()):
-                self.places[area] = [at for at in own if key.texts[at] == column.texts[area]] or own
+        self.places = [rows.pop(text, []) for text in (column.texts if exactly else column.plain)]
+        self.spare = [key.texts[at] for own in rows.values() for at in own]
         both = ((column.texts[a], key.texts[at]) for a, own in enumerate(self.places) for at in own)
         self.respelt = [(a, b) for a, b in both if b not in (a, a.partition("US")[2])]
 
@@ -79,17 +78,17 @@ def join(found: FoundMap, names: Names | None, name: str | None, column: str | N
     keys = keys_among(found.keys, name, "name")
     pairs = [(c, k) for c in keys_among({own: names, **aliases}, column, "column") for k in keys]
     joins = [Join(c, k) for c, k in pairs if c.values <= k.values and all(c.texts)]
-    if not joins and found.omits_islands:
+    if not (joins := [j for j in joins if all(j.places)]) and found.omits_islands:
         joins = [Join(c, k) for c, k in pairs if k.values <= c.values and all(k.texts)]
-        joins = [j for j in joins if not j.respelt or j.key.plain[0].isdecimal()]
-    joins = [j for j in joins if len({p[0] for p in j.places if p}) == sum(map(bool, j.places))]
+        joins = [j for j in joins if not j.spare and (not j.respelt or j.key.plain[0].isdecimal())]
     if not joins:
         raise InputError(f"{label} {_mismatch(pairs)}")
     # Repeated names still outrank row numbers, which would join without complaint, and wrongly.
     named = [j for j in joins if not (j.key.counts_rows or j.column.counts_rows)]
     if not (meant := [j for j in named or joins if not _namesakes(j, found)]):
-        twice = f"{(first := (named or joins)[0]).key} is {quoted(_namesakes(first, found))}"
-        raise InputError(f"{label} has several areas whose {twice}. Give the table their codes.")
+        twice = quoted(_namesakes(first := (named or joins)[0], found))
+        cure = "Give the table their codes; or if they are one area, spell it in one way."
+        raise InputError(f"{label} has several areas whose {first.key} is {twice}. {cure}")
     if not named and (name, column) == (None, None):
         meant = [j for j in meant if j.column.title == own and not ROW_TITLE.fullmatch(j.key.title)]
     if not meant:
@@ -114,10 +113,11 @@ def _by_itself(found: FoundMap, keys: list[Key], column: str | None) -> Join:
 
 def _namesakes(join: Join, found: FoundMap) -> list[str]:
     """The areas that the map has twice. Features that are alike in codes and names are pieces."""
-    several = {t: own for t, own in zip(join.column.texts, join.places, strict=True) if own[1:]}
+    several, texts = [own for own in join.places if own[1:]], join.key.texts
     keys = [key.texts for key in keys_among(found.keys if several else {}) if not key.counts_rows]
-    differ = {t for t, own in several.items() if any(len({k[at] for at in own}) > 1 for k in keys)}
-    return [text for text in several if text in differ or not re.search(r"\d", text)]
+    differ = [own for own in several if any(len({k[at] for at in own}) > 1 for k in keys)]
+    uncoded = [own for own in several if not re.search(r"\d", texts[own[0]])]
+    return sorted({texts[at] for own in differ + uncoded for at in own})
 
 
 def _mismatch(pairs: list[tuple[Key, Key]]) -> str:

@@ -8,12 +8,12 @@ from itertools import chain, islice
 import numpy as np
 
 from ...core.errors import InputError
-from ...core.names import as_names, unknown_names
+from ...core.names import as_names, quoted, unknown_names
 from ..figures import MISSING, parsed
 from ..finding import footnotes
 from ..headers import is_code, plain
 from ..table import Table, rows_of
-from .joining import FoundMap
+from .joining import FoundMap, Key
 
 Links = list[tuple[str, str]]
 # The number of areas, alone or in GeoDa's header; then an area and a count, or a weighted pair.
@@ -95,7 +95,7 @@ def _by_header(header: list[str], rows: list[list[str]], label: str) -> FoundMap
         return len(common), any(map(str.isdigit, min(common, default="")))  # codes before names
 
     area, neighbour = max(((a, b) for a in ours for b in theirs), key=shared)
-    if not shared((area, neighbour))[0] and len({*columns[area]}) == len(rows) > 2 and not named:
+    if not named and len({*columns[area]}) == len(rows) > 2 and not shared((area, neighbour))[0]:
         raise InputError(NO_MAP.format(label))  # but a table of something else
     if "" in (own := columns[area]):
         raise InputError(f"{label} has a row with no {header[area]!r}: {rows[own.index('')]}.")
@@ -111,6 +111,8 @@ def _by_header(header: list[str], rows: list[list[str]], label: str) -> FoundMap
     counted = (row for row in lists if all(_weight(column[row[0]]) != 0 for column in weights))
     links = [(own[row], other) for row, others in counted for other in others]
     areas = sorted({*own, *(other for _, other in links)})
+    if slips := Key("", [*{*areas} - {*own}]).values & Key("", [*{*own}]).values:
+        raise InputError(f"{label} writes {quoted(sorted(slips))} in two ways. Match the spelling.")
     found = _linked(label, header[area], areas, links, bool(weights))
     found.remarks = []  # a table need not give each pair both ways
     for at in ours:

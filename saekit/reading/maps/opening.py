@@ -155,10 +155,9 @@ def gdal_layers(
         options = {"encoding": encoding, "return_fids": True}
         for layer in [name for name, kind in pyogrio.list_layers(path) if kind]:
             about, fids, stored, fields = pyogrio.raw.read(path, layer=layer, **options)
-            columns = dict(zip(about["fields"], fields, strict=True))
+            keys = {t: [*map(cell_text, f)] for t, f in zip(about["fields"], fields, strict=True)}
             if (fid := pyogrio.read_info(path, layer).get("fid_column", "")) not in ("", "fid"):
-                columns[fid] = fids
-            keys = {title: [*map(cell_text, column)] for title, column in columns.items()}
+                keys[fid] = [*map(str, fids)]
             shapes = shapely.from_wkb([own or EMPTY.wkb for own in stored], "ignore")
             if shapely.area(shapes).any():
                 layers[str(layer)] = FoundMap(label, keys, shapes.tolist())

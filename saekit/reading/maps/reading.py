@@ -4,19 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from contextlib import nullcontext, suppress
-from itertools import chain
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError
-from ...core.names import Names, as_names, quoted, unknown_names
+from ...core.names import Names, as_names, quoted
 from ...core.notes import warn
 from ...geography.geography import Geography
 from ...geography.links import Links, symmetric
 from ..source import Source
-from .joining import FoundMap, Join, Key, join
+from .joining import FoundMap, Join, join
 
 
 def read_geography(
@@ -96,18 +95,14 @@ def read_geography(
 
 def _warnings(match: Join, found: FoundMap, names: Names) -> list[str]:
     label, areas = found.label, dict(zip(names, match.places, strict=True))
-    spare = np.delete(np.array(match.key.texts, object), [*chain(*match.places)]).tolist()
-    slips = [text for text in spare if Key("", [text]).values & match.column.values]
-    if slips and not found.shapes:
-        raise InputError(f"{label} has {unknown_names(slips, names)}. Match the spelling.")
     empty = {at for at, shape in enumerate(found.shapes) if shape is not None and shape.is_empty}
     lists = {
-        f"is cut down to the table's {len(names):,} areas, leaving out": spare,
+        f"is cut down to the table's {len(names):,} areas, leaving out": match.spare,
         "gives no neighbour for": [area for area, own in areas.items() if {*own} <= empty],
         "has several pieces, which are put together, for": [a for a in areas if areas[a][1:]],
     }
     said = [f"Took the table's {a!r} for {b!r} in {label}." for a, b in match.respelt[:1]]
     said += [f"{label} {what} {quoted(own)}." for what, own in lists.items() if own]
-    if match.key.counts_rows and spare:
+    if match.key.counts_rows and match.spare:
         said.append(f"Row numbers join {match}. Check that both number the areas alike.")
     return [*found.remarks, *said]
