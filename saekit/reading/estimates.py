@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections import ChainMap
 from collections.abc import Mapping, Sequence
-from itertools import compress
 from typing import Any, Literal
 
 import numpy as np
@@ -127,8 +125,8 @@ def read_estimates(
             raise
         table.doubts[str(error) if isinstance(error, Unsettled) else ""] = {}
     if doubts := table.doubts:
-        answers = dict(ChainMap(*reversed(doubts.values()))) if all(doubts.values()) else {}
-        raise Unsettled("\n".join(filter(None, doubts)), answers)
+        answers = {name: value for answer in doubts.values() for name, value in answer.items()}
+        raise Unsettled("\n".join(filter(None, doubts)), answers if all(doubts.values()) else {})
     warn(*table.warnings)
     return result
 
@@ -152,13 +150,13 @@ def _read(table: Table, options: Mapping[str, Any]) -> TableEstimates:
 
     mark = decimal_for(table, sorted(taken - {totals.area}), options.get("decimal"))
     figures = {role: read_figures(table, at, mark) for role, at in places.items() if role != "area"}
-    notes = area_notes(table, figures)
-    if np.isnan(figures["estimate"].values).all():
-        raise InputError(f"{table.name} has no estimates.")
     spreads, variance = read_variance(table, figures, level, options.get("cv_unit"))
+    notes = area_notes(table, estimate := figures["estimate"], figures[spreads[0]])
+    if np.isnan(estimate.values).all():
+        raise InputError(f"{table.name} has no estimates.")
     values = {role: read.values for role, read in figures.items()} | {"variance": variance}
     stay = totals.settle(names, values)
-    names, values = [*compress(names, stay)], {role: own[stay] for role, own in values.items()}
+    names, values = table.names(area), {role: own[stay] for role, own in values.items()}
     _check_counts(table, values)
     auxiliaries = {table.header[at]: read_covariate(table, at, mark) for at in extras}
 
@@ -178,7 +176,7 @@ def _read(table: Table, options: Mapping[str, Any]) -> TableEstimates:
     remarks = [f"Columns: {', '.join(parts)}.", *roles.remarks(), *table.remarks]
     if (gaps := no_sample(result).where).any():
         remarks.append(f"Taken as unsampled, with no estimate: {areas_where(gaps, result.names)}.")
-    header, estimate = f"{table.labels[places['estimate']]} {used['estimate']}", figures["estimate"]
+    header = f"{table.labels[places['estimate']]} {estimate.title}"
     vars(result).update(
         columns=used,
         remarks=(*remarks, *table.warnings),

@@ -1,7 +1,7 @@
 """Numbers as people write them, and the marks that offices print beside one or in its place."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import lru_cache
 from math import nan
 from typing import Any, NamedTuple
@@ -13,7 +13,6 @@ from ..core.arrays import Floats, Mask
 from ..core.checks import one_of
 from ..core.errors import InputError
 from ..core.names import refuse_twins
-from .headers import PRECISION
 from .table import FULL_WIDTH, Stored, Table
 
 EXACT, OPEN_ENDED, SUPPRESSED = "exact", "open-ended", "suppressed"
@@ -133,15 +132,13 @@ def read_figures(table: Table, place: int, decimal: str) -> Figures:
     """Each distinct text is read once. A column that is stored as numbers has none."""
     title, is_stored = table.header[place], table.cells[place].dtype.kind in "fiu"
     codes, texts = (np.arange(len(table)), []) if is_stored else table.distinct(place)
-    read, marks, flagged = [parsed(text, decimal) for text in texts], {}, list[int]()
-    for at in [at for at, value in enumerate(read) if value is None]:
+    read = [parsed(text, decimal) for text in texts]
+    odd = [at for at, value in enumerate(read) if value is None]
+    marks = {texts[at]: codes == at for at in odd if any(mark_in(texts[at]))}
+    for at in (flagged := [at for at in odd if texts[at] not in marks]):
         read[at] = parsed(unflagged(texts[at]), decimal)
-        if any(mark_in(texts[at])):
-            marks[texts[at]] = codes == at
-        elif read[at] is None:
+        if read[at] is None:
             table.refuse(codes == at, f"Column {title!r} has text such as {texts[at]!r}", MEND)
-        else:
-            flagged.append(at)
     values = np.array(table.cells[place].astype(float) if is_stored else read, float)[codes]
     bounds, api_codes = np.full(len(table), nan), {*values[values < -1e8].tolist()}
     marks |= {f"{c:.15g}": values == c for c in api_codes if any(mark_in(f"{c:.15g}"))}
@@ -179,9 +176,8 @@ def read_groups(table: Table, place: int) -> Any:
     return groups
 
 
-def area_notes(table: Table, figures: Mapping[str, Figures]) -> dict[str, Mask]:
+def area_notes(table: Table, estimate: Figures, spread: Figures) -> dict[str, Mask]:
     """The areas whose figures are suppressed, exact, or known only to be beyond a bound."""
-    estimate, spread = figures["estimate"], next(figures[r] for r in PRECISION if r in figures)
     notes = {note: estimate.marked(note) for note in (SUPPRESSED, TOP, BOTTOM)}
     notes[EXACT] = spread.marked(EXACT) & (given := ~np.isnan(estimate.values))
     # An office withholds the precision along with the estimate, so a lone x may be a slip.

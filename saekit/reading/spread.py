@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from statistics import NormalDist
 
 import numpy as np
 
 from ..core.arrays import Floats
 from ..core.checks import one_of
 from ..core.errors import InputError
+from ..core.result import normal_reach
 from .figures import EXACT, OPEN_ENDED, Figures
 from .headers import LIMITS, PRECISION, SPREADS, level_in
 from .layouts import CENSUS, usual_level
@@ -43,7 +43,7 @@ def read_variance(
         _check_agreement(table, figures, role, variance := values ** (1 + (role == "se")))
         return used, variance
     share = _level(table, [figures[own] for own in used], estimate.title, level)
-    z = NormalDist().inv_cdf((1 + share) / 2)
+    z = normal_reach(share)
     what = "margin of error is" if role == "margin" else "interval reaches, on each side,"
     table.remarks.append(f"A {100 * share:g}% {what} {z:.3f} standard errors.")
     return used, (values / z) ** 2
