@@ -77,7 +77,7 @@ class Roles:
         return said
 
     def _settle(self, role: str, found: list[int]) -> None:
-        if role in self.named or not found:
+        if role in self.named or not found or found[0] not in self.free:
             return
         table, first = self.table, self.table.header[found[0]]
         self.places[role] = self.free.pop(self.free.index(found[0]))
@@ -100,12 +100,10 @@ class Roles:
             is_extent = has_fractions(table.samples[at]) or EXTENT.search(header[at])
             if header[at] in parts or (plain(header[at]) == "area" and is_extent):
                 found.remove(at)
-        found.sort(key=lambda at: [*map(rank, (header[at], table.labels[at]))])
-        if header[0] == "" and 0 in self.free and table.samples[0]:  # as R and pandas name rows
-            if are_figures(table.samples[0]):  # which may only count them
-                return found if self.words else [*found, 0]
-            found.insert(sum(rank(header[at]) <= rank("index") for at in found), 0)
-        return found
+        row_names = table.samples[0] if header[0] == "" and 0 in self.free else []
+        if row_names and not (are_figures(row_names) and (found or self.words)):
+            found.append(0)  # as R and pandas name rows, though numbers may only count them
+        return sorted(found, key=lambda at: (rank(header[at] or "index"), rank(table.labels[at])))
 
     def _may_be_estimate(self, at: int) -> bool:
         title, first_words = self.table.header[at], (t.split()[0] for t in self.table.samples[at])
@@ -148,11 +146,10 @@ class Roles:
         return [] if is_amid or (self.repeated and found[1:]) else found
 
     def _check_named(self) -> None:
-        given = [f"`{role}`" for role in SPREADS if role in self.places]
         if len(set(self.places.values())) < len(self.places):
             raise InputError("One column is named for two things. Each needs its own.")
-        if len(given := given + ["the limits"] * bool(self.places.keys() & LIMITS)) > 1:
-            raise InputError(f"Name only one of {' and '.join(given)}.")
+        if len(given := self.places.keys() & PRECISION) > 1 and given != LIMITS.keys():
+            raise InputError("Name only one of `variance`, `se`, `cv`, `margin` and the limits.")
         limits = [at for at in self.spreads if self.meanings[at].role in LIMITS]
         for role in (r for r in SPREADS if self.places.get(r) in limits and len(limits) > 1):
             problem = f"{self.named[role]!r} is a confidence limit, not a {SPREADS[role]}"

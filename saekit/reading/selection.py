@@ -42,7 +42,7 @@ def row_choices(table: Table, area: int, taken: set[int]) -> dict[str, list[str]
     table.load(keys := sorted(keys[: MOST_KEYS * (len(names) < len(table))]))
     columns = {at: pd.factorize(np.array(table.names(at), object)) for at in keys}
     columns = {at: found for at, found in columns.items() if 1 < len(found[1]) <= most}
-    chosen, count = {len(table.header) - 1} if table.has_blocks else set(), len(names)
+    chosen, count = {table.header.index(BLOCK)} if table.has_blocks else set(), len(names)
     while count < len(table) and columns:
         splits = {at: pd.factorize(groups * len(v) + c) for at, (c, v) in columns.items()}
         # A year or a sex splits the rows as far as its few values can. A count needs many more.
