@@ -18,6 +18,5 @@ def table_offers(
     if "area" not in roles.places:
         return headers, {}
     clear_body(table, taken := set(roles.places.values()))
-    return headers, row_choices(
-        table, area_column(table, roles.places["area"], roles.namers), taken
-    )
+    named_by = area_column(table, roles.places["area"], roles.namers)
+    return headers, row_choices(table, named_by, taken, roles.namers)

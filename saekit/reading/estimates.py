@@ -144,7 +144,7 @@ def _read(table: Table, options: Mapping[str, Any]) -> TableEstimates:
         choose_rows(table, where)
         totals = Totals(table, places["area"], options.get("totals"))
         area = area_column(table, totals.area, roles.namers)
-        where = first_choice(table, area, taken, where)
+        where = first_choice(table, area, taken, roles.namers, where)
     names, places["area"] = table.names(area), area
     require_room(table.name, areas=len(names))
 

@@ -189,10 +189,11 @@ def _is_prose(text: str) -> bool:
 
 def _join_blocks(table: Table) -> None:
     """A header may repeat on each page, or start another table, whose titles then name it."""
-    header = [title for at, title in enumerate(table.header) if at in table.cells]
+    header = [t for at, t in enumerate(table.header[: table.top.shape[1]]) if at in table.cells]
+    cells = table.cells.iloc[:, : len(header)]  # without the columns that we added
     first = next(at for at, title in enumerate(header) if title)
-    places = np.flatnonzero(table.cells.iloc[:, first].eq(header[first]).fillna(False)).tolist()
-    if not (starts := [at for at in places if rows_of(table.cells.iloc[[at]])[0][1] == header]):
+    places = np.flatnonzero(cells.iloc[:, first].eq(header[first]).fillna(False)).tolist()
+    if not (starts := [at for at in places if rows_of(cells.iloc[[at]])[0][1] == header]):
         return
     titles, keep = [[*chain(*table.titles_above)]], np.ones(len(table), bool)
     openings = {row[0] for row in table.titles_above if any(row[1:])}  # as Year is, before 2023
@@ -201,8 +202,8 @@ def _join_blocks(table: Table) -> None:
         return row[1] != header and (row[1][0] in openings or not any(map(is_figure, row[1][1:])))
 
     for start in starts:
-        own = [*takewhile(is_title, rows_of(table.cells.iloc[:start][-20:])[::-1])][::-1]
-        skipped(table, [*own, (table.cells.index[start], header)], "a repeated heading")
+        own = [*takewhile(is_title, rows_of(cells.iloc[:start][-20:])[::-1])][::-1]
+        skipped(table, [*own, (cells.index[start], header)], "a repeated heading")
         titles.append([cell for _, row in own for cell in row])
         keep[start - len(own) : start + 1] = False
     shared = {"", *set(titles[0]).intersection(*titles)}

@@ -159,8 +159,9 @@ def _checked_parts(data: bytes, name: str) -> list[str]:
     require_room(name, bytes=sum(part.file_size for part in archive.infolist()))
     used = [part for part in archive.namelist() if re.search("worksheets/|(book|ent).xml$", part)]
     xml = b"".join(map(archive.read, used))
-    if b"-repeated=" in xml:
+    if b"<table:table " in xml:  # in OpenDocument, a few bytes can repeat a cell endlessly
         require_room(name, cells=sum(map(_extent, xml.split(b"<table:table "))))
+        require_room(name, bytes=sum(map(_letters, xml.split(b"<table:table-row"))))
     # Some programs leave a formula's value out. Others write 0, and ask for a recalculation.
     found = UNWORKED.search(xml) if b"</f>" in xml or b"table:formula" in xml else None
     if found or (b'fullCalcOnLoad="1"' in xml and set(WORKED.findall(xml)) == {b"0"}):
@@ -171,7 +172,7 @@ def _checked_parts(data: bytes, name: str) -> list[str]:
 
 
 def _extent(sheet: bytes) -> int:
-    """At least the cells of an OpenDocument sheet, where a few bytes can repeat one endlessly."""
+    """At least the cells of a sheet."""
 
     def count(xml: bytes, tag: bytes, what: bytes) -> int:
         used = xml[: xml.find(b">", xml.rfind(b"value-type")) + 1]
@@ -179,6 +180,17 @@ def _extent(sheet: bytes) -> int:
 
     widths = (count(row, b"table-cell ", b"columns") for row in sheet.split(b"<table:table-row"))
     return count(sheet, b"<table:table-row", b"rows") * max(widths)
+
+
+def _letters(row: bytes) -> int:
+    """At least the letters in a row's texts, once its cells, spaces and itself are repeated."""
+
+    def times(xml: bytes, what: bytes) -> int:
+        return sum(map(int, re.findall(what + rb'="(\d+)', xml))) or 1
+
+    cells = (c.partition(b"<text:p") for c in row.split(b"<table:table-cell") if b"<text:p" in c)
+    own = (times(tag, b"repeated") * (len(text) + times(text, b":c")) for tag, _, text in cells)
+    return times(row, b"rows-repeated") * sum(own)
 
 
 def _as_stored(file: io.BytesIO) -> Iterator[tuple[str, bool, Iterator[list[Any]]]]:

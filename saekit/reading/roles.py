@@ -15,8 +15,8 @@ ROW_COUNTERS = ("", "id", "index", "code")  # distinct in every row, even where 
 EXTENT = re.compile(r"[(\[](ha|hectares|acres|sq|k?m[2²])", re.IGNORECASE)
 NO_COLUMN = "No column is clearly the {}. Name one with `{}`."
 NO_PRECISION = (
-    "No column is clearly a variance or a standard error. Name one with `variance`, `se`, `cv` or "
-    "`margin`, or two with `lower` and `upper`."
+    "No column is clearly a variance or a standard error of the estimate. Name one with "
+    "`variance`, `se`, `cv` or `margin`, or two with `lower` and `upper`."
 )
 RECORDS = (
     "The areas repeat, so these look like survey records. If so, sk.Sample turns them into "
@@ -125,11 +125,17 @@ class Roles:
     def _precision_of(self, estimate: int) -> list[int]:
         """The columns named after it, as income_se is; or else the plain ones, or the next."""
         words, about = {*plain(self.table.header[estimate]).split()}, self.spreads
-        bare = [at for at in about if not about[at]]
+        bare = [at for at in about if not about[at] and not self._is_anothers(at, estimate)]
         fitting = {at for at in about if {*about[at].split()} <= words}
         following = [*takewhile(fitting.__contains__, count(estimate + 1))]
         is_shared = bare and not self.repeated & {*bare}
         return self._named_after(estimate) or (bare if is_shared else following or bare)
+
+    def _is_anothers(self, spread: int, estimate: int) -> bool:
+        """In "pay, se, rent, cv", each has its own. A lone one may come after the auxiliaries."""
+        left = next(at for at in count(spread, -1) if at not in self.spreads)
+        is_elsewhere = spread < estimate or estimate + 1 in self.spreads
+        return is_elsewhere and left in self.measures and left != estimate
 
     def _settle_precision(self, estimate: int, level: float | None) -> None:
         header, own = self.table.header, self._precision_of(estimate)

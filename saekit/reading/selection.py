@@ -34,7 +34,9 @@ def choose_rows(table: Table, where: Mapping[str, Any]) -> None:
         table.remarks.append(f"Kept the {len(table):,} rows whose {title!r} is {shown}.")
 
 
-def row_choices(table: Table, area: int, taken: set[int]) -> dict[str, list[str]]:
+def row_choices(
+    table: Table, area: int, taken: set[int], namers: list[int]
+) -> dict[str, list[str]]:
     """The fewest columns that tell an area's rows apart, each with its values."""
     groups, names = pd.factorize(np.array(table.names(area), object))
     most = min(max(MOST_VALUES, 2 * np.bincount(groups).max()), len(table) - (len(names) > 1))
@@ -50,7 +52,9 @@ def row_choices(table: Table, area: int, taken: set[int]) -> dict[str, list[str]
         if gain[best := max(gain, key=lambda at: round(gain[at], 6))] == 0:
             break
         groups, count, chosen = splits[best][0], len(splits[best][1]), {*chosen, best}
-    return {table.header[at]: [*dict.fromkeys(table.names(at))] for at in sorted(chosen)}
+    # A state tells two counties of one name apart, but to choose one would lose the other.
+    offered = sorted(chosen.difference(namers) or chosen)
+    return {table.header[at]: [*dict.fromkeys(table.names(at))] for at in offered}
 
 
 def area_column(table: Table, area: int, others: list[int]) -> int:
@@ -66,15 +70,17 @@ def area_column(table: Table, area: int, others: list[int]) -> int:
     return best
 
 
-def first_choice(table: Table, area: int, taken: set[int], where: Any) -> Any:
+def first_choice(table: Table, area: int, taken: set[int], namers: list[int], where: Any) -> Any:
     """If the areas repeat, a `where` that would leave a row for each. A doubt offers it."""
-    if _tell_apart(names := table.names(area)) and (BLOCK in where or not table.has_blocks):
+    is_one_block = not table.has_blocks or BLOCK in map(plain_name, map(str, where))
+    if _tell_apart(names := table.names(area)) and is_one_block:
         return None
     table.refuse([not name for name in names], "The area has no name", "Name it, or remove it.")
     repeated = Counter(names).most_common(1)[0][0]
     problem = f"Area {repeated!r} is repeated, in {table.named([n == repeated for n in names])}."
     problem = "It has several blocks, one above another." if table.has_blocks else problem
-    if not (choices := {t: v for t, v in row_choices(table, area, taken).items() if v[1:]}):
+    choices = {t: v for t, v in row_choices(table, area, taken, namers).items() if v[1:]}
+    if not choices:
         raise InputError(f"{table.name}: {problem} Keep one row, or set `area` to another column.")
     told = "; and by ".join(f"{t!r}, which has {quoted(choices[t], MOST_VALUES)}" for t in choices)
     rows = Counter(zip(*(table.names(table.header.index(t)) for t in choices), strict=True))

@@ -15,7 +15,7 @@ from ..core.arrays import Integers, Mask
 from ..core.errors import InputError
 from ..core.names import as_text, quoted, rows_named, suggestion
 from .headers import words_in
-from .source import require_room
+from .source import by_library, require_room
 
 TOP_ROWS = 250  # in which the header is sought, and the columns are sampled
 FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # １２．５ is 12.5
@@ -71,7 +71,8 @@ class Table:
         """Each row's place among a column's distinct texts, and those texts."""
         if place not in self._distinct:
             self.load([place])
-            codes, cells = pd.factorize(self.cells[place], use_na_sentinel=False)
+            with by_library(self.name, f"table. See its column {self.header[place]!r}"):
+                codes, cells = pd.factorize(self.cells[place], use_na_sentinel=False)
             self._distinct[place] = codes, _tidied(cells.tolist())
         return self._distinct[place]
 
@@ -118,7 +119,8 @@ class Table:
 
 def rows_of(cells: pd.DataFrame) -> list[tuple[Any, list[str]]]:
     """The rows that are not blank, with their numbers."""
-    texts = ([*map(cell_text, row)] for row in cells.to_numpy(object).tolist())
+    require_room("The table", bytes=sum(map(length_hint, (grid := cells.to_numpy(object)).flat)))
+    texts = ([*map(cell_text, row)] for row in grid.tolist())
     return [(number, row) for number, row in zip(cells.index, texts, strict=True) if any(row)]
 
 

@@ -14,6 +14,7 @@ from .test_reading import CLEAN, ROWS, assert_is_the_table, read, workbook
 def test_an_area_that_is_named_like_its_blocks_title_is_kept():
     text = "Utah\narea,mean,se\nCache,1,1\nUtah,3,1\nIdaho\narea,mean,se\nAda,1,1\n"
     assert read(text, where={"block": "Utah"}).names == ("Cache", "Utah")
+    assert read(text, where={"Block": "idaho"}).names == ("Ada",)
 
 
 def test_a_census_table_view_with_no_figures_is_refused():
@@ -49,3 +50,18 @@ def test_joining_codes_leaves_the_given_frame_alone():
     before = frame.copy()
     assert sk.read_estimates(frame).names.aliases["GEOID"] == ("09001", "09003")
     pd.testing.assert_frame_equal(frame, before)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"), [("95% CI", "3.04-6.96"), ("se,state,county", "1,09,001")]
+)
+def test_a_repeated_header_is_skipped_where_columns_are_added(header, cells):
+    page = f"area,mean,{header}\n{{}},5,{cells}\n"
+    direct = read(page.format("A") + page.format("B"))
+    assert direct.names == ("A", "B")
+    assert direct.variance == pytest.approx([1, 1], abs=1e-4)
+
+
+def test_a_column_of_lists_is_refused_by_its_name():
+    with pytest.raises(sk.InputError, match="its column 'mean'"):
+        sk.read_estimates(pd.DataFrame({"area": ["A", "B"], "mean": [[1], [2]], "se": 1}))

@@ -1,8 +1,11 @@
 """Which column plays which role, where the headers leave room for doubt."""
 
+import io
+
 import pytest
 
 import saekit as sk
+from saekit.own_data.offers import table_offers
 
 from .test_published_tables import read
 
@@ -37,3 +40,20 @@ def test_blocks_are_offered_where_two_columns_name_the_areas():
     text = f"Men\n{header}AL,Lee,1,1\nAR,Lee,2,1\nAL,Dale,2,1\nWomen\n{header}TX,Lee,1,1\n"
     with pytest.raises(sk.InputError, match="'block', which has 'Men' and 'Women'"):
         read(text)
+
+
+def test_an_estimate_does_not_take_the_precision_of_another():
+    with pytest.raises(sk.InputError, match="a standard error of the estimate"):
+        read("area,pay,se,rent\nA,50,2,10\n", estimate="rent")
+    text = "area,pay,cv,rent,se\nA,50,0.1,10,2\n"
+    assert read(text, estimate="pay").variance == pytest.approx([5**2])
+    assert read(text, estimate="rent").variance == pytest.approx([2**2])
+
+
+def test_a_state_is_not_offered_as_a_choice_beside_the_year():
+    places = ("AL,Lee", "AR,Lee", "AL,Dale", "AR,Dale", "AL,Coosa")
+    rows = "".join(f"{place},{year},5,1\n" for year in (2020, 2021) for place in places)
+    with pytest.raises(sk.InputError, match=r"Try adding: where=\{'year': '2020'\}$"):
+        read(text := f"state,county,year,mean,se\n{rows}")
+    assert len(read(text, where={"year": 2020}).names) == len(places)
+    assert table_offers(io.StringIO(text), None, None)[1] == {"year": ["2020", "2021"]}

@@ -122,3 +122,30 @@ def test_a_percent_format_that_cannot_be_seen_is_asked_about():
 def test_a_code_page_is_found(codec, names):
     text = "area,mean,se\n" + "".join(f"{name},1,1\n" for name in names.split())
     assert sk.read_estimates(opened(text.encode(codec))).names == tuple(names.split())
+
+
+@pytest.mark.parametrize(
+    ("row", "cell", "text"),
+    [
+        (' table:number-rows-repeated="9999"', "", "x" * 30_000),
+        ("", ' table:number-columns-repeated="9999"', "x" * 30_000),
+        ("", "", '<text:s text:c="200000000"/>'),
+    ],
+    ids=["rows", "columns", "spaces"],
+)
+def test_repeated_text_is_measured_before_a_sheet_is_opened(monkeypatch, row, cell, text):
+    monkeypatch.delattr("python_calamine.CalamineWorkbook")
+    cell = f'<table:table-cell{cell} office:value-type="string"><text:p>{text}</text:p>'
+    last = f"<table:table-row{row}>{cell}</table:table-cell></table:table-row></table:table>"
+    with pytest.raises(sk.InputError, match="over the limit of 100,000,000 bytes"):
+        sk.read_estimates(ods_with(b"</table:table>", last.encode()))
+
+
+def test_one_long_text_across_the_top_rows_is_refused():
+    book = Workbook(workbook := io.BytesIO())
+    sheet = book.add_worksheet()
+    for at in range(100):
+        sheet.write_row(at, 0, ["a note " * 4000] * 50)
+    book.close()
+    with pytest.raises(sk.InputError, match="over the limit of 100,000,000 bytes"):
+        sk.read_estimates(opened(workbook.getvalue()))
