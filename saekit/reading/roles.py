@@ -134,7 +134,8 @@ class Roles:
     def _is_anothers(self, spread: int, estimate: int) -> bool:
         """In "pay, se, rent, cv", each has its own. A lone one may come after the auxiliaries."""
         left = next(at for at in count(spread, -1) if at not in self.spreads)
-        is_elsewhere = spread < estimate or estimate + 1 in self.spreads
+        opens = spread + 1 == estimate and self.meanings[spread].role == "lower"
+        is_elsewhere = not opens and (spread < estimate or estimate + 1 in self.spreads)
         return is_elsewhere and left in self.measures and left != estimate
 
     def _settle_precision(self, estimate: int, level: float | None) -> None:

@@ -45,6 +45,8 @@ def test_blocks_are_offered_where_two_columns_name_the_areas():
 def test_an_estimate_does_not_take_the_precision_of_another():
     with pytest.raises(sk.InputError, match="a standard error of the estimate"):
         read("area,pay,se,rent\nA,50,2,10\n", estimate="rent")
+    between = read("area,cases,lower,rate,upper\nA,7,3.04,5,6.96\n", estimate="rate", level=95)
+    assert between.variance == pytest.approx([1], abs=1e-4)
     text = "area,pay,cv,rent,se\nA,50,0.1,10,2\n"
     assert read(text, estimate="pay").variance == pytest.approx([5**2])
     assert read(text, estimate="rent").variance == pytest.approx([2**2])
