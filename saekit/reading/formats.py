@@ -159,7 +159,7 @@ def _checked_parts(data: bytes, name: str) -> list[str]:
     require_room(name, bytes=sum(part.file_size for part in archive.infolist()))
     used = [part for part in archive.namelist() if re.search("worksheets/|(book|ent).xml$", part)]
     xml = b"".join(map(archive.read, used))
-    if b"<table:table " in xml:  # in OpenDocument, a few bytes can repeat a cell endlessly
+    if b"-repeated=" in xml or b"text:c=" in xml:  # OpenDocument can repeat a cell endlessly
         require_room(name, cells=sum(map(_extent, xml.split(b"<table:table "))))
         require_room(name, bytes=sum(map(_letters, xml.split(b"<table:table-row"))))
     # Some programs leave a formula's value out. Others write 0, and ask for a recalculation.
