@@ -41,6 +41,8 @@ def usual_level(table: Table) -> tuple[str, float] | None:
 def arrange(table: Table, named: Collection[str]) -> None:
     """Find its header, and give it a column for each figure and code that the kit can use."""
     find_header(table, lambda title: bool(title and title in named) or bool(role_of(title)))
+    if not any(table.samples):  # so that it is refused for its rows, and not for its columns
+        clear_body(table, set())
     if table.header[0] == "Label (Grouping)" and "!!" in "".join(table.header):
         _areas_down(table)
     upper = [title.upper() for title in table.header]

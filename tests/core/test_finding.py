@@ -65,3 +65,9 @@ def test_a_repeated_header_is_skipped_where_columns_are_added(header, cells):
 def test_a_column_of_lists_is_refused_by_its_name():
     with pytest.raises(sk.InputError, match="its column 'mean'"):
         sk.read_estimates(pd.DataFrame({"area": ["A", "B"], "mean": [[1], [2]], "se": 1}))
+
+
+@pytest.mark.parametrize("below", ["", "\n,,\n"])
+def test_a_header_alone_is_refused_for_having_no_rows(below):
+    with pytest.raises(sk.InputError, match="no rows under its header"):
+        read(f"code,income,income_se\n{below}")
