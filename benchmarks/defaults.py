@@ -1,6 +1,6 @@
 """What `saekit estimate FILE` gives with no options, on real populations of every kind.
 
-Each population in populations.py is surveyed 40 times by stratified samples, proportional and then
+Each population of the tournament is surveyed 40 times by stratified samples, proportional and then
 equal, with at least two units an area. The tables' headers give no hint. Figures are geometric
 means over the populations, and coverage is that of 95% intervals in areas that were not fully
 counted. The last two columns are `composite` on the same surveys.
