@@ -22,7 +22,15 @@ from ..core.notes import collecting, remarks_of
 from ..core.result import NARROW, OWN_SAMPLE
 from ..core.user_estimators import failure, no_estimate, read_result
 from ..geography.geography import Geography
-from ..methods import COVARIATES, METHODS, Method, method_named, methods_allowed, with_users
+from ..methods import (
+    BUILT_IN,
+    COVARIATES,
+    METHODS,
+    Method,
+    method_named,
+    methods_allowed,
+    with_users,
+)
 from ..models.rates.result import RateEstimates
 from ..policy.loss import Loss
 from ..publishing.benchmarking import BenchmarkedEstimates, benchmark
@@ -167,8 +175,10 @@ class Analysis:
 
     @property
     def shrinks_variances(self) -> bool:
-        same = np.allclose(self.working_errors, self.direct.standard_error, 0.01, 0, equal_nan=True)
-        return self.intervals_hold and not same
+        steadied, own = self.working_errors, self.direct.standard_error
+        return self.intervals_hold and not np.allclose(
+            steadied, own, rtol=0.01, atol=0, equal_nan=True
+        )
 
     @cached_property
     def working_errors(self) -> Floats:
@@ -200,9 +210,8 @@ class Analysis:
     def rehearsed(self) -> dict[str, Any] | None:
         """The user's functions, if there are any, and the methods that the data allow."""
         own = {name: method.estimator for name, method in self.methods.items() if method.is_users}
-        usual = {name: METHODS[name] for name in methods_allowed(self.geography, self.loss)}
-        named = zip(with_users(own, usual), [*own.values(), *usual], strict=True)
-        return dict(named) if own else None
+        usual = methods_allowed(self.geography, self.loss)
+        return own | {name + BUILT_IN * (name in own): name for name in usual} if own else None
 
     @property
     def can_rehearse(self) -> bool:

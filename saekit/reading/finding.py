@@ -9,9 +9,9 @@ import numpy as np
 
 from ..core.errors import InputError
 from ..core.names import listing, rows_named
-from .figures import are_figures, is_figure
 from .formats import NO_TABLE
 from .headers import meaning_of, plain, role_of
+from .numbers import are_figures, is_figure
 from .table import TOP_ROWS, Table, rows_of
 
 Row = list[str]

@@ -10,10 +10,11 @@ import pandas as pd
 
 from ..core.notes import warn
 from ..core.unit_table import column_names
-from .figures import MISSING, decimal_for, parsed
+from .figures import decimal_for
 from .finding import clear_body, find_header
 from .formats import read_cells
 from .headers import rank
+from .numbers import MISSING, parsed
 from .source import Source
 from .totals import TOTAL
 

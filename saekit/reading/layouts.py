@@ -1,11 +1,12 @@
 """Layouts that imply a confidence level, or that need rearranging into a row for each area."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 
 import pandas as pd
 
 from ..core.errors import InputError
+from .codes import whole_codes
 from .finding import clear_body, find_header
 from .headers import CENSUS_VARIABLE, PRECISION, meaning_of, plain, role_of
 from .source import require_room
@@ -24,10 +25,6 @@ LEVELS = {
 # In a table with a row for each statistic, these describe the row and not the area.
 OF_THE_ROW = "|uom.*|scalar.*|vector|coordinate|.*(status|flag).*|symbol|terminated|decimals|units?"
 INTERVAL = re.compile(r"[(\[]?(-?\d[\d.,]*?%?) ?(?:[-–;]|to|, |,(?=\d+\.)) ?(-?\d[\d.,]*%?)[)\]]?")
-# The Census Bureau keeps the parts of a code apart, under titles such as STATEFP10.
-PARTS = {"state": 2, "county": 3, "county subdivision": 5, "place": 5, "tract": 6}
-PARTS |= {"block group|blkgrp": 1, "congressional district": 2, "public use microdata area": 5}
-PARTS |= {"school district.*": 5, "state legislative district.*": 3}
 
 Record = tuple[int, tuple[str, ...], str, str]  # a row's number, its keys, a statistic, its value
 
@@ -57,20 +54,6 @@ def arrange(table: Table, named: Collection[str]) -> None:
                 table.add(f"{title} {word}", [found[end] if found else t for found, t in ends])
     if not any(meaning_of(title).role in PRECISION for title in table.header):
         _statistics_across(table)
-
-
-def whole_codes(titles: list[str], column: Callable[[str], Sequence[str]]) -> dict[str, list[str]]:
-    """State and county together, and so on, under titles such as STATEFP+COUNTYFP."""
-    wholes, name, codes = dict[str, list[str]](), "", list[str]()
-    for part, width in PARTS.items():
-        form = re.compile(rf"({part})[ _]?(fp|ce|fips)?( code)?\d*", re.IGNORECASE)
-        for title in filter(form.fullmatch, titles if name or part == "state" else ()):
-            own = [c.zfill(width) * (c.isdecimal() and len(c) <= width) for c in column(title)]
-            if 2 * own.count("") < len(own):
-                codes = [a and b and a + b for a, b in zip(codes, own, strict=False)] or own
-                wholes[name := f"{name}+{title}".lstrip("+")] = codes
-                break
-    return dict([*wholes.items()][1:])
 
 
 def _areas_down(table: Table) -> None:

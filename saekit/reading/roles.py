@@ -6,9 +6,9 @@ from itertools import count, takewhile
 
 from ..core.errors import InputError, Unsettled
 from ..core.names import quoted
-from .figures import are_figures, has_fractions
 from .headers import LIMITS, PRECISION, ROLES, SPREADS, is_code, level_in, meanings_of, plain, rank
 from .layouts import CENSUS, usual_level
+from .numbers import are_figures, has_fractions
 from .table import Table
 
 ROW_COUNTERS = ("", "id", "index", "code")  # distinct in every row, even where the areas repeat

@@ -11,9 +11,9 @@ import pandas as pd
 from ..core.errors import InputError
 from ..core.names import CheckedNames, plain_name, quoted
 from ..core.unit_table import column_names
-from .figures import has_fractions
 from .finding import BLOCK
 from .headers import PRECISION, is_code, meaning_of
+from .numbers import has_fractions
 from .table import Table, cell_text
 
 MOST_VALUES = 60  # in a message

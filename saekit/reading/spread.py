@@ -9,9 +9,10 @@ from ..core.arrays import Floats
 from ..core.checks import one_of
 from ..core.errors import InputError
 from ..core.result import normal_reach
-from .figures import EXACT, OPEN_ENDED, Figures
+from .figures import Figures
 from .headers import LIMITS, PRECISION, SPREADS, level_in
 from .layouts import CENSUS, usual_level
+from .numbers import EXACT, OPEN_ENDED
 from .table import Table
 
 ByRole = Mapping[str, Figures]

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import compress
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from ..core.arrays import Floats, Mask
 from ..core.errors import InputError
 from ..core.names import quoted
+from .codes import other_tiers
 from .headers import is_code
 from .table import Table
 
@@ -29,9 +30,6 @@ REGIONS = (
     "wales,scotland,northern ireland,north east,north west,yorkshire and the humber,east midlands,"
     "west midlands,east,east of england,london,south east,south west"
 )
-# How UK codes begin, from the widest tier. A county counts as wider only beside its districts.
-UK_TIERS = {"K02": 0, "K03": 0, "K04": 0, "E92": 1, "E12": 2, "E11": 3, "E13": 3}
-UK_TIERS |= {"W92": 2, "S92": 2, "N92": 2}
 
 
 class Totals:
@@ -46,7 +44,7 @@ class Totals:
             named |= [bool(TOTAL.fullmatch(label)) for label in labels]
         for at, title in enumerate(table.header):
             if at == area or (is_code(title) and not re.search("(?i)parent|name", title)):
-                tiers = _other_tiers(title, labels if at == area else table.names(at))
+                tiers = other_tiers(title, labels if at == area else table.names(at))
                 other, holds = other | tiers[0], holds | tiers[1]
         proofs = {"by its name": named, "as its code holds those of others": holds}
         self._other_tier = other[self._leave_out(proofs, {})]
@@ -97,49 +95,6 @@ class Totals:
         return stay
 
 
-def _other_tiers(title: str, codes: list[str]) -> tuple[Mask, Mask]:
-    """The rows whose codes are of another tier than most, and those of them that hold others."""
-    tiers, stems = _tiers(title, codes)
-    if len(counts := Counter(tiers)) < 2:
-        return np.zeros(len(codes), bool), np.zeros(len(codes), bool)
-    other = np.array(tiers) != max(counts, key=lambda tier: (counts[tier], tier))
-    inner = [stem for stem, is_other in zip(stems, other, strict=True) if not is_other]
-    ends = {len(stems[at]) for at in np.flatnonzero(other)}
-    starts = {stem[:end] for stem in inner for end in ends if end < len(stem)}
-    return other, other & [stem in starts for stem in stems]
-
-
-def _tiers(title: str, codes: list[str]) -> tuple[Sequence[int | str], list[str]]:
-    """Each code's tier, and its stem, with which the codes of the areas inside it begin."""
-
-    def mostly(form: str) -> bool:
-        return sum(bool(re.fullmatch(form, code)) for code in codes[:50]) > 0.75 * len(codes[:50])
-
-    if mostly(r"\d{3}\w{4}US\w*"):  # a place's code can begin like a county's by chance
-        tiers = [code[:3] for code in codes] if min(codes)[:3] != max(codes)[:3] else []
-        nests = len(kinds := {*tiers}) > 1 and kinds <= {"010", "040", "050", "060", "140", "150"}
-        return tiers, [code[9:] for code in codes] if nests else codes
-    if mostly(r"[EWSNK]\d{8}"):
-        starts = {code[:3] for code in codes}
-        english = sum(start[:1] == "E" for start in starts) > 1  # or England is beside Wales
-        rank = UK_TIERS | {"E10": 4 - ("E07" in starts), "E92": 2 - english}
-        stems = ["" if c[:1] == "K" else c[0] if c[1:3] == "92" else c for c in codes]
-        return [rank.get(code[:3], 4) for code in codes], stems
-    if re.search("(?i)^geo\\b|nuts", title) and mostly(r"[A-Z]{2}[\dA-Z]{0,3}"):
-        return [*map(len, codes)], codes
-    is_fips = re.search("(?i)fips|geo_?id", title) and mostly(r"\d+")
-    if not is_fips or (len(codes[0]) > 5 and len({*map(len, codes)}) == 1):
-        return [], []
-    if "county" in title.lower() and mostly(r"\d{1,3}"):  # 000 is the whole state
-        return [min(len(c.strip("0")), 1) for c in codes], [c * bool(c.strip("0")) for c in codes]
-    full = [code.zfill(len(code) + (len(code) in (1, 4, 10))) for code in codes]
-    stems = [re.sub(r"^0{1,5}$|(?<=^\d\d)000$", "", code) for code in full]
-    # 44000 is Rhode Island among counties, whose codes are mostly odd, but also a place's code.
-    all_nest = {stem[:2] for stem in stems if stem.isdecimal()} <= {*stems}
-    is_known = (all_nest and "place" not in title.lower()) or mostly(r"\d*([13579]|000)|\d{10,}")
-    return [len(stem) for stem in stems if is_known and max(map(len, codes[:50])) > 3], stems
-
-
 def _summed(column: Floats) -> Mask:
     """The row whose figure is the sum of all the others'."""
     enough = np.sum(column > 0) > 3 and not np.any(column < 0)
@@ -166,7 +121,9 @@ def _named_wide(names: list[str], noise: Floats) -> Mask:
     wide = parents | present & {*UNIONS.split(",")} | (nations if len(nations) < 3 else set())
     rest = len(names) - len(wide | regions)
     wide |= regions if rest > 2 and (wide or len(regions) > 1) else set()
-    found: Mask = np.isin(lower, [*wide]) & (wide != {"england"} or len(names) > 4)
+    if not wide or (wide == {"england"} and len(names) < 5):
+        return np.zeros(len(names), bool)
+    found = np.isin(lower, [*wide])
     # A town can be called Norway, but a total is more precise than any of its parts.
-    is_outdone = noise[found].min(initial=np.inf) > np.fmin.reduce(noise[~found], initial=np.inf)
+    is_outdone = np.min(noise[found]) > np.fmin.reduce(noise[~found], initial=np.inf)
     return found & (bool(parents) or not is_outdone)

@@ -82,6 +82,10 @@ def test_codes_stored_as_floats_and_statas_labels():
 
 
 def test_small_files_that_unpack_beyond_the_limits():
+    long = pa.DictionaryArray.from_arrays(np.zeros(20_000, np.int32), ["x" * 100_000])
+    file = saved(lambda file: pq.write_table(pa.table({"a": long}), file, store_schema=False))
+    with pytest.raises(sk.InputError, match="over the limit of 100,000,000 bytes"):
+        sk.read_estimates(file)
     long = pa.DictionaryArray.from_arrays(np.zeros(20_000, np.int32), ["x" * 30_000])
     table = pa.table({"area": long, "mean": np.ones(20_000), "se": np.ones(20_000)})
     book = Workbook(workbook := io.BytesIO())  # which stores a repeated text once

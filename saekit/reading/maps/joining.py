@@ -3,12 +3,13 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from ...core.errors import InputError
 from ...core.names import Names, quoted, suggestion, unknown_names
-from ..figures import has_fractions
-from ..layouts import whole_codes
+from ..codes import whole_codes
+from ..numbers import has_fractions
 
 CODE = re.compile(r"(?:\d{3}[0-9A-Z]{4}US)?0*(\d+)(?:\.0+)?")  # as in 0500000US09001, or 9001.0
 ROW_TITLE = re.compile(r"(ogc_)?fid|object_?id(_\d)?|oid_?", re.IGNORECASE)
@@ -27,17 +28,28 @@ class FoundMap:
     remarks: list[str] = field(default_factory=list)
 
 
+@dataclass(frozen=True, eq=False)
 class Key:
     """A column of the table, or a key of the map."""
 
-    def __init__(self, title: str, texts: Sequence[str]) -> None:
-        self.title, self.texts = title, texts
-        # Zeros, a prefix and letter case tend to be lost on the way.
-        self.plain = [code[1] if (code := CODE.fullmatch(t)) else t.casefold() for t in texts]
-        self.values, first = {*self.plain} - {""}, 0 if "0" in texts else 1
-        # Any two lists numbered 1, 2, 3, … match, whether or not they are of the same areas.
-        numbered = {*texts}.issuperset(map(str, range(first, first + len(texts))))
-        self.counts_rows = numbered or ROW_TITLE.fullmatch(title) is not None
+    title: str
+    texts: Sequence[str]
+
+    @cached_property
+    def plain(self) -> list[str]:
+        """The texts without what tends to be lost on the way: zeros, a prefix, letter case."""
+        return [code[1] if (code := CODE.fullmatch(t)) else t.casefold() for t in self.texts]
+
+    @cached_property
+    def values(self) -> set[str]:
+        return set(self.plain) - {""}
+
+    @cached_property
+    def counts_rows(self) -> bool:
+        """Any two lists numbered 1, 2, 3, … match, whether or not they are of the same areas."""
+        first = 0 if "0" in (texts := set(self.texts)) else 1
+        numbered = all(str(first + at) in texts for at in range(len(self.texts)))
+        return numbered or ROW_TITLE.fullmatch(self.title) is not None
 
     def __str__(self) -> str:
         return repr(self.title) if self.title else "areas"

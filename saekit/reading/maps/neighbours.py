@@ -9,9 +9,9 @@ import numpy as np
 
 from ...core.errors import InputError
 from ...core.names import as_names, quoted, unknown_names
-from ..figures import MISSING, parsed
 from ..finding import footnotes
 from ..headers import is_code, plain
+from ..numbers import MISSING, parsed
 from ..table import Table, rows_of
 from .joining import FoundMap, Key
 
